@@ -107,6 +107,13 @@ def roomy(n, seed=0):
     return bf.Instance(values, np.ones(n, int), n - 1)
 
 
+def sparse(n, m, seed):
+    """Each item has a weight in about four constraints."""
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(1, 100, (m, n)) * (rng.random((m, n)) < 4 / m)
+    return bf.Instance(rng.integers(1, 100, n), weights, weights.sum(axis=1) // 2)
+
+
 def z_scores(hits, trials, chances):
     chances = np.asarray(chances, float)
     return (hits - trials * chances) / np.sqrt(trials * chances * (1 - chances) + 1e-9)

@@ -1,20 +1,22 @@
 """The exact methods, and each of their parts by itself, against a plain dynamic programme."""
 
 import math
+import subprocess
+import sys
 import time
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import brute_force, check, problems, table_optimum
+from oracles import brute_force, check, problems, sparse, table_optimum
 
 import bmhs_fast as bf
-from bmhs_fast import _mip, _single, _strategy
-from bmhs_fast._halves import Halves
-from bmhs_fast._relaxation import lagrangian_bound, relax
+from bmhs_fast import _budget, _single
+from bmhs_fast._lp.bound import Relaxation
+from bmhs_fast._lp.prices import relax
 from bmhs_fast._run import Run
-from bmhs_fast._several import Reduction, SeveralProver
+from bmhs_fast._several import MiddleProver, TreeProver
 from bmhs_fast._sweep import Sweep
 from bmhs_fast.datasets import KINDS
 
@@ -122,16 +124,15 @@ def test_branch_and_bound_and_halves_by_themselves(problem, roughness):
     instance, optimum = bf.Instance(*problem), brute_force(*problem)
     if not instance._problem.n:
         return
-    run = new_run(instance)
-    prices = relax(run) * roughness
-    assert lagrangian_bound(run.problem, prices) + run.problem.offset >= optimum / run.problem.unit
-    prover = SeveralProver(run, 1 << 30, prices)
-    while not run.proven:
-        prover.advance(10**9, 2)
-        check(run.result(stops_at_proof=True), *problem, optimum)
-    halves = Halves(run.problem, run.watch)
-    assert halves.run(0) and halves.value == run.value == run.problem.values @ halves.selection
-    assert run.problem.fits(halves.selection)
+    run, other = new_run(instance), new_run(instance)
+    relaxation = Relaxation.at(run.problem, relax(new_run(instance)).prices * roughness)
+    assert relaxation.whole_bound(run.problem) + run.problem.offset >= optimum / run.problem.unit
+    run.budget.counts_steps = True
+    for prover in (TreeProver(run, 1 << 30, relaxation), MiddleProver(other, 1 << 30)):
+        while not prover.done:
+            prover.advance(30)
+            check(prover.run.result(stops_at_proof=True), *problem, optimum)
+    assert run.proven and other.proven
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -163,47 +164,38 @@ def test_many_copies_of_few_items(seed):
     assert result.optimal and result.value == table_optimum(np.full(52, 7), weights, capacity)
 
 
-def sparse(n, m, seed):
-    rng = np.random.default_rng(seed)
-    weights = rng.integers(1, 100, (m, n)) * (rng.random((m, n)) < 4 / m)
-    return bf.Instance(rng.integers(1, 100, n), weights, weights.sum(axis=1) // 2)
+def test_no_outside_solver_is_asked(monkeypatch):
+    """HiGHS calls a wrong answer optimal on about one in 200 small sparse problems."""
+    monkeypatch.setitem(sys.modules, "scipy.optimize", None)
+    monkeypatch.setattr(subprocess, "Popen", None)
+    assert bf.solve(sparse(70, 40, seed=1), time_limit=math.inf).optimal
 
 
-def test_highs_agrees_with_branch_and_bound():
-    instance = sparse(40, 25, seed=1)
-    run = new_run(instance)
-    left = Reduction.of(run, None)
-    assert left.suits_mip
-    _mip.prove_with_highs(run, left, 100)
-    assert run.proven and run.result(stops_at_proof=True).value == bf.solve(instance).value
+@pytest.mark.parametrize("seed", range(30))
+def test_sparse_problems_with_copies_against_cp_sat(seed):
+    cp_model = pytest.importorskip("ortools.sat.python.cp_model")
+    kinds = sparse(25, 15, seed)
+    which = np.random.default_rng(seed).integers(0, 25, 60)
+    instance = bf.Instance(kinds.values[which], kinds.weights[:, which], kinds.capacity)
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    x = [model.new_bool_var("") for _ in which]
+    for row, capacity in zip(instance.rows, instance.capacities, strict=True):
+        model.add(cp_model.LinearExpr.weighted_sum(x, row.tolist()) <= capacity)
+    model.maximize(cp_model.LinearExpr.weighted_sum(x, instance.values.tolist()))
+    solver.parameters.catch_sigint_signal = False
+    assert solver.solve(model) == cp_model.OPTIMAL
+    result = bf.solve(instance, method="exact")
+    assert result.optimal and result.value == solver.objective_value
 
 
-def test_highs_is_asked_for_sparse_problems_and_can_be_stopped(monkeypatch):
-    asked = []
-    ask = _mip.prove_with_highs
-    monkeypatch.setattr(_mip, "prove_with_highs", lambda *arguments: asked.append(1) or ask(*arguments))
-    monkeypatch.setattr(_strategy, "_SECOND", 10**6)
-    result = bf.solve(sparse(400, 200, seed=1), time_limit=math.inf, callback=lambda _: bool(asked))
-    assert asked and result.stop_reason == "callback" and result.value > 0
-
-
-def test_highs_is_not_trusted_with_large_numbers():
-    instance = sparse(40, 25, seed=1)
-    assert not Reduction.of(
-        new_run(instance.replace(weights=instance.weights * 10**7, capacity=instance.capacity * 10**7 + 1)), None
-    ).suits_mip
-
-
-def test_a_large_relaxation_solved_in_parts_is_the_whole_one():
-    from scipy.optimize import linprog
-
-    instance = bf.generate("chu-beasley", 4000, constraints=4, seed=1)
-    whole = -linprog(-instance.values, instance.weights, instance.capacity, bounds=(0, 1)).fun
-    assert bf.solve(instance, method="bmhs", iterations=0).bound == math.floor(whole)
+def test_the_work_limit_holds_for_few_items_too(monkeypatch):
+    monkeypatch.setattr(_budget, "SECOND", 2 * 10**6)
+    result = bf.solve(bf.generate("chu-beasley", 32, constraints=300))
+    assert result.stop_reason == "work_limit" and result.value > 0
 
 
 def test_auto_stops_by_itself_and_repeats(monkeypatch):
-    monkeypatch.setattr(_strategy, "_SECOND", 2 * 10**6)
+    monkeypatch.setattr(_budget, "SECOND", 2 * 10**6)
     for instance in (bf.generate("chu-beasley", 200, constraints=10), grouped(900, 10**10, 12, seed=1, noise=300)):
         result = bf.solve(instance)
         assert result.stop_reason == "work_limit" and not result.optimal and result.gap < 0.01

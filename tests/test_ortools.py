@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from ortools.algorithms.python import knapsack_solver as theirs
 
 import bmhs_fast as bf
-from bmhs_fast import _strategy
+from bmhs_fast import _budget
 from bmhs_fast.ortools import knapsack_solver as ours
 
 TYPES = list(theirs.SolverType.__members__)
@@ -41,7 +41,7 @@ def test_the_same_answers(solver_type, n, m, seed):
 
 
 def test_without_a_time_limit_there_is_no_work_limit(monkeypatch):
-    monkeypatch.setattr(_strategy, "_SECOND", 1000)
+    monkeypatch.setattr(_budget, "SECOND", 1000)
     instance = bf.generate("chu-beasley", 70, constraints=3)
     assert not bf.solve(instance).optimal
     assert use(ours, TYPES[0], instance.values, instance.weights, instance.capacity)[1]

@@ -10,6 +10,7 @@ from oracles import table_optimum
 
 import bmhs_fast as bf
 from bmhs_fast import _plus
+from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._plus import Ranking
 from bmhs_fast._plus.memory import Memory
 from bmhs_fast._search import to_bits
@@ -62,7 +63,7 @@ def test_it_finds_the_optimum_at_any_scale(scale):
 
 def test_no_item_is_shut_out_for_good():
     problem = bf.generate("uncorrelated", 600, seed=1)._problem
-    ranking = Ranking.of(problem, np.array([1.0]))
+    ranking = Ranking.of(problem, Relaxation.at(problem, np.array([1.0])))
     memory = Memory(ranking, bf.BMHSPlus(hms=2), 1)
     memory.learn(to_bits(ranking.greedy), int(ranking.values @ ranking.greedy))
     seen, watch = set(), Watch(math.inf, 2**63 - 1)

@@ -14,6 +14,7 @@ from bmhs_fast._watch cimport Watch
 
 cdef enum:
     LEAF = 8
+    PRIME = 1000003
 
 
 def subsets(values, columns, capacity):
@@ -28,14 +29,15 @@ def subsets(values, columns, capacity):
 @cython.final
 cdef class Halves:
     cdef Watch watch
-    cdef Py_ssize_t m, n, position
+    cdef Py_ssize_t m, n
     cdef const int64_t[::1] capacity
     cdef int64_t[:, ::1] askers, partners
     cdef int64_t[:, ::1] lowest  # for each node of the tree, the least of each weight and of the negated value
     cdef int64_t[::1] limits
     cdef double[::1] scales
     cdef int64_t asker_bits, partner_bits, found
-    cdef readonly int64_t value
+    cdef int64_t effort  # in 32nds of a unit of work
+    cdef readonly int64_t value, steps
 
     def __init__(self, problem, Watch watch):
         self.watch, self.m, self.n, self.capacity = watch, problem.m, problem.n, problem.capacity
@@ -45,7 +47,7 @@ cdef class Halves:
         self.scales = 1 / (1.0 + np.ptp(partners, axis=0))
         self.lowest = np.empty((4 * len(partners) // LEAF + 4, self.m + 1), np.int64)
         self.limits = np.empty(self.m + 1, np.int64)
-        self.value = -1
+        self.value, self.effort = -1, 32 * (len(partners) + len(self.askers)) * (self.m + 2) // 2
         with nogil:
             self.build(1, 0, self.partners.shape[0])
 
@@ -53,6 +55,7 @@ cdef class Halves:
         cdef Py_ssize_t axis, k, widest = 0
         cdef int64_t low, high
         cdef double spread = -1
+        self.effort += (stop - start) * (5 * self.m + 30)
         for axis in range(self.m + 1):
             low = high = self.partners[start, axis]
             for k in range(start, stop):
@@ -89,6 +92,7 @@ cdef class Halves:
     cdef inline bint within_limits(self, const int64_t* point) noexcept nogil:
         cdef Py_ssize_t axis
         cdef bint within = True
+        self.effort += 8 + self.m
         for axis in range(self.m + 1):
             within &= point[axis] <= self.limits[axis]
         return within
@@ -105,21 +109,33 @@ cdef class Halves:
             if self.within_limits(&self.partners[k, 0]):
                 self.found, self.limits[self.m] = k, self.partners[k, self.m] - 1
 
-    def run(self, int64_t known):
-        """Look for more than `known`. Returns whether every pair was considered."""
-        cdef Py_ssize_t row, m = self.m
+    def run(self, int64_t known, int64_t work, int64_t steps):
+        """Look for more than `known`, for about `work` more work and at most `steps` more selections."""
+        cdef Py_ssize_t row, m = self.m, count = self.askers.shape[0], asker
+        cdef int64_t until = self.effort // 32 + work, last = self.steps + min(steps, count - self.steps)
         with nogil:
-            while self.position < self.askers.shape[0] and not (self.position % 16 == 0 and self.watch.halted()):
+            while self.steps < last and self.effort // 32 < until:
+                if self.steps % 16 == 0 and self.watch.halted():
+                    break
+                # A stride that is prime samples them evenly, so that the first few forecast the work of all.
+                asker = self.steps * PRIME % count
                 for row in range(m):
-                    self.limits[row] = self.capacity[row] - self.askers[self.position, row]
-                self.found, self.limits[m] = -1, -known - self.askers[self.position, m] - 1
+                    self.limits[row] = self.capacity[row] - self.askers[asker, row]
+                self.found, self.limits[m] = -1, -known - self.askers[asker, m] - 1
                 self.ask(1, 0, self.partners.shape[0])
                 if self.found >= 0:
-                    known = self.value = -self.askers[self.position, m] - self.partners[self.found, m]
-                    self.asker_bits = self.askers[self.position, m + 1]
+                    known = self.value = -self.askers[asker, m] - self.partners[self.found, m]
+                    self.asker_bits = self.askers[asker, m + 1]
                     self.partner_bits = self.partners[self.found, m + 1]
-                self.position += 1
-        return self.position == self.askers.shape[0]
+                self.steps += 1
+
+    @property
+    def work(self):
+        return self.effort // 32
+
+    @property
+    def explored(self):
+        return self.steps / <double>self.askers.shape[0]
 
     @property
     def selection(self):

@@ -111,6 +111,14 @@ def _only(column: Array, keep: Selection) -> Array:
     return column if keep.all() else column[keep]
 
 
+def _stacked(rows: list[Integers]) -> Integers:
+    """A row at a time, so that Ctrl-C gets through."""
+    matrix = np.empty((len(rows), len(rows[0]) if rows else 0), np.int64)
+    for index, row in enumerate(rows):
+        matrix[index] = row
+    return matrix
+
+
 def _fits_alone(row: Array, capacity: Number) -> Selection:
     """Exact, except that floats get the benefit of the doubt."""
     if capacity == math.inf:
@@ -175,7 +183,7 @@ def reduce(values: Array, rows: Sequence[Array], capacities: Sequence[Number]) -
     too_heavy = np.flatnonzero(valuable & ~useful)
     return Problem(
         values=_only(scaled.integers, weighty),
-        weights=kept[0][None] if len(kept) == 1 else np.array(kept, np.int64),
+        weights=kept[0][None] if len(kept) == 1 else _stacked(kept),
         capacity=np.array([room for _, room, _ in binding.values()], np.int64),
         open=is_open,
         taken=useful & ~is_open,

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import importlib
 import math
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from ._budget import Budget
 from ._checks import real, whole
 from ._numbers import LARGEST, Number, Selection, as_fraction, as_number, as_sequence, total
 from ._problem import Problem
@@ -77,23 +76,23 @@ class Run:
         seconds = math.inf if self.time_limit is None else self.time_limit
         eager = callback is not None and not isinstance(callback, Heartbeat)
         self.watch = Watch(seconds - (time.perf_counter() - started), goal, eager)
+        self.budget = Budget(self.watch, self.iterations, self.time_limit)
 
         self.x: Selection = np.zeros(problem.n, bool)
         self.value = 0
         self.bound = int(problem.values.sum())
         self.combined = method == "exact"  # whether `method` follows whichever part is ahead
-        self.exhausted = "iterations"  # the stop reason if neither the watch nor a proof ends the run
 
     @property
     def proven(self) -> bool:
         return self.bound < self.value + self.problem.margin
 
     @property
-    def over(self) -> bool:
-        return self.proven or self.watch.poll()
+    def going(self) -> bool:
+        return not (self.proven or self.watch.poll() or self.budget.spent)
 
     @property
-    def budget(self) -> int | None:
+    def published_iterations(self) -> int | None:
         """The iterations of a published algorithm; None if only time limits it."""
         if self.iterations is not None or (self.time_limit is not None and self.time_limit < math.inf):
             return self.iterations
@@ -112,13 +111,12 @@ class Run:
         if self.proven and not was_proven and self.method == "bmhs+" and self.combined:
             self.method = "exact"
 
-    def load(self, module: str) -> ModuleType:
-        """Import a heavy module; a first import does not count against the time limit."""
-        if module not in sys.modules:
-            before = time.perf_counter()
-            importlib.import_module(module)
-            self.watch.extend(time.perf_counter() - before)
-        return importlib.import_module(module)
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """For a first import, which does not count against the time limit."""
+        before = time.perf_counter()
+        yield
+        self.watch.extend(time.perf_counter() - before)
 
     @contextmanager
     def watched(self) -> Iterator[None]:
@@ -136,7 +134,9 @@ class Run:
         try:
             with ExitStack() as stack:
                 if self.progress and sys.stderr is not None and sys.stderr.isatty():
-                    listeners.append(stack.enter_context(self.load("bmhs_fast._display").live_status()))
+                    with self.off_the_clock():
+                        from ._display import live_status
+                    listeners.append(stack.enter_context(live_status()))
                 self.watch.listener = report if listeners else None
                 if self.initial is not None:
                     self.offer(self.initial, int(self.problem.values @ self.initial))
@@ -167,8 +167,8 @@ class Run:
         if problem.exact and value != problem.to_caller(self.value):
             raise RuntimeError(f"{self.method} misreported its value; this is a bug in bmhs-fast")
         bound = value if optimal else problem.to_caller(self.bound + problem.margin - 1)
-        reason = self.watch.reason or self.exhausted
-        if optimal and (stops_at_proof or problem.n == 0) and reason in ("time_limit", self.exhausted):
+        reason = self.watch.reason or self.budget.reason
+        if optimal and (stops_at_proof or problem.n == 0) and reason in ("time_limit", self.budget.reason):
             reason = "optimal"
         return Result(
             value=value,

@@ -2,34 +2,38 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ._branch import BranchAndBound
+from ._halves import Halves
+from ._lp.bound import Relaxation, common_divisor
+from ._lp.columns import columns_of, costs_at, loads_of
 from ._numbers import Array, Integers, Selection
 from ._problem import Problem
-from ._relaxation import lagrangian
 from ._run import Run
+
+_FAIR_NODES = 500  # a tree is not started unless the work that is left allows about so many
 
 
 def distinct_items(problem: Problem, enough: int) -> int:
-    """How many different items there are, counted no further than needed to pass `enough`."""
-    seen: set[tuple[int, ...]] = set()
-    for start in range(0, problem.n, 80):
-        part = slice(start, start + 80)
-        seen.update(zip(problem.values[part].tolist(), *problem.weights[:, part].tolist(), strict=True))
-        if len(seen) > enough:
-            break
+    """How many different items there are, or a number over `enough`."""
+    seen: set[int] = set()
+    start, size = 0, 2 * enough
+    while start < problem.n and len(seen) <= enough:
+        part = slice(start, start + size)
+        seen.update(_hashes(problem.values[part], np.ascontiguousarray(problem.weights[:, part])).tolist())
+        start, size = start + size, min(4 * size, 1 + 10**5 // problem.m)
     return len(seen)
 
 
-def settle(run: Run, prices: Array) -> tuple[Selection, Selection]:
-    """The items that every better selection decides alike, and those of them that it takes."""
-    bound, reduced = lagrangian(run.problem, prices)
-    settled = np.abs(reduced) > bound - float(run.value + run.problem.margin)
-    return settled, settled & (reduced > 0)
+def _hashes(values: Integers, weights: Integers) -> Array:
+    """A number for each item, the same for identical ones and seldom for others."""
+    hashes: Array = values + costs_at(weights, np.sqrt(np.arange(len(weights)) + math.pi))
+    return hashes
 
 
 @dataclass(frozen=True)
@@ -49,34 +53,25 @@ class Reduction:
     grain: int  # the least possible gain
 
     @classmethod
-    def of(cls, run: Run, prices: Array | None) -> Self:
-        problem = run.problem
-        grain = max(problem.margin, int(np.gcd.reduce(problem.values)))
-        settled, fixed = np.zeros((2, problem.n), bool) if prices is None else settle(run, prices)
-        capacity = problem.capacity - problem.weights @ fixed
-        free = np.flatnonzero(~settled & (problem.weights <= capacity[:, None]).all(axis=0))
-        table = np.vstack([problem.weights[:, free], problem.values[free]])
+    def of(cls, problem: Problem, settled: Selection, fixed: Selection) -> Self:
+        capacity = problem.capacity - loads_of(problem.weights, fixed)
+        free = np.flatnonzero(~settled)
         # Sorting by a hash brings identical items together, in a fraction of the time of `lexsort`.
-        mixers = np.cumprod(np.full(len(table), 0x5851F42D4C957F2D, np.int64))
-        order = np.argsort(np.einsum("i,ij->j", mixers, table), kind="stable")
-        table = table[:, order]
-        starts = np.flatnonzero(np.diff(table, prepend=-1).any(axis=0))
-        columns = np.ascontiguousarray(table[:-1, starts].T)
+        free = free[np.argsort(_hashes(problem.values, problem.weights)[free], kind="stable")]
+        columns = columns_of(problem.weights, free)
+        fitting = (columns <= capacity).all(axis=1)
+        free, columns = free[fitting], columns[fitting]
+        differs = np.diff(problem.values[free], prepend=-1) != 0
+        differs[1:] |= (columns[1:] != columns[:-1]).any(axis=1)
+        starts = np.flatnonzero(differs)
+        columns = columns[starts]
         # Weights with a common divisor cannot use the remainder of a capacity.
-        capacity -= capacity % np.maximum(1, np.gcd.reduce(columns, axis=0))
+        capacity -= capacity % np.maximum(1, [common_divisor(row) for row in columns.T])
         copies = np.diff(starts, append=len(free)).astype(np.int64)
-        return cls(fixed, int(problem.values @ fixed), free[order], table[-1, starts], columns, copies, capacity, grain)
-
-    @property
-    def suits_mip(self) -> bool:
-        """Whether a MIP solver is the better tool.
-
-        Its cuts and sparse algebra win when most weights are zero. It works to tolerances of 1e-6, so its
-        proof is trusted only where those cannot add up to a whole unit of weight or value.
-        """
-        if not self.columns.size or np.count_nonzero(self.columns) > self.columns.size / 4:
-            return False
-        return int(self.columns.max()) <= 10**4 and int(self.values.max()) <= 10**4 * self.grain
+        grain = max(problem.margin, common_divisor(problem.values))
+        return cls(
+            fixed, int(problem.values @ fixed), free, problem.values[free[starts]], columns, copies, capacity, grain
+        )
 
     def selection(self, counts: Integers) -> Selection:
         """The whole problem's selection with so many copies of each item."""
@@ -86,43 +81,96 @@ class Reduction:
         return x
 
 
-class SeveralProver:
-    """Branch and bound on the reduced problem, resumed whenever it is given more work."""
+class TreeProver:
+    """Branch and bound on the reduced problem. A better selection fixes more items, so it may start afresh."""
 
-    def __init__(self, run: Run, memory_limit: int, prices: Array | None) -> None:
-        self.run = run
-        self.left = left = Reduction.of(run, prices)
+    def __init__(self, run: Run, memory_limit: int, relaxation: Relaxation | None) -> None:
+        self.run, self.memory_limit, self.relaxation = run, memory_limit, relaxation
         self.tree: BranchAndBound | None = None
+        self.reduced_at, self.reduced_for = 0, -1  # the run's work and value at the last reduction
+        self.out_of_memory = False
+
+    @property
+    def done(self) -> bool:
+        return self.out_of_memory or self.run.proven
+
+    @property
+    def forecast(self) -> float:
+        """From the share of the tree that is done."""
+        return 0 if self.tree is None else self.tree.work * (1 / max(self.tree.explored, 1e-30) - 1)
+
+    def advance(self, work: int) -> None:
+        run, budget = self.run, self.run.budget
+        little_lost = self.tree is None or (run.value > self.reduced_for and self.tree.work < budget.work / 8)
+        if little_lost and budget.work >= 2 * self.reduced_at:
+            self._start()
+        tree = self.tree
+        if tree is None:
+            return
+        left, work_before, steps_before = self.left, tree.work, tree.steps
+        tree.run(run.value - left.fixed_value, work, budget.steps_left)
+        budget.charge(tree.work - work_before, tree.steps - steps_before)
+        if tree.value >= 0 and left.fixed_value + tree.value > run.value:
+            run.offer(left.selection(tree.counts), left.fixed_value + tree.value, "exact")
+        run.tighten(left.fixed_value + tree.bound)
+        self.out_of_memory = tree.out_of_memory
+
+    def _start(self) -> None:
+        run, problem, budget = self.run, self.run.problem, self.run.budget
+        budget.charge(100 + problem.n // 4)
+        self.reduced_at, self.reduced_for = budget.work, run.value
+        settled = fixed = np.zeros(problem.n, bool)
+        if self.relaxation is not None:
+            settled = self.relaxation.settled(run.value + problem.margin)
+            fixed = settled & (self.relaxation.reduced > 0)
+            open_weights = int(np.count_nonzero(~settled)) * problem.m
+            self.out_of_memory = self.tree is None and 8 * open_weights > self.memory_limit
+            if self.out_of_memory or open_weights * _FAIR_NODES > budget.horizon:
+                return
+        self.tree = None
+        self.left = left = Reduction.of(problem, settled, fixed)
+        budget.charge(3000 + problem.weights.size // 8 + 200 * problem.m + len(left.free) * (5 + problem.m // 2))
         if len(left.values):
             self.tree = BranchAndBound(
-                left.values, left.columns, left.copies, left.capacity, left.grain, memory_limit, run.watch
+                left.values, left.columns, left.copies, left.capacity, left.grain, self.memory_limit, run.watch
             )
+            budget.charge(self.tree.work)
         else:
             if (left.capacity >= 0).all():
                 run.offer(left.fixed, left.fixed_value, "exact")
             run.tighten(run.value)
 
-    @property
-    def work(self) -> int:
-        return self.tree.work if self.tree else 0
+
+class MiddleProver:
+    """Meeting in the middle, which lists each half's selections only once it is given work."""
+
+    def __init__(self, run: Run, memory_limit: int) -> None:
+        self.run, numbers = run, 2 ** (run.problem.n - run.problem.n // 2) * (run.problem.m + 2)
+        self.out_of_memory = 32 * numbers > memory_limit
+        self.set_up = 5 * numbers
+        self.halves: Halves | None = None
 
     @property
-    def steps(self) -> int:
-        return self.tree.steps if self.tree else 0
+    def done(self) -> bool:
+        return self.out_of_memory or self.run.proven
 
     @property
-    def out_of_memory(self) -> bool:
-        return self.tree is not None and self.tree.out_of_memory
+    def forecast(self) -> float:
+        if self.halves is None or not self.halves.steps:
+            return 4 * self.set_up if self.set_up < self.run.budget.share(0.5) else math.inf
+        return (self.halves.work - self.set_up) * (1 / self.halves.explored - 1)
 
-    @property
-    def expected_work(self) -> float:
-        """A rough forecast of the whole search's work, from the share of the tree that is done."""
-        return self.tree.work / max(self.tree.explored, 1e-30) if self.tree else 0
-
-    def advance(self, work: int, steps: int) -> None:
-        run, left, tree = self.run, self.left, self.tree
-        assert tree is not None
-        tree.run(run.value - left.fixed_value, work, steps)
-        if tree.value >= 0 and left.fixed_value + tree.value > run.value:
-            run.offer(left.selection(tree.counts), left.fixed_value + tree.value, "exact")
-        run.tighten(left.fixed_value + tree.bound)
+    def advance(self, work: int) -> None:
+        run = self.run
+        if self.halves is None:
+            self.halves = Halves(run.problem, run.watch)
+            self.set_up = self.halves.work
+            run.budget.charge(self.set_up)
+        halves = self.halves
+        work_before, steps_before = halves.work, halves.steps
+        halves.run(run.value, work, run.budget.steps_left)
+        run.budget.charge(halves.work - work_before, halves.steps - steps_before)
+        if halves.value > run.value:
+            run.offer(halves.selection, halves.value, "exact")
+        if halves.explored == 1:
+            run.tighten(run.value)

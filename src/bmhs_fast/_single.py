@@ -8,14 +8,15 @@ import numpy as np
 
 from ._cardinality import count_duals
 from ._exact import ExpandingCore
+from ._lp.bound import smallest
 from ._numbers import LARGEST
-from ._relaxation import smallest
 from ._run import Run
 from ._sweep import Sweep
 
 _FIRST_WORK = 20_000
 _COUNTING_WORK = 10  # for each item, before the bounds on the number of items are worth their cost
 _MOST_LOOKAHEAD = 2000  # items
+_UNCACHED = 1 << 20
 
 # Sweeps join in when the heaviest item takes up a good part of the knapsack.
 _FEW_ITEMS = 32
@@ -40,6 +41,7 @@ class SingleProver:
         self.next_attempt = _FIRST_WORK + problem.n // 4
         self.sweep: Sweep | None = None
         self.width, self.sweep_work, self.sweep_steps = _FIRST_WIDTH, 0, 0
+        run.budget.charge(2 * problem.n)
         self._report(self.core)
 
     @property
@@ -54,8 +56,18 @@ class SingleProver:
     def out_of_memory(self) -> bool:
         return self.core.out_of_memory and not self.sweeping
 
-    def advance(self, work: int, steps: int) -> None:
-        """Search for about `work` more states, and at most `steps` more steps."""
+    @property
+    def done(self) -> bool:
+        return self.out_of_memory or self.run.proven
+
+    def advance(self, work: int) -> None:
+        work_before, steps_before = self.work, self.steps
+        self._advance(work, self.run.budget.steps_left)
+        work = 1 + self.work - work_before
+        # One step that takes several slices has outgrown the caches, and mostly writes to fresh pages.
+        self.run.budget.charge(work * (2 if work > _UNCACHED else 1), self.steps - steps_before)
+
+    def _advance(self, work: int, steps: int) -> None:
         core = self.core
         if self.sweeping and (core.out_of_memory or self.sweep_work < _SWEEP_SHARE * (core.work - _HEAD_START)):
             self._sweep(work, steps)
@@ -64,7 +76,7 @@ class SingleProver:
         if core.work < self.next_attempt:
             core.run(min(work, self.next_attempt - core.work), steps)
         else:
-            self._attempt(core.work // 6)
+            self._attempt(int(min(core.work, self.run.budget.work_left) / 6))
             self.next_attempt = 2 * core.work
         self._report(core)
         if core.out_of_memory:
@@ -86,9 +98,11 @@ class SingleProver:
     def _attempt(self, work: int) -> None:
         core, problem = self.core, self.run.problem
         rows = core.remaining()
+        self.run.budget.charge(4 * len(rows))
         core.pair_items(rows)
         if not self.counted and not core.done and core.work >= _COUNTING_WORK * problem.n:
             self.counted = True
+            self.run.budget.charge(_COUNTING_WORK * problem.n)
             duals = count_duals(
                 problem.values, problem.weights[0], core.capacity, core.break_count, core.ratio, self.run.watch.poll
             )
@@ -114,6 +128,7 @@ class SingleProver:
             return
         inner = ExpandingCore(surplus, weights, core.capacity, 1, self.memory_each // 8, self.run.watch)
         inner.run(core.work, LARGEST)
+        self.run.budget.charge(inner.work)
         core.tighten(min(core.bound, core.capacity + inner.bound))
 
     def _report(self, search: ExpandingCore | Sweep) -> None:

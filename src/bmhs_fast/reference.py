@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from ._checks import affordable
+from ._lp.prices import relax
 from ._numbers import Number
-from ._relaxation import relax
 from ._run import Callback, Run, as_instance
 from .methods import BMHS, Method, resolve
 from .result import Result
@@ -179,7 +179,7 @@ def solve(
 
 
 def _search(run: Run, method: BMHS) -> None:
-    problem, watch, budget = run.problem, run.watch, run.budget
+    problem, watch, budget = run.problem, run.watch, run.published_iterations
 
     def rate(k: int) -> float:
         if budget is not None:

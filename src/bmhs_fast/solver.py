@@ -115,15 +115,17 @@ def fresh_seed() -> int:
 
 
 def _search(run: Run, method: Method) -> None:
-    from . import _relaxation, _strategy  # not at the top: small problems never need them
+    with run.off_the_clock():  # not at the top: small problems never need them
+        from . import _strategy
+        from ._lp.prices import relax
 
     if not isinstance(method, Published):
-        _strategy.search(run, method)
+        _strategy.follow(run, method)
         return
-    _relaxation.relax(run)
+    relax(run)
     module, _, name = method.kernel.rpartition(".")
     kernel = getattr(importlib.import_module(f"bmhs_fast.{module}"), name)
-    search = kernel(run.problem, method, run.seed, run.budget, run.initial, run.watch)
+    search = kernel(run.problem, method, run.seed, run.published_iterations, run.initial, run.watch)
     try:
         search.run()
     finally:

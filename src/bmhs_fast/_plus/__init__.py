@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from random import Random
+from typing import TYPE_CHECKING
 
-from .._numbers import Array, Selection
+from .._lp.bound import Relaxation
+from .._numbers import Selection
 from .._run import Run
 from .._search import from_bits, to_bits
 from ..methods import BMHSPlus
 from .memory import Memory
 from .ranking import Ranking
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 # Harmonies of each memory between two meetings. Rounds lengthen with the run, from one to the other.
 _FIRST_ROUND = 128
@@ -24,11 +29,21 @@ _ERA_PATIENCE = 15_000  # harmonies without improvement, for each member of a me
 class Ensemble:
     """Runs the memories in rounds of fixed length, so that the number of threads cannot change the result."""
 
-    def __init__(self, run: Run, method: BMHSPlus, prices: Array) -> None:
+    out_of_memory = False
+
+    def __init__(self, run: Run, method: BMHSPlus, relaxation: Relaxation) -> None:
         self.run, self.method = run, method
-        self.ranking = ranking = Ranking.of(run.problem, prices)
+        self.ranking = ranking = Ranking.of(run.problem, relaxation)
+        run.budget.charge(run.problem.weights.size // 3 + 3 * run.problem.n)
         self.helpers = min(run.workers, method.memories) - 1
-        self.pool = ThreadPoolExecutor(self.helpers, "bmhs") if self.helpers else None
+        self.pool: ThreadPoolExecutor | None = None
+        if self.helpers:
+            from concurrent import futures  # takes 10 ms to import
+
+            self.pool = futures.ThreadPoolExecutor(self.helpers, "bmhs")
+        if run.budget.iterations is not None:  # the caller's budget of harmonies replaces ours
+            run.budget.work_limit = math.inf
+        self.work = 0
         self.harmonies, self.patience = 0, _ERA_PATIENCE * max(100, method.hms)
         self.seeds = Random(run.seed)
         self.greedy_value = int(ranking.values @ ranking.greedy)
@@ -40,6 +55,7 @@ class Ensemble:
         """Forget everything. The elites end up in one basin, and a new start is the way to another."""
         count = self.method.memories
         self.memories = [Memory(self.ranking, self.method, self.seeds.getrandbits(64)) for _ in range(count)]
+        self.run.budget.charge(count * (2000 + 4 * self.run.problem.m))
         self.era_began = self.era_improved = self.harmonies
         self.era_value = self.greedy_value
         self._tell_all(self.ranking.greedy, self.greedy_value)
@@ -48,22 +64,43 @@ class Ensemble:
         if self.pool is not None:
             self.pool.shutdown()
 
-    def advance(self, most: int, meanwhile: Callable[[], None] | None = None) -> None:
-        """One round, of at most `most` harmonies in all. This thread does `meanwhile` before it joins in."""
+    @property
+    def done(self) -> bool:
+        return not self.run.budget.iterations_left
+
+    @property
+    def next_round(self) -> int:
+        """The work that the next round is likely to take."""
+        return math.ceil(self._round_length() * self._work_per_harmony())
+
+    def _round_length(self) -> int:
+        count = len(self.memories)
+        return count * max(_FIRST_ROUND, min(_LONGEST_ROUND, (self.harmonies - self.era_began) // (4 * count)))
+
+    def _work_per_harmony(self) -> float:
+        """So far, with a cautious guess to start from."""
+        return (self.work + 50 * (10 + self.run.problem.m)) / (self.harmonies + 50)
+
+    def advance(self, work: int, meanwhile: Callable[[], None] | None = None) -> None:
+        """One round, however little `work` is, unless the budget ends sooner.
+
+        This thread does `meanwhile` before it joins in.
+        """
         if self.harmonies - self.era_improved > max(self.patience, (self.era_improved - self.era_began) // 2):
             self._start_era()
         run, memories = self.run, self.memories
         if run.value > self.known:
             self._tell_all(run.x[self.ranking.order], run.value)
-        count = len(memories)
-        total = min(
-            most, count * max(_FIRST_ROUND, min(_LONGEST_ROUND, (self.harmonies - self.era_began) // (4 * count)))
-        )
-        before = [memory.harmonies for memory in memories]
+        affordable = max(0, run.budget.work_left) / (2 if meanwhile else 1) / self._work_per_harmony() + len(memories)
+        count, total = len(memories), int(min(self._round_length(), run.budget.iterations_left, affordable))
+        before, work_before = [memory.harmonies for memory in memories], sum(memory.work for memory in memories)
         try:
             self._play([(total + count - 1 - index) // count for index in range(count)], meanwhile)
         finally:
             self._collect(before)
+        work = sum(memory.work for memory in memories) - work_before + 300 * count + run.problem.n // 20
+        self.work += work
+        run.budget.charge(work)
         if self.method.cooperation:
             for memory in memories:
                 memory.share_with([other for other in memories if other is not memory])

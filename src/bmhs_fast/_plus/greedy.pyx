@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int64_t, uint8_t
 
 
@@ -10,7 +11,7 @@ def pack(const int64_t[:, ::1] columns, const int64_t[::1] capacity, const Py_ss
     x = np.zeros(columns.shape[0], np.uint8)
     cdef uint8_t[::1] chosen = x
     cdef int64_t[::1] slack = np.array(capacity)
-    cdef Py_ssize_t k, item, row
+    cdef Py_ssize_t k, item, row, stride = 1 + (1 << 22) // (len(capacity) + 16)
     cdef int64_t signs
     with nogil:
         for k in range(order.shape[0]):
@@ -21,4 +22,7 @@ def pack(const int64_t[:, ::1] columns, const int64_t[::1] capacity, const Py_ss
                 chosen[item] = True
                 for row in range(slack.shape[0]):
                     slack[row] -= columns[item, row]
+            if k % stride == stride - 1:
+                with gil:
+                    PyErr_CheckSignals()
     return x.view(bool)

@@ -10,6 +10,7 @@ class Memory:
     best_value: int
     found_at: int
     harmonies: int
+    work: int
     core_items: list[int]
     def __init__(self, ranking: Ranking, method: BMHSPlus, seed: int) -> None: ...
     def learn(self, selection: Array, value: int) -> None: ...

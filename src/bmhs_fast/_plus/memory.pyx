@@ -36,7 +36,7 @@ cdef enum:
     PATIENCE = 60  # harmonies a member without a new top score, after which an episode ends
     WARM_UP = 20  # harmonies a member before repair is worth its cost
     BLENDED = 3  # elites whose differences from the centre are freed in an episode that starts from elites
-    POLL = 512
+    POLL = 1 << 18  # of the core's effort
 
 
 cdef inline uint64_t rotated(uint64_t word, int by) noexcept nogil:
@@ -116,6 +116,10 @@ cdef class Memory:
         return np.array(self.elites[self.top_elite])
 
     @property
+    def work(self):
+        return self.core.effort // 50
+
+    @property
     def core_items(self):
         return [self.core.items[k] for k in range(self.core.size)]
 
@@ -129,12 +133,12 @@ cdef class Memory:
                 if self.filled < self.hms and (self.filled < 2 or self.harmonies - self.began < 2 * self.hms):
                     self.invent()
                 else:
-                    self.improvise(min(until, self.stalls_at, self.harmonies + POLL))
+                    self.improvise(min(until, self.stalls_at), self.core.effort + POLL)
             if self.core.fixed_value + self.core.leader.value > self.best_value:
                 self.keep_leader()
         return self.harmonies == until
 
-    cdef void improvise(self, int64_t until) noexcept nogil:
+    cdef void improvise(self, int64_t until, int64_t most_effort) noexcept nogil:
         """Mix two members bit by bit, and flip a few bits. The opposite takes the bits that were passed over."""
         cdef int32_t* slack = &self.slacks[self.hms, 0]
         cdef Harmony harmony
@@ -143,7 +147,7 @@ cdef class Memory:
         cdef int32_t excess
         cdef bint opposing = False
         first = second = mixed = 0
-        while self.harmonies < until:
+        while self.harmonies < until and self.core.effort < most_effort:
             coins = random_word(&self.rng)
             if opposing:
                 first, opposing = second, False
@@ -159,7 +163,7 @@ cdef class Memory:
             harmony = self.members[first]
             if coins >> 48 >= self.unpaired:
                 changes = paired(changes, harmony.bits, (coins >> 32) & 63)
-            excess = self.core.cpu.exchange(&self.core.core, &harmony, changes, &self.slacks[first, 0], slack)
+            excess = self.core.exchange(&harmony, changes, &self.slacks[first, 0], slack)
             self.consider(&harmony, excess)
 
     cdef void invent(self) noexcept nogil:
@@ -183,6 +187,7 @@ cdef class Memory:
     cdef inline void consider(self, const Harmony* harmony, int32_t excess) noexcept nogil:
         """Count a new harmony, whose slack is in the last row, and let it into the memory if it is good."""
         self.harmonies += 1
+        self.core.effort += 100
         cdef int64_t score = <int64_t>(self.score_per_value * harmony.value - self.score_per_excess * excess)
         if (excess == 0) & (harmony.value > self.core.leader.value):
             self.core.crown(harmony)
@@ -210,6 +215,7 @@ cdef class Memory:
         else:
             return
         self.members[member] = harmony[0]
+        self.core.effort += 200 + self.core.per_flip
         memcpy(&self.slacks[member, 0], &self.slacks[self.hms, 0], 4 * self.core.core.stride)
         if score > self.top_score:
             self.top_score, self.stalls_at = score, self.harmonies + PATIENCE * self.hms
@@ -227,6 +233,7 @@ cdef class Memory:
         self.fruitless = 0 if self.best_value > self.record else self.fruitless + 1
         self.record = self.best_value
         self.episodes += 1
+        self.core.effort += 20000 + 30 * self.words + 16 * self.hms
 
         cdef Py_ssize_t centre = below(&self.rng, self.elite_count), other = below(&self.rng, self.elite_count)
         if self.elite_values[other] > self.elite_values[centre]:

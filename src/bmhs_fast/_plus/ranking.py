@@ -7,9 +7,10 @@ from typing import Self
 
 import numpy as np
 
+from .._lp.bound import Relaxation, smallest
+from .._lp.columns import columns_of
 from .._numbers import Array, Integers, Selection
 from .._problem import Problem
-from .._relaxation import cost, smallest
 from .._search import to_bits
 from .greedy import pack
 
@@ -29,18 +30,17 @@ class Ranking:
     greedy: Selection
 
     @classmethod
-    def of(cls, problem: Problem, prices: Array) -> Self:
-        costs = cost(problem.weights, prices)
-        distance = np.abs(problem.values - costs)
-        distance[distance < 1e-9 * costs] = 0  # the LP's rounding noise varies by platform, and must not rank items
+    def of(cls, problem: Problem, relaxation: Relaxation) -> Self:
+        costs, distance = relaxation.costs, np.abs(relaxation.reduced)
+        distance[distance < 1e-9 * costs] = 0  # the LP's rounding noise must not rank items
         near, far = smallest(distance, _SORTED), np.ones(problem.n, bool)
         far[near] = False
         order = np.concatenate([near, np.flatnonzero(far)])
-        values, columns, costs = problem.values[order], np.ascontiguousarray(problem.weights.T[order]), costs[order]
+        values, columns, costs = problem.values[order], columns_of(problem.weights, order), costs[order]
         favoured = values > costs * (1 + 1e-9)
         packing = np.concatenate([np.flatnonzero(favoured)[::-1], np.flatnonzero(~favoured)])
         greedy = pack(columns, problem.capacity, packing)
-        return cls(order, values, columns, problem.capacity, prices, to_bits(favoured), greedy)
+        return cls(order, values, columns, problem.capacity, relaxation.prices, to_bits(favoured), greedy)
 
     def restore(self, x: Selection) -> Selection:
         """A selection in the problem's own order."""

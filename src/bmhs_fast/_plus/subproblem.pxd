@@ -37,6 +37,9 @@ cdef class Subproblem:
     cdef Harmony leader  # the best feasible harmony so far; its value is -1 before the first
     cdef int64_t repaired  # how often a harmony was feasible, or one removal from it
 
+    cdef int64_t effort  # in 50ths of a unit of work
+    cdef int64_t per_flip
+
     cdef void clear(self) noexcept nogil
     cdef void release(self, Py_ssize_t item) noexcept nogil
     cdef void fix_the_rest(self, const uint64_t* centre) noexcept nogil
@@ -44,6 +47,7 @@ cdef class Subproblem:
     cdef void tabulate(self) noexcept nogil
     cdef uint64_t project(self, const uint64_t* selection) noexcept nogil
     cdef void write_leader(self, uint64_t* selection) noexcept nogil
+    cdef int32_t exchange(self, Harmony* harmony, uint64_t flips, const int32_t* before, int32_t* slack) noexcept nogil
     cdef int32_t evaluate(self, Harmony* harmony, uint64_t bits, int32_t* slack) noexcept nogil
     cdef void crown(self, const Harmony* harmony) noexcept nogil
     cdef void repair(self, const Harmony* harmony, const int32_t* slack, bint feasible) noexcept nogil

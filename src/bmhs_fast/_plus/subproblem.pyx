@@ -9,7 +9,7 @@ import numpy as np
 
 cimport cython
 
-from bmhs_fast._compat cimport bit, highest_bit, holds, lowest_bit, toggle
+from bmhs_fast._compat cimport bit, count_bits, highest_bit, holds, lowest_bit, toggle
 from bmhs_fast._cpu cimport aligned_zeros, primitives
 
 cdef double SCALED_TOTAL = 1 << 29
@@ -31,7 +31,7 @@ cdef class Subproblem:
         self.slacks = aligned_zeros((3, self.core.stride), np.int32)
         self.core.rows, self.core.values = &self.rows[0, 0], self.core_values
         self.tables = min(self.m, MOST_TABLES)
-        self.leader.value = -1
+        self.leader.value, self.per_flip = -1, 6 + self.core.stride // 3
 
     cdef void clear(self) noexcept nogil:
         while self.size:
@@ -59,7 +59,9 @@ cdef class Subproblem:
                 self.fixed_value += sign * self.values[item]
                 for row in range(self.m):
                     self.room[row] -= sign * self.columns[item, row]
+                self.effort += 64 + 3 * self.m
                 rest &= rest - 1
+        self.effort += 20 * self.words + self.size * (64 + 20 * self.m)
         self.value_sum = 0
         for item in range(self.size):
             self.core_values[item] = self.values[self.items[item]]
@@ -131,10 +133,15 @@ cdef class Subproblem:
             if self.leader.bits & bit(k):
                 toggle(selection, self.items[k])
 
+    cdef int32_t exchange(self, Harmony* harmony, uint64_t flips, const int32_t* before, int32_t* slack) noexcept nogil:
+        """Toggle some items of a harmony whose slack is `before`, write the new slack, and return the excess."""
+        self.effort += 30 + (count_bits(flips) + 2) * self.per_flip
+        return self.cpu.exchange(&self.core, harmony, flips, before, slack)
+
     cdef int32_t evaluate(self, Harmony* harmony, uint64_t bits, int32_t* slack) noexcept nogil:
         """Make the harmony with these bits, and return its excess."""
         harmony.bits = harmony.value = 0
-        return self.cpu.exchange(&self.core, harmony, bits, &self.slacks[EMPTY, 0], slack)
+        return self.exchange(harmony, bits, &self.slacks[EMPTY, 0], slack)
 
     cdef void crown(self, const Harmony* harmony) noexcept nogil:
         """Make a better harmony without excess the leader, if it truly fits."""
@@ -143,6 +150,7 @@ cdef class Subproblem:
         cdef int64_t room
         for row in range(self.m if self.rounded else 0):
             room, rest = self.room[row], harmony.bits
+            self.effort += 200
             while rest:
                 room -= self.columns[self.items[lowest_bit(rest)], row]
                 rest &= rest - 1
@@ -156,6 +164,7 @@ cdef class Subproblem:
         cdef int32_t* freed = &self.slacks[FREED, 0]
         cdef Harmony without
         cdef int row, bucket
+        self.effort += 60 + 6 * self.tables
         if feasible:
             self.add_one(harmony, slack, harmony.bits)
         else:
@@ -164,7 +173,7 @@ cdef class Subproblem:
                 leaving &= ~(self.may_fit[row][max(0, bucket - 1)] & -<uint64_t>(bucket > 0))
         while leaving:
             without = harmony[0]
-            if self.cpu.exchange(&self.core, &without, leaving & -leaving, slack, freed) == 0:
+            if self.exchange(&without, leaving & -leaving, slack, freed) == 0:
                 self.repaired += 1
                 if without.value > self.leader.value:
                     self.crown(&without)
@@ -176,6 +185,7 @@ cdef class Subproblem:
         cdef uint64_t entering = ~barred & self.may_gain[min(BUCKETS, shortfall >> self.value_shift)]
         cdef int row, item
         cdef Harmony trial
+        self.effort += 30 + 4 * min(12, self.tables)
         for row in range(self.tables):
             entering &= self.may_fit[row][min(BUCKETS - 1, slack[row] >> self.weight_shift[row])]
             if row == 11 and not entering:  # by now it is nearly always empty, so this branch predicts well
@@ -184,6 +194,6 @@ cdef class Subproblem:
             item = lowest_bit(entering)
             if harmony.value + self.core_values[item] > self.leader.value:
                 trial = harmony[0]
-                if self.cpu.exchange(&self.core, &trial, bit(item), slack, &self.slacks[TRIAL, 0]) == 0:
+                if self.exchange(&trial, bit(item), slack, &self.slacks[TRIAL, 0]) == 0:
                     self.crown(&trial)
             entering &= entering - 1

@@ -1,0 +1,1 @@
+"""The linear relaxation: the simplex method, prices for the capacities, and true bounds."""

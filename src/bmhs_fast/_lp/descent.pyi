@@ -1,0 +1,8 @@
+from .._numbers import Array, Integers
+from .._watch import Watch
+
+class Descent:
+    work: int
+    steps: int
+    def __init__(self, values: Integers, weights: Integers, nonzeros: int, shares: Array, watch: Watch) -> None: ...
+    def run(self, steps: int, work: int) -> Array: ...
