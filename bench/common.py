@@ -3,6 +3,7 @@
 import argparse
 import csv
 import platform
+import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -36,6 +37,14 @@ def fastest(work: Callable[[], object], budget: float = 0.3, least: int = 3) -> 
     while sum(times) < budget or (len(times) < least and times[0] < 2):
         times.append(seconds(work))
     return min(times)
+
+
+def medians(*works: Callable[[], object], budget: float = 0.3, least: int = 3) -> list[float]:
+    """The median time of each, from runs that take turns, so that a noisy moment costs all of them alike."""
+    rounds: list[list[float]] = []
+    while len(rounds) < least or sum(map(sum, rounds)) < budget:
+        rounds.append([seconds(work) for work in works])
+    return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -12,7 +12,7 @@ parser = arguments(__doc__)
 parser.add_argument("--runs", choices=["short", "long"], help="only those of up to 2 s, or only those of 10 s")
 given = parser.parse_args()
 instances = instance_set(given.instances, "chu-beasley")
-bf.solve(instances[0][0], time_limit=0.1)  # imports SciPy
+bf.solve(instances[0][0], time_limit=0.1)  # imports the engines
 
 
 def auto(instance: bf.Instance, limit: float | None) -> float:

@@ -2,10 +2,14 @@
 
 import resource
 import signal
+import subprocess
+import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from common import arguments, seconds, table
@@ -34,6 +38,22 @@ def ctrl_c_delay(instance: bf.Instance, method: str, after: float) -> float:
     return time.perf_counter() - started - after if result.stop_reason == "interrupted" else 0
 
 
+def process_delay(path: Path, after: float) -> float:
+    """From Ctrl-C to the end of the command's process, whatever it was doing."""
+    command = [sys.executable, "-m", "bmhs_fast", "solve", path, "--time-limit", "60"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        time.sleep(after)
+        child.send_signal(signal.SIGINT)
+        return seconds(child.wait)
+
+
+def processes(folder: Path) -> Iterator[list[str]]:
+    for n, m in ((2000, 500), (10_000, 2000), (100, 20_000), (10**7, 2)):
+        bf.write(bf.generate("chu-beasley", n, constraints=m), folder / "problem.json")
+        delay = max(process_delay(folder / "problem.json", after) for after in (0.5, 1, 2, 3, 4, 5, 7))
+        yield [f"{n:,} items, {m:,} constraints", f"{delay * 1e3:.0f} ms"]
+
+
 def rows() -> Iterator[list[str]]:
     for name, (instance, method) in CASES.items():
         solve = partial(bf.solve, instance, method=method)
@@ -46,3 +66,6 @@ result = bf.solve(CASES["subset sum, 200 items to 10¹⁵"][0], method="exact")
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 table(["`exact` on the subset sum ends by", "Peak memory of the process"], [[result.stop_reason, f"{peak:.0f} MB"]])
 table(["Problem", "Past 0.02 s", "Past 0.1 s", "Past 1 s", "Ctrl-C, worst of four"], rows())
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a child would inherit its being ignored
+with tempfile.TemporaryDirectory() as scratch:
+    table(["`bmhs solve` on JSON", "Ctrl-C to the end of the process, worst of seven"], processes(Path(scratch)))

@@ -22,7 +22,7 @@ def rate(instance: bf.Instance, method: str, workers: int) -> float:
 def rows(pool: ThreadPoolExecutor) -> Iterator[list[str]]:
     for m in (10, 30):
         instance = bf.generate("chu-beasley", 500, constraints=m)
-        bf.solve(instance, iterations=1)  # imports SciPy
+        bf.solve(instance, iterations=1)  # imports the engines
         for method in ("bmhs+", "auto"):
             trials = [
                 (

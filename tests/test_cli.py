@@ -6,11 +6,14 @@ import os
 import signal
 import subprocess
 import sys
+import time
+from contextlib import ExitStack, suppress
 
 import openpyxl
 import pytest
 
 import bmhs_fast as bf
+from bmhs_fast.io.reading import ReadOptions
 
 NAMES = ["=1+1", "[bold]rope[/bold]", "\x1b[31mlamp", "anvil"]
 KIT = "name,value,weight,volume\n" + "".join(f"{name},5,{k**3},1\n" for k, name in enumerate(NAMES, 1))
@@ -84,7 +87,7 @@ def test_version_shows_the_cpu_path(bmhs, monkeypatch):
     [
         ("solve", "FILE|NAME"),
         ("solve nowhere.csv", "nowhere.csv: no such file"),
-        ("solve .", "directory"),
+        ("solve .", "directory" if os.name == "posix" else "denied"),
         ("solve kit.csv", "--capacity"),
         ("solve kit.csv --capacity 5 --capacity volume=3", "name each column"),
         ("solve KP1 --capacity lots", "'lots' for --capacity is not a number"),
@@ -141,3 +144,30 @@ def test_progress_on_a_terminal_and_ctrl_c():
         result = json.loads(child.stdout.read())
     os.close(screen)
     assert child.returncode == 130 and result["stop_reason"] == "interrupted" and result["value"] > 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
+def test_ctrl_c_while_reading():
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.mkfifo("slow")
+    command = [sys.executable, "-m", "bmhs_fast", "solve", "slow"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as child, ExitStack() as stack:
+        while child.poll() is None:
+            with suppress(OSError):  # until the child has opened the other end
+                stack.callback(os.close, os.open("slow", os.O_WRONLY | os.O_NONBLOCK))
+                break
+            time.sleep(0.01)
+        child.send_signal(signal.SIGINT)
+        assert (child.wait(), child.stderr.read()) == (130, b"bmhs: interrupted\n")
+
+
+def test_every_reading_keyword_is_an_option(bmhs):
+    usage = bmhs("solve", "--help")[1]
+    assert all(f"--{keyword.replace('_', '-')} " in usage for keyword in ReadOptions.__annotations__)
+    assert "15 (optimal)" in bmhs("solve", "kit.csv", "--weight-columns", "weight", "--capacity", 40)[1]
+
+
+def test_a_piped_table_has_plain_line_ends():
+    command = [sys.executable, "-m", "bmhs_fast", "study", "KP3", "--runs", "1", "--table", "csv"]
+    printed = subprocess.run(command, capture_output=True, check=True).stdout
+    assert printed.count(os.linesep.encode()) == 3 and b"\r" not in printed.replace(os.linesep.encode(), b"")

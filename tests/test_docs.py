@@ -39,6 +39,8 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
             example = doctest.DocTestParser().get_doctest(body, names, page.name, str(page), 0)
             assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
             names = example.globs
+        elif os.name != "posix":
+            assert language in ("console", "sh")  # written for a POSIX shell
         elif language == "console":
             command, _, shown = body.removeprefix("$ ").partition("\n")
             printed = shell(command)

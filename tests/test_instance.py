@@ -48,7 +48,7 @@ def test_several_constraints_from_a_data_frame():
     result = bf.solve(frame["value"], frame[["weight", "volume"]].T, pd.Series([50, 0.35]))
     assert (result.value, result.weight.tolist()) == (180, [40, 0.35])
     with pytest.raises(ValueError, match="transpose"):
-        bf.solve(frame["value"], frame[["weight", "volume"]], [50, 0.35])
+        bf.solve(frame["value"], frame[["weight", "volume"]].to_numpy(), [50, 0.35])
 
 
 @pytest.mark.parametrize(

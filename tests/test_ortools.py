@@ -1,5 +1,7 @@
 """The stand-in against the real OR-Tools."""
 
+import importlib
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,6 +11,7 @@ from ortools.algorithms.python import knapsack_solver as theirs
 import bmhs_fast as bf
 from bmhs_fast import _budget
 from bmhs_fast.ortools import knapsack_solver as ours
+from bmhs_fast.ortools import pywrapknapsack_solver
 
 TYPES = list(theirs.SolverType.__members__)
 
@@ -63,3 +66,22 @@ def test_misuse_raises():
     assert not solver.is_solution_optimal() and solver.solve() == 0 and solver.is_solution_optimal()
     with pytest.raises(IndexError):
         solver.best_solution_contains(0)
+
+
+@pytest.mark.parametrize("module", ["pywrapknapsack_solver", "knapsack_solver"])
+def test_the_older_spelling(module):
+    solver_class = importlib.import_module(f"bmhs_fast.ortools.{module}").KnapsackSolver
+    solver = solver_class(solver_class.KNAPSACK_DYNAMIC_PROGRAMMING_SOLVER, "test")
+    solver.Init([6, 10, 12], np.array([[True, True, True], [False, True, True]]), [2, np.True_])
+    solver.set_time_limit(5)
+    assert solver.Solve() == 18 and solver.IsSolutionOptimal()
+    assert [solver.BestSolutionContains(item) for item in range(3)] == [True, False, True]
+
+
+def test_the_older_constructors():
+    for arguments in (["name"], [5, "name"]):
+        solver = pywrapknapsack_solver.KnapsackSolver(*arguments)
+        solver.Init([3], [[1]], [1])
+        assert solver.Solve() == 3
+    with pytest.raises(TypeError, match="solver_type"):
+        pywrapknapsack_solver.KnapsackSolver(77, "name")

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._cpu import cpu_path
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
-    from .io import ReadError, read, read_all, write
+    from .io import ReadError, ReadWarning, read, read_all, write
     from .study import run_study
 
 __version__ = "1.0.0"
@@ -35,6 +35,7 @@ __all__ = [
     "Method",
     "Progress",
     "ReadError",
+    "ReadWarning",
     "Result",
     "cpu_path",
     "generate",
@@ -53,6 +54,7 @@ _LAZY = {
     "generate": "datasets",
     "load": "datasets",
     "ReadError": "io",
+    "ReadWarning": "io",
     "read": "io",
     "read_all": "io",
     "write": "io",

@@ -1,10 +1,12 @@
-"""Checks of scalar arguments, with errors that name them."""
+"""Checks of scalar arguments, with errors that name them, and warnings that point at the caller."""
 
 from __future__ import annotations
 
 import math
 import numbers
 import os
+import sys
+import warnings
 from decimal import Decimal
 from typing import Any
 
@@ -40,6 +42,14 @@ def affordable(size: int, what: str) -> None:
         raise ValueError(
             f"{what} needs {size / 2**30:,.0f} GiB of memory, more than half of the {memory / 2**30:.0f} GiB here"
         )
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the nearest line of the caller's own code."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "bmhs_fast":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def cores() -> int:

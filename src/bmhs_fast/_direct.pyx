@@ -5,6 +5,8 @@ This one takes only plain input that it can prove within a little work. For anyt
 included, it returns None and leaves the answer, or the error, to the general route.
 """
 
+from dataclasses import fields as dataclass_fields
+
 import numpy as np
 
 from bmhs_fast.instance import Instance
@@ -32,7 +34,7 @@ cdef object empty = np.empty, ndarray = np.ndarray, INT64 = np.dtype(np.int64)
 cdef object BOOL = np.dtype(bool), INDEX = np.dtype(np.intp)
 cdef object new_object = object.__new__, new_tuple = tuple.__new__
 cdef Py_ssize_t MEMORY = Exact.memory_limit
-cdef dict PROVEN = dict.fromkeys(Result.__dataclass_fields__)
+cdef dict PROVEN = dict.fromkeys(field.name for field in dataclass_fields(Result))
 PROVEN.update(gap=0.0, optimal=True, method="exact", stop_reason="optimal", seed=0, iterations=0)
 
 # It never fires, so nothing writes to it and all threads can share it.
@@ -99,10 +101,11 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
     if time_limit is not None and not (type(time_limit) in (float, int) and time_limit > 0.002):
         return None
 
-    value_scale = weight_scale = None
+    value_scale = weight_scale = names = None
     if type(values) is Instance and weights is None and capacity is None:
         if values._integers is None:
             return None
+        names = values.names, values.constraint_names
         values, weights, capacity, value_scale, weight_scale = values._integers
     cdef Py_ssize_t n = length_of(values)
     if not (0 < n <= MOST_ITEMS and length_of(weights) == n and read_integer(capacity, &room) and room >= 0):
@@ -123,6 +126,8 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
     fields["history"] = (new_tuple(Improvement, (iterations, value)),)
     if not auto:
         fields["iterations"] = iterations
+    if names is not None:
+        fields["_names"] = names
     if seed is not None:
         fields["seed"] = seed
     fields["runtime"] = clock_seconds() - started

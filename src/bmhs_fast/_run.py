@@ -170,7 +170,7 @@ class Run:
         reason = self.watch.reason or self.budget.reason
         if optimal and (stops_at_proof or problem.n == 0) and reason in ("time_limit", self.budget.reason):
             reason = "optimal"
-        return Result(
+        result = Result(
             value=value,
             weight=instance._per_constraint(loads),
             x=x,
@@ -185,6 +185,8 @@ class Run:
             stop_reason=reason,
             history=self._history(value),
         )
+        vars(result)["_names"] = instance.names, instance.constraint_names
+        return result
 
     def _history(self, final: Number) -> tuple[Improvement, ...]:
         """The log in the caller's units, where rounding may have made neighbours equal."""

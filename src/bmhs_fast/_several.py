@@ -147,7 +147,7 @@ class MiddleProver:
     def __init__(self, run: Run, memory_limit: int) -> None:
         self.run, numbers = run, 2 ** (run.problem.n - run.problem.n // 2) * (run.problem.m + 2)
         self.out_of_memory = 32 * numbers > memory_limit
-        self.set_up = 5 * numbers
+        self.set_up: int = 5 * numbers
         self.halves: Halves | None = None
 
     @property

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._checks import whole
+from ._frames import check_order, constraints_of, is_frame, row_labels
 from ._numbers import Array, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
 from ._problem import Problem, reduce
 
@@ -37,7 +38,8 @@ class Instance:
     values
         One number for each of n items.
     weights
-        n numbers, or m rows of n numbers for m constraints.
+        n numbers, or m rows of n numbers for m constraints. A data frame whose index or shape shows that its
+        rows are the items has its columns as the constraints.
     capacity
         One number, or m numbers.
     names
@@ -86,6 +88,16 @@ class Instance:
     ) -> None:
         if isinstance(values, range):
             check_size(len(values))
+        labels = {"values": row_labels(values), "names": row_labels(names)}
+        if is_frame(weights):
+            values = values if labels["values"] is not None else as_sequence(values, "values")
+            weights, headings = constraints_of(weights, values, capacity, names)
+            constraint_names = headings if constraint_names is None else constraint_names
+        elif isinstance(weights, list | tuple) and weights and is_sequence(weights[0]):
+            labels |= {f"weights[{index}]": row_labels(row) for index, row in enumerate(weights)}
+        else:
+            labels["weights"] = row_labels(weights)
+        check_order(labels)
         values, weights = as_sequence(values, "values"), as_sequence(weights, "weights")
         flat = not is_sequence(weights[0]) if len(weights) else getattr(weights, "ndim", 1) == 1
         given = [weights] if flat else weights

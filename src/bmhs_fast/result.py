@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ._numbers import Array, Number, Selection
 
 FORMAT_VERSION = 1
+_SHOWN = 20  # items in a notebook
 
 
 class Improvement(NamedTuple):
@@ -81,6 +82,9 @@ class Result:
     stop_reason: str
     history: tuple[Improvement, ...]
 
+    # The instance's names for its items and constraints, for display only. A solver sets it on each result.
+    _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
+
     def to_dict(self) -> dict[str, Any]:
         """All fields and a `format_version`, in types that `json.dumps` accepts."""
         return {"format_version": FORMAT_VERSION} | {f.name: plain(getattr(self, f.name)) for f in fields(self)}
@@ -97,6 +101,29 @@ class Result:
             f"Result(value={self.value}, weight={plain(self.weight)}, {len(self.items)} of {len(self.x)} items, "
             f"{quality}, method={self.method!r}, stop_reason={self.stop_reason!r}, runtime={self.runtime:.2g} s)"
         )
+
+    def _repr_html_(self) -> str:
+        """A small table, for notebooks."""
+        from html import escape
+
+        names, constraints = self._names
+        loads = plain(self.weight) if isinstance(self.weight, np.ndarray) else [self.weight]
+        chosen = [str(item) if names is None else names[item] for item in self.items[:_SHOWN]]
+        more = [f"and {len(self.items) - _SHOWN:,} more"] * (len(self.items) > _SHOWN)
+        headings = constraints or ["weight" if len(loads) == 1 else f"weight {k + 1}" for k in range(len(loads))]
+        rows = [
+            ("value", f"{self.value} (optimal)" if self.optimal else self.value),
+            *([] if self.optimal else [("bound", f"{self.bound} (gap {100 * self.gap:.3g}%)")]),
+            *list(zip(headings, loads, strict=True))[:_SHOWN],
+            (f"{len(self.items):,} of {len(self.x):,} items", ", ".join(chosen + more)),
+            ("method", f"{self.method}, {self.runtime:.2g} s, stopped: {self.stop_reason.replace('_', ' ')}"),
+        ]
+        cells = (
+            f'<tr><th>{escape(label)}</th><td style="text-align: left">{escape(str(text))}</td></tr>'
+            for label, text in rows
+        )
+        # The classes stop a notebook's MathJax from reading a name with dollar signs as a formula.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(cells)}</table>'
 
 
 def plain(data: Any) -> Any:

@@ -17,11 +17,14 @@ ONE = bf.Instance([60, 100, 120, 7], [10, 20, 30, 45], 50)
 TWO = bf.Instance([60, 100, 120, 7], [[10, 20, 30, 45], [3, 2, 2, 1]], [50, 5])
 PAIRS, ROWS = "60 10\n100 20\n120 30\n7 45\n", "4 2 0\n60 100 120 7\n10 20 30 45\n3 2 2 1\n50 5\n"
 CSV = "knapPI_1\nn 4\nc 50\nz 220\ntime 0.00\n1,60,10,0\n2,100,20,1\n3,120,30,1\n4,7,45,0\n-----\n\n"
+SAC = "2 4\n60 100 120 7\n50 5\n10 20 30 45\n3 2 2 1\n\n220\n"
 FILES = {
     "pisinger": (f"4 50\n{PAIRS}", [ONE]),
     "kplib": (f"\n4\n50\n\n{PAIRS}", [ONE]),
     "jooken": ("4\n0 60 10\n1 100 20\n2 120 30\n3 7 45\n50\n", [ONE]),
     "orlib": (f"2\n{ROWS}4 1 220 60 100\n120 7 10 20 30 45 50\n", [TWO, ONE]),
+    "capacity-first": (f"50 4\n{PAIRS}", [ONE]),
+    "sac94": (SAC, [TWO]),
     "pisinger-csv": (CSV, [ONE]),
     "json": ('{"values": [60, 100, 120, 7], "weights": [10, 20, 30, 45], "capacity": 50}', [ONE]),
 }
@@ -49,6 +52,7 @@ def test_each_format_however_it_was_saved(name, saved):
 
 @pytest.mark.parametrize("count", ["", "1 "])
 @pytest.mark.parametrize("width", [1, 2, 3, 7, 99])
+@pytest.mark.filterwarnings("ignore:.*lines suggest")
 def test_orlib_with_line_breaks_anywhere(count, width):
     words = (count + ROWS).split()
     assert read("\n".join(" ".join(words[at : at + width]) for at in range(0, len(words), width))) == [TWO]
@@ -154,7 +158,7 @@ DAMAGE = st.binary(max_size=3) | st.sampled_from(
 )
 
 
-@pytest.mark.filterwarnings("ignore::UnicodeWarning")
+@pytest.mark.filterwarnings("ignore::bmhs_fast.ReadWarning")
 @pytest.mark.parametrize("name", [*FILES, "table"])
 @given(st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), DAMAGE), min_size=1, max_size=3))
 def test_damage_gives_a_result_or_our_own_error(name, edits):

@@ -57,6 +57,7 @@ def test_tables_as_people_write_them(text):
         ("cp1251", ("Палатка", "Спальный мешок")),
     ],
 )
+@pytest.mark.filterwarnings("ignore::UnicodeWarning")
 def test_encodings_are_recognised(encoding, names):
     text = f"name,value,weight\n{names[0]},1200.5,12.5\n{names[1]},450,3\n"
     assert read(text.encode(encoding)) == KIT.replace(names=names)
@@ -174,3 +175,67 @@ def test_workbooks():
         read(workbook(kit=[*rows, [None, "Lamp", 5]]))
     with pytest.raises(bf.ReadError, match="damaged"):
         read(workbook(kit=rows)[:2000])
+
+
+PAGES = {
+    "cp1250": ("Čokoláda", "Nůž"),
+    "iso8859-2": ("Łóżko", "Nóż"),
+    "cp1254": ("Bıçak", "Kaşık"),
+    "cp1257": ("Peilis", "Šaukštas ąž"),
+    "cp949": ("배낭", "모자"),
+    "cp932": ("鍋", "水"),
+    "cp1253": ("Σκηνή", "Νερό"),
+    "cp1255": ("אוהל", "מים"),
+    "koi8-r": ("Нож", "Вода"),
+    "cp850": ("Käse", "Brot"),
+    "mac-roman": ("Käse", "Café"),
+}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_names_are_right_or_the_guess_is_named(page, recwarn):
+    text = "name,value,weight\n" + "".join(f"{name},1,1\n" for name in PAGES[page])
+    if read(text.encode(page)).names != PAGES[page]:
+        assert "guessed to be" in str(recwarn.pop(UnicodeWarning).message)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_code_page_that_cannot_be_wrong_needs_no_warning():
+    assert read("name;value (€);weight\nKäse;1;1\nCafé;1;1\n".encode("cp1252")).names == ("Käse", "Café")
+    assert read("名称,价值,重量\n帐篷,1,1\n".encode("gbk")).names == ("帐篷",)
+
+
+def test_percentages_are_numbers(bmhs, tmp_path):
+    funds = read("a,45,7%\nb,25,12.5 %\nc,55,9%\n", 80, value_column=3, weight_columns=2)
+    assert bf.solve(funds).value == 21.5
+    with pytest.warns(bf.ReadWarning, match="line 3: '0.2' .* no % sign"):
+        read("value,weight\n5%,1\n0.2,1\n")
+    (tmp_path / "shares.csv").write_text("value,weight\n5,60%\n4,50%\n3,40%\n")
+    assert "8 (optimal)" in bmhs("solve", tmp_path / "shares.csv", "--capacity", "100%")[1]
+    assert bmhs("solve", "KP1", "--capacity", "50%")[0] == 2
+
+
+def test_unusable_rows_are_skipped_on_request_and_counted():
+    text = "name,price,profit\na,45,7\nb,-2.5,30\nc,n/a,30\nd,35,8\ne,,30\nf,50,-1\n"
+    with pytest.raises(bf.ReadError, match=r"line 3: .*negative; --skip-unusable"):
+        read(text, 80, empty="zero")
+    with pytest.warns(bf.ReadWarning, match="line 3: skipped 3 unusable rows of 6") as caught:
+        instance = read(text, 80, skip_unusable=True)
+    assert instance.names == ("a", "d", "f") and bf.solve(instance).value == 15 and caught[0].filename == __file__
+    with pytest.raises(bf.ReadError, match="ambiguous"):
+        read('value,weight\n5,1\n"1,234",2\n', skip_unusable=True)
+    with pytest.raises(bf.ReadError, match="no usable items"):
+        read("value,weight\n5,-1\n", skip_unusable=True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"), [("Quantity", 3), ("in_stock", 0), ("MaxUnits", 2), ("must-have", "yes"), ("数量", 2)]
+)
+def test_an_ignored_column_that_matters_is_named(heading, cell):
+    with pytest.warns(bf.ReadWarning, match=f"line 1: the column '{heading}' is ignored"):
+        read(f"item,value,weight,{heading}\nflask,5,2,{cell}\n")
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_ignored_columns_are_not():
+    assert read("stock,value,weight,year,discount,qty\nACME,5,2,2020,3,1\n").names == ("ACME",)

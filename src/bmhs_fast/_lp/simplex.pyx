@@ -29,7 +29,7 @@ cdef class Simplex:
         self.n, self.m = columns.shape
         row_scale = 1 / np.maximum(1, columns.max(axis=0))
         self.row_scale, self.value_scale = row_scale, max(1, values.max())
-        self.scaled = np.column_stack([columns * row_scale, values / self.value_scale])
+        self.scaled = np.ascontiguousarray(np.column_stack([columns * row_scale, values / self.value_scale]))
         self.low, self.high = np.zeros(self.n, np.int64), copies.copy()
         self.prices, self.heap = np.zeros(self.m), np.zeros((self.n, 2), np.int64)
         self.reduced, self.ratios = np.zeros((2, self.n + self.m))

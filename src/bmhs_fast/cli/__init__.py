@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: click.echo(f"bmhs: warning: {message}", err=True)
-            status = bmhs.main(arguments, "bmhs", standalone_mode=False)
+            status = bmhs.main(arguments, "bmhs", standalone_mode=False, obj=arguments is None)
         sys.stdout.flush()
         return status or 0
     except click.exceptions.NoArgsIsHelpError as error:

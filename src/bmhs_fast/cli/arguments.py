@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -14,10 +15,11 @@ from .._numbers import Number
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read, read_all
-from ..io.numerals import decimal_mark, parse
+from ..io.numerals import decimal_mark, is_percentage, parse
 from ..io.options import FORMATS, Options
 from ..io.reading import with_capacity
 from ..methods import METHODS, Method, resolve
+from ._leave import leaving_on_ctrl_c
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -27,13 +29,21 @@ _READING = (
     click.option("--index", type=int, help="Which instance of a file that has several, from 0."),
     click.option("--format", type=click.Choice(FORMATS), metavar="NAME", help=f"One of {', '.join(FORMATS)}."),
     click.option("--value-column", metavar="COLUMN", help="A table's value column: its heading or number."),
-    click.option("--weight-column", "weight_columns", multiple=True, metavar="COLUMN", help="Likewise; may repeat."),
+    click.option(
+        "--weight-column",
+        "--weight-columns",
+        "weight_columns",
+        multiple=True,
+        metavar="COLUMN",
+        help="Likewise; may repeat.",
+    ),
     click.option("--name-column", metavar="COLUMN", help="Likewise."),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--total-row", type=click.Choice(["skip", "keep"]), help="For a row that looks like a total."),
     click.option("--empty", type=click.Choice(["skip", "zero"]), help="For a row with an empty cell."),
+    click.option("--skip-unusable", is_flag=True, help="Skip and count rows with a negative weight or no number."),
 )
 
 
@@ -51,7 +61,8 @@ def number(text: str, option: str, mark: str | None = None) -> Number:
 
 def _capacity(given: tuple[str, ...], mark: str | None) -> Any:
     parts = [entry.rpartition("=") for entry in given]
-    numbers = [number(text, "--capacity", mark) for _, _, text in parts]
+    # Only a table can tell whether a percentage is in the weights' unit.
+    numbers = [text if is_percentage(text) else number(text, "--capacity", mark) for _, _, text in parts]
     names = [name for name, equals, _ in parts if equals]
     if names and len(set(names)) != len(given):
         raise ValueError("--capacity must name each column once, or name none and go by their order")
@@ -65,7 +76,9 @@ def open_instances(source: str, *, every: bool, index: int | None, **options: An
         if source.upper() not in NAMES:
             raise ValueError(f"{source}: no such file, nor a built-in instance (KP1 to KP14)")
         return [with_capacity(load(source), Options(**options))]
-    return read_all(source, **options) if every and index is None else [read(source, index=index, **options)]
+    is_whole_process = click.get_current_context().obj  # and not a call of `main` from another program
+    with leaving_on_ctrl_c() if is_whole_process else nullcontext():
+        return read_all(source, **options) if every and index is None else [read(source, index=index, **options)]
 
 
 def method_from(text: str) -> Method:

@@ -109,7 +109,7 @@ def _report(found: Study, stem: str, title: str, baseline: str | None, form: str
             for format, suffix in FORMATS.items():
                 write_atomically(output / (name + suffix), table.render(format).encode(errors="replace"))
     if form == "csv":  # several tables would not make one CSV file
-        click.echo(tables[stem].to_csv(), nl=False)
+        click.echo(tables[stem].to_csv().replace("\r\n", "\n"), nl=False)  # the stream adds the platform's own ending
         return
     for table in tables.values():
         if form == "terminal":

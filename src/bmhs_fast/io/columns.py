@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from .errors import ReadError, option, shown
+from .headings import key, role, suggests_condition, suggests_quantity, without_unit
 from .numerals import is_numeral
 from .options import Column, Options
 
-_WORDS = {
-    "value": "value profit benefit utility score revenue gain worth reward return payoff npv point priority "
-    "val wert nutzen gewinn valeur valor valore 价值 價值 收益 利润 利潤 効用 価値",
-    "weight": "weight cost volume size mass space time hour duration length area budget effort wt vol "
-    "gewicht kosten volumen poids coût peso costo 重量 体积 體積 成本 质量 費用 费用 重さ",
-    "unclear": "price amount preis prix precio 价格 價格 金额",
-    "name": "name item id label product sku title project description article artikel bezeichnung nom "
-    "nombre 名称 名稱 物品 名字 编号 名前",
-}
-_ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
-_LETTERS = {"v": "value", "p": "value", "w": "weight"}
 HEADER_ROWS = 200  # how far down a header is looked for
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A workbook's formula whose value is not in the file. It is an error only if it is needed."""
+
+    cell: str
+
+    def error(self, line: int) -> ReadError:
+        return ReadError(
+            f"the formula in cell {self.cell} has not been calculated; open the workbook in a spreadsheet program, "
+            "recalculate it and save it",
+            line,
+        )
 
 
 class Row(NamedTuple):
@@ -44,35 +47,13 @@ class Columns:
     name: int | None
 
 
-def _key(heading: object) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(heading)).casefold().split())
-
-
-def _without_unit(heading: object) -> str:
-    return re.split(r"[(\[]", _key(heading))[0].strip()
-
-
-def role(heading: object) -> str | None:
-    """What a heading says that its column is: "value", "weight", "name", "unclear" or nothing."""
-    text = _without_unit(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", str(heading)[:200]))
-    words = re.findall(r"[^\W\d_]+", text)
-    if len(words) == 1 and words[0] in _LETTERS:
-        return _LETTERS[words[0]]
-    roles = {_ROLES.get(word) or _ROLES.get(word.removesuffix("s")) for word in words}
-    if not text.isascii():  # Chinese and Japanese put no spaces between words
-        roles |= {_ROLES[word] for word in _ROLES if word[0] > "\u3000" and word in text}
-    if {"value", "weight"} <= roles:
-        return None if "per" in words or "ratio" in words or "/" in text else "unclear"
-    return next((found for found in ("value", "weight", "unclear", "name") if found in roles), None)
-
-
 def is_header(row: Row, options: Options) -> bool:
     """Whether the row names a value column and a weight column."""
     texts = [cell for cell in row.cells[:1000] if isinstance(cell, str) and not cell.isdigit()]
-    keys, roles = {key for text in texts for key in (_key(text), _without_unit(text))}, set(map(role, texts))
+    keys, roles = {spell(text) for text in texts for spell in (key, without_unit)}, set(map(role, texts))
     weights = [*options.weights_named, *options.capacities_named]
-    return ("value" in roles or _key(options.value_column) in keys) and (
-        "weight" in roles or any(_key(name) in keys for name in weights)
+    return ("value" in roles or key(options.value_column) in keys) and (
+        "weight" in roles or any(key(name) in keys for name in weights)
     )
 
 
@@ -88,8 +69,8 @@ def find_header(rows: Sequence[Row], options: Options) -> int | None:
 
 
 def _locate(column: Column, headings: list[str], line: int) -> int:
-    for spelling in (_key, _without_unit):
-        found = [at for at, heading in enumerate(headings) if spelling(heading) == _key(column)]
+    for spelling in (key, without_unit):
+        found = [at for at, heading in enumerate(headings) if spelling(heading) == key(column)]
         if len(found) > 1:
             raise ReadError(f"several columns are headed {shown(column)}; give the column's number instead", line)
         if found:
@@ -113,7 +94,9 @@ def assign(header: Row, sample: Sequence[Row], options: Options) -> tuple[Column
     limited = {given: _locate(given, headings, line) for given in options.capacities_named}
     spoken_for = {value, name, *weights, *limited.values()}
     numeric = [
-        2 * sum(is_numeral(row.cell(at)) for row in sample) >= sum(row.cell(at) != "" for row in sample) > 0
+        2 * sum(is_numeral(row.cell(at)) or isinstance(row.cell(at), Uncalculated) for row in sample)
+        >= sum(row.cell(at) != "" for row in sample)
+        > 0
         for at in range(len(headings))
     ]
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
@@ -124,6 +107,13 @@ def assign(header: Row, sample: Sequence[Row], options: Options) -> tuple[Column
         return [at for at in found if numeric[at]] or found
 
     unclear = [at for at in having("unclear") if numeric[at]]
+    others = [at for at in roles if numeric[at] and roles[at] not in ("value", "name")]
+    if (
+        not (weights or limited or having("weight"))
+        and (value is not None or having("value"))
+        and others == unclear[:1]
+    ):
+        weights = others  # a price beside a profit, and nothing else that could be the weight
     if unclear and ((value is None and not having("value")) or not (weights or limited)):
         raise ReadError(
             f"the column {shown(headings[unclear[0]])} is ambiguous: it might be a value or a weight; name the "
@@ -147,9 +137,15 @@ def assign(header: Row, sample: Sequence[Row], options: Options) -> tuple[Column
         texts = [at for at in unused if not numeric[at] and any(row.cell(at) != "" for row in sample)]
         named = sorted((at for at in unused if roles[at] == "name"), key=lambda at: _naming_rank(headings[at]))
         name = next(iter([at for at in named if at in texts] + named + texts), None)
+    for at in roles.keys() - {value, *weights}:
+        cells = {key(row.cell(at)) for row in sample}
+        harmless = len(sample) < HEADER_ROWS // 2 and cells <= {"", "1"}
+        if (suggests_quantity(headings[at]) and numeric[at] and not harmless) or suggests_condition(headings[at]):
+            options.warn(
+                f"the column {shown(headings[at])} is ignored: every row is one item, taken once or not at all", line
+            )
     return Columns(headings, value, weights, name), {given: headings[at] for given, at in limited.items()}
 
 
 def _naming_rank(heading: str) -> int:
-    key = _key(heading)
-    return 0 if "name" in key else 2 if re.search(r"\bid\b|_id|sku|description", key) else 1
+    return 0 if "name" in key(heading) else 2 if re.search(r"\bid\b|_id|sku|description", key(heading)) else 1

@@ -13,9 +13,9 @@ from ..instance import Instance
 from ._scan import scan
 from .columns import HEADER_ROWS, Row, find_header, is_header
 from .errors import ReadError
-from .layouts import whole_if_possible
 from .numerals import is_numeral
 from .options import Options
+from .stream import whole_if_possible
 from .table import TOTAL, Table
 
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c", " ")
@@ -27,7 +27,7 @@ def _lines(text: str) -> Iterator[str]:
     return (found[0] for found in re.finditer(r"[^\n]*\n|[^\n]+", text))
 
 
-def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
+def delimited_rows(text: str, delimiter: str, *, strict: bool = True, first_line: int = 1) -> Iterator[Row]:
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -36,16 +36,18 @@ def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
             # An open quote swallows the rest of the file, and takes the last newline with it.
             if strict and reader.line_num > line and any(cell.count("\n") > reader.line_num - line for cell in cells):
                 raise csv.Error("a quote is never closed")
-            yield Row(line, stripped)
+            yield Row(line + first_line - 1, stripped)
             line = reader.line_num + 1
     except csv.Error as error:
         if strict:
-            raise ReadError(f"the quoting is broken, or the file is truncated ({error})", line) from None
+            raise ReadError(
+                f"the quoting is broken, or the file is truncated ({error})", line + first_line - 1
+            ) from None
 
 
 def _fitness(text: str, delimiter: str, options: Options) -> tuple[bool, bool, bool, int]:
     """How well this delimiter makes a table of the text's beginning."""
-    rows = [row for row in islice(_rows(text[:_HEAD], delimiter, strict=False), HEADER_ROWS) if any(row.cells)]
+    rows = [row for row in islice(delimited_rows(text[:_HEAD], delimiter, strict=False), HEADER_ROWS) if any(row.cells)]
     at = find_header(rows, options)
     if at is None:
         return False, False, False, 0
@@ -67,7 +69,7 @@ def read_delimited(text: str, options: Options) -> list[Instance]:
     text = text if text.endswith("\n") else text + "\n"
     delimiter = choose_delimiter(text, options)
     # Where semicolons separate the cells, a point may well separate thousands.
-    table = Table(_rows(text, delimiter), options, trust_points=delimiter != ";")
+    table = Table(delimited_rows(text, delimiter), options, trust_points=delimiter != ";")
     instance = _read_plain(text, delimiter, table) if len(text) > _WORTH_HURRYING else None
     return [instance or table.read()]
 

@@ -1,6 +1,11 @@
-"""The error that every reader raises."""
+"""The error that every reader raises, and the warning that it gives."""
 
 from __future__ import annotations
+
+
+def placed(problem: str, line: int | None, source: str | None) -> str:
+    place = ", ".join(filter(None, [source, f"line {line}" if line else None]))
+    return f"{place}: {problem}" if place else problem
 
 
 class ReadError(ValueError):
@@ -21,8 +26,15 @@ class ReadError(ValueError):
         self.problem, self.line, self.source = problem, line, source
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else None]))
-        return f"{place}: {self.problem}" if place else self.problem
+        return placed(self.problem, self.line, self.source)
+
+
+class ReadWarning(UserWarning):
+    """A file was read, but perhaps not as its author meant: something was skipped, ignored or guessed."""
+
+
+class CodePageWarning(ReadWarning, UnicodeWarning):
+    """The text's encoding had to be guessed."""
 
 
 def option(name: str, *choices: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from ..instance import Instance
 from ..result import plain
 from .errors import ReadError, shown
+from .headings import suggests_condition, suggests_quantity
 from .options import Options
 
 FORMAT_VERSION = 1
@@ -62,6 +63,9 @@ def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
             raise ReadError(f"the key {key!r} is missing")
         if has_booleans and _holds_boolean(fields.get(key)):
             raise ReadError(f"{key} holds true or false where a number belongs")
+    for key in fields:
+        if isinstance(fields[key], list) and (suggests_quantity(key) or suggests_condition(key)):
+            options.warn(f"the key {shown(key)} is ignored: every item is taken once or not at all")
     weights, capacity = fields["weights"], fields.get("capacity")
     if capacity is None:  # `read` puts the caller's in its place
         several = isinstance(weights, list) and weights and isinstance(weights[0], list)

@@ -1,164 +1,77 @@
-"""The benchmark layouts that are nothing but numbers and white space."""
+"""The benchmark layouts that are nothing but numbers and white space.
+
+Each function reads the numbers as one layout, or raises. Since several may succeed on one file, they
+return a `Reading`, which is cheap and says what speaks for it.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers import Array, Number, as_column, total
-from ..instance import Instance, check_size
-from . import numerals
-from .errors import ReadError, option, shown
-
-_CHUNK = 1 << 18
-_TO_SPACES = bytes(32 if byte <= 32 else byte for byte in range(256))
+from .._numbers import Array, Number, total
+from ..instance import Instance
+from .errors import ReadError, shown
+from .stream import Stream
 
 
-class Stream:
-    """The numbers of a text in order, and the line that each is on."""
+class Sketch(NamedTuple):
+    """Where one problem's numbers are in the stream."""
 
-    def __init__(self, text: str, decimal: str | None = None, first_line: int = 1) -> None:
-        if not text.isascii():
-            text = re.sub(r"[^\S\n]", " ", text)
-        data = text.encode(errors="replace")
-        self.first_line = first_line
-        counts, parts, seen = [], [], 0
-        for chunk in _chunks(data):
-            codes = np.frombuffer(b" " + chunk, np.uint8)
-            printed = codes > 32
-            starts = np.flatnonzero(printed[1:] > printed[:-1])
-            counts.append(seen + np.searchsorted(starts, np.flatnonzero(codes[1:] == 10)))
-            seen += len(starts)
-            if len(starts):
-                parts.append(_plain_numbers(chunk) if decimal != "," else None)
-        self.before_line_end = np.concatenate([*counts, [seen]])
-        widths = np.diff(self.before_line_end, prepend=0)
-        self.widths = widths[widths > 0]  # how many numbers each line has that has any
-        plain = [part for part in parts if part is not None]
-        mixed = len({part.dtype for part in plain}) > 1 and any(np.abs(part).max() >= 2**53 for part in plain)
-        if len(plain) == len(parts) and not mixed:
-            self.numbers: Array = np.concatenate(plain) if plain else np.zeros(0, np.int64)
-        else:
-            self.numbers = self._one_by_one(data.translate(_TO_SPACES).decode().split(), decimal)
+    n: int
+    m: int
+    values: int
+    weights: int
+    capacities: int
+    optimum: Number | None
+    step: int = 1  # from one item's value or weight to the next's
 
-    def _one_by_one(self, words: list[str], decimal: str | None) -> Array:
-        mark = decimal or numerals.decimal_mark(words)
-        numbers = np.empty(len(words), object)
-        for at, word in enumerate(words):
-            try:
-                numbers[at] = numerals.parse(word, mark, "here", None)
-            except ReadError as error:
-                raise ReadError(error.problem, self.line(at)) from None
-        return numbers
+    def arrays(self, stream: Stream) -> tuple[Array, Array, Array]:
+        """Values, weights and capacities, as floats."""
+        numbers, n, m, step = stream.numbers, self.n, self.m, self.step
+        parts = numbers[self.values :: step][:n], numbers[self.weights :: step][: n * m].reshape(m, n)
+        return parts[0].astype(float), parts[1].astype(float), numbers[self.capacities :][:m].astype(float)
 
-    def __len__(self) -> int:
-        return int(self.before_line_end[-1])
-
-    def line(self, at: int) -> int:
-        at = max(0, min(at, len(self) - 1))
-        return self.first_line + int(np.searchsorted(self.before_line_end, at, "right"))
-
-    def need(self, count: int, what: str) -> None:
-        if len(self) < count:
-            problem = f"the file ends too soon for {what}: it is truncated, or the count is wrong"
-            raise ReadError(problem, self.line(count))
-
-    def count(self, at: int, what: str, least: int = 0) -> int:
-        self.need(at + 1, what)
-        number = self.numbers[at]
-        if number < least or number != int(number):
-            raise ReadError(f"{what} must be a whole number from {least} up, not {shown(number)}", self.line(at))
-        return int(number)
-
-    def check_size(self, at: int, items: int, constraints: int = 1) -> None:
-        try:
-            check_size(items, constraints)
-        except ValueError as error:
-            raise ReadError(str(error), self.line(at)) from None
-
-    def column(self, start: int, count: int, step: int = 1, amounts_of: str | None = None) -> Array:
-        """Some of the numbers, as integers if they are whole. `amounts_of` something cannot be negative."""
-        column = self.numbers[start : start + count * step : step]
-        if amounts_of and count and column.min() < 0:
-            at = start + step * int(np.argmax(column < 0))
-            raise ReadError(f"the {amounts_of} {self.numbers[at]} is negative", self.line(at))
-        if column.dtype == object:
-            return as_column(column.tolist(), "numbers")
-        return whole_if_possible(column)
-
-    def number(self, at: int, amount_of: str | None = None) -> Number:
-        number: Number = self.column(at, 1, 1, amount_of).tolist()[0]
-        return number
-
-    def check_rows(self, first: int, count: int, width: int, meaning: str) -> None:
-        """From the `first` non-empty line on, `count` lines must have `width` numbers each."""
-        wrong = np.flatnonzero(self.widths[first : first + count] != width)
-        if len(wrong):
-            row = first + int(wrong[0])
-            problem = f"expected {width} numbers ({meaning}) as item {row - first + 1} of {count}"
-            raise ReadError(f"{problem}, found {self.widths[row]}", self.line(int(self.widths[:row].sum())))
-        if len(self.widths) < first + count:
-            found = max(0, len(self.widths) - first)
-            problem = f"the header says {count} items, but the file ends after {found}"
-            raise ReadError(f"{problem}: it is truncated, or the count is wrong", self.line(len(self)))
-
-    def check_end(self, at: int, what: str) -> None:
-        if len(self) > at:
-            raise ReadError(f"there are more numbers after the {what} that the header announces", self.line(at))
+    def instance(self, stream: Stream) -> Instance:
+        rows = [stream.column(self.weights + self.n * row, self.n, self.step, "weight") for row in range(self.m)]
+        capacities = [stream.number(self.capacities + row, "capacity") for row in range(self.m)]
+        values = stream.column(self.values, self.n, self.step)
+        return Instance(values, rows if self.m > 1 else rows[0], capacities, optimum=self.optimum)
 
 
-def whole_if_possible(column: Array) -> Array:
-    if column.dtype == np.float64 and np.abs(column).max(initial=0) < 2**53 and (column == np.rint(column)).all():
-        return column.astype(np.int64)
-    return column
+class Reading(NamedTuple):
+    sketches: list[Sketch]
+    follows_lines: bool  # whether each header has a line to itself, and every list of numbers starts one
 
 
-def _chunks(data: bytes) -> Iterator[bytes]:
-    start, gap = 0, re.compile(rb"[\0- ]")
-    while start < len(data):
-        found = gap.search(data, start + _CHUNK)
-        stop = found.start() if found else len(data)
-        yield data[start:stop]
-        start = stop
-
-
-def _plain_numbers(chunk: bytes) -> Array | None:
-    """The chunk's numbers if NumPy reads them all without loss."""
-    others = chunk.translate(_TO_SPACES, b"0123456789- \n")
-    if others.translate(None, b" +.eE"):
-        return None
-    whole = not others.strip(b" +")
-    if whole and b"9" * 19 in chunk.translate(bytes.maketrans(b"012345678", b"9" * 9)):
-        return None  # older NumPy would read an overflowing integer by way of a float
-    try:
-        numbers = np.loadtxt([chunk.translate(_TO_SPACES).decode()], np.int64 if whole else float, ndmin=1)
-    except ValueError:
-        return None
-    return numbers if whole or np.abs(numbers).max() < 2**53 else None
-
-
-def _pairs(stream: Stream) -> list[Instance]:
-    """``n capacity`` on one line or two, ``value weight`` for each item, and perhaps an optimal 0/1 vector."""
-    n = stream.count(0, "the number of items")
-    stream.check_size(0, n)
-    stream.need(2, "the capacity")
+def _pairs(stream: Stream, count_at: int) -> Reading:
+    """``n`` and the capacity on one line or two, ``value weight`` for each item, and perhaps an optimal 0/1 vector."""
+    stream.need(2, "the number of items and the capacity")
+    n = stream.count(count_at, "the number of items", least=count_at)
+    stream.check_size(count_at, n)
     if stream.widths[0] > 2 or (stream.widths[0] == 1 and stream.widths[1] != 1):
         raise ReadError("expected the number of items and the capacity, and nothing else", stream.line(1))
-    header_lines = 2 if stream.widths[0] == 1 else 1
-    stream.check_rows(header_lines, n, 2, "value and weight")
-    values, weights = stream.column(2, n, 2), stream.column(3, n, 2, "weight")
-    capacity, rest, optimum = stream.number(1, "capacity"), stream.numbers[2 + 2 * n :], None
-    if n and len(rest) == n == stream.widths[-1] and ((rest == 0) | (rest == 1)).all():
-        chosen = np.flatnonzero(rest)
-        optimum = total(values, chosen) if total(weights, chosen) <= capacity else None
+    stream.check_rows(2 if stream.widths[0] == 1 else 1, n, 2, "value and weight")
+    rest, optimum = stream.numbers[2 + 2 * n :], None
+    if not count_at and n and len(rest) == n == stream.widths[-1] and ((rest == 0) | (rest == 1)).all():
+        value, weight = (total(stream.column(start, n, 2), np.flatnonzero(rest)) for start in (2, 3))
+        optimum = value if weight <= stream.number(1) else None
     else:
         stream.check_end(2 + 2 * n, f"{n} items")
-    return [Instance(values, weights, capacity, optimum=optimum)]
+    return Reading([Sketch(n, 1, 2, 3, 1 - count_at, optimum, step=2)], True)
 
 
-def _jooken(stream: Stream) -> list[Instance]:
+def count_first(stream: Stream) -> Reading:
+    return _pairs(stream, 0)
+
+
+def capacity_first(stream: Stream) -> Reading:
+    return _pairs(stream, 1)
+
+
+def jooken(stream: Stream) -> Reading:
     """``n``, then ``id value weight`` for each item, then the capacity."""
     n = stream.count(0, "the number of items")
     stream.check_size(0, n)
@@ -167,75 +80,75 @@ def _jooken(stream: Stream) -> list[Instance]:
     stream.check_rows(1, n, 3, "id, value and weight")
     stream.need(2 + 3 * n, "the capacity after the last item")
     stream.check_end(2 + 3 * n, f"{n} items and the capacity")
-    return [Instance(stream.column(2, n, 3), stream.column(3, n, 3, "weight"), stream.number(1 + 3 * n, "capacity"))]
+    return Reading([Sketch(n, 1, 2, 3, 1 + 3 * n, None, step=3)], True)
 
 
-def _orlib_from(stream: Stream, at: int, count: int) -> list[Instance]:
-    places = []
+def _sizes(stream: Stream, items_at: int, constraints_at: int) -> tuple[int, int]:
+    n = stream.count(items_at, "the number of items", 1)
+    stream.check_size(items_at, n)
+    m = stream.count(constraints_at, "the number of constraints", 1)
+    stream.check_size(items_at, n, m)
+    return n, m
+
+
+def _free_form(stream: Stream, sketches: list[Sketch], header: int) -> Reading:
+    """For the layouts in which lines may break anywhere, and a header of so many numbers precedes the values."""
+    starts = [
+        np.concatenate([[s.values - header, s.values, s.capacities], s.weights + s.n * np.arange(s.m + 1)])
+        for s in sketches
+    ]
+    whole_headers = all(stream.line(s.values - header) == stream.line(s.values - 1) for s in sketches)
+    return Reading(sketches, whole_headers and stream.starts_lines(np.concatenate(starts)))
+
+
+def _orlib(stream: Stream, at: int, count: int) -> Reading:
+    """``n m optimum``, values, weights and capacities, for each instance."""
+    sketches: list[Sketch] = []
     for _ in range(count):
-        n = stream.count(at, "the number of items", 1)
-        stream.check_size(at, n)
-        m = stream.count(at + 1, "the number of constraints", 1)
-        stream.check_size(at, n, m)
-        places.append((at + 3, n, m))
-        at += 3 + n + n * m + m
-        stream.need(at, f"instance {len(places)} of {count}, with {n} items and {m} constraints")
+        n, m = _sizes(stream, at, at + 1)
+        values, at = at + 3, at + 3 + n + n * m + m
+        stream.need(at, f"instance {len(sketches) + 1} of {count}, with {n} items and {m} constraints")
+        sketches.append(Sketch(n, m, values, values + n, at - m, stream.number(values - 1) or None))
     stream.check_end(at, f"{count} instance(s)")
-    instances = []
-    for start, n, m in places:
-        rows = [stream.column(start + n * (1 + row), n, 1, "weight") for row in range(m)]
-        capacities = [stream.number(start + n * (1 + m) + row, "capacity") for row in range(m)]
-        optimum = stream.number(start - 1) or None
-        instances.append(Instance(stream.column(start, n), rows if m > 1 else rows[0], capacities, optimum=optimum))
-    return instances
+    return _free_form(stream, sketches, 3)
 
 
-def _orlib(stream: Stream) -> list[Instance]:
-    """The number of instances, which one alone may leave out; then ``n m optimum``, values, weights, capacities."""
-
-    def counted(stream: Stream) -> list[Instance]:
-        return _orlib_from(stream, 1, stream.count(0, "the number of instances", 1))
-
-    def uncounted(stream: Stream) -> list[Instance]:
-        return _orlib_from(stream, 0, 1)
-
-    # A lone first number is a count: otherwise a truncated file might pass for another problem.
-    if stream.widths[0] == 1 and stream.widths.max() > 1:
-        return counted(stream)
-    return _first_that_fits(stream, [uncounted, counted] if stream.widths[0] == 3 else [counted, uncounted])
+def orlib_counted(stream: Stream) -> Reading:
+    return _orlib(stream, 1, stream.count(0, "the number of instances", 1))
 
 
-Layout = Callable[[Stream], list[Instance]]
-LAYOUTS: dict[str, Layout] = {"pisinger": _pairs, "kplib": _pairs, "jooken": _jooken, "orlib": _orlib}
+def orlib_alone(stream: Stream) -> Reading:
+    _refuse_a_count(stream, stream.widths.max() > 1)
+    return _orlib(stream, 0, 1)
 
 
-def _first_that_fits(stream: Stream, layouts: list[Layout]) -> list[Instance]:
-    """If none fits, the error is that of the first, which is the likeliest."""
-    errors = []
-    for layout in layouts:
-        try:
-            return layout(stream)
-        except ReadError as error:
-            errors.append(error)
-    raise errors[0]
+def sac94(stream: Stream) -> Reading:
+    """``m n``, values, capacities, weights and the optimum; perhaps several times over."""
+    _refuse_a_count(stream, stream.widths[1:2].sum() > 1)
+    sketches: list[Sketch] = []
+    at = 0
+    while at < len(stream):
+        if sketches and not stream.starts_lines(np.array([at, min(at + 2, len(stream))])):
+            stream.check_end(at, "instance and its optimum")
+        n, m = _sizes(stream, at + 1, at)
+        values, at = at + 2, at + 3 + n + m + n * m
+        stream.need(at, f"{n} items, {m} constraints and the optimum")
+        sketches.append(Sketch(n, m, values, values + n + m, values + n, stream.number(at - 1) or None))
+    return _free_form(stream, sketches, 2)
 
 
-def read_layout(text: str, layout: str | None, decimal: str | None) -> list[Instance]:
-    stream = Stream(text, decimal)
-    stream.need(1, "a problem")
-    if layout is not None:
-        return LAYOUTS[layout](stream)
-    shape = stream.widths[:3].tolist()
-    layouts: list[Layout]
-    if shape[0] == 2 or shape == [1, 1, 2] or (shape == [1, 1] and len(stream) == 2):
-        # With a capacity of 1, one pair too many would also add up as an OR-Library problem.
-        layouts = [_pairs] if len(stream) > 1 and stream.numbers[1] == 1 else [_pairs, _orlib]
-    elif shape[:2] == [1, 3] and stream.numbers[1] in (0, 1):  # the first id
-        layouts = [_jooken, _orlib]
-    else:
-        layouts = [_orlib]
-    try:
-        return _first_that_fits(stream, layouts)
-    except ReadError as error:
-        guess = next(name for name, known in LAYOUTS.items() if known is layouts[0])
-        raise ReadError(f"{error.problem} (taken as {guess}; {option('format')} overrides)", error.line) from None
+def _refuse_a_count(stream: Stream, others_are_longer: bool) -> None:
+    """A number alone on the first line counts instances. Otherwise a truncated file might pass for another problem."""
+    if stream.widths[0] == 1 and others_are_longer:
+        raise ReadError(f"expected a header, not the lone number {shown(stream.numbers[0])}", stream.line(0))
+
+
+Layout = Callable[[Stream], Reading]
+FORMATS: dict[Layout, tuple[str, ...]] = {
+    count_first: ("pisinger", "kplib"),
+    capacity_first: ("capacity-first",),
+    jooken: ("jooken",),
+    orlib_counted: ("orlib",),
+    orlib_alone: ("orlib",),
+    sac94: ("sac94",),
+}

@@ -1,4 +1,4 @@
-"""Numbers as people write them: currency signs, thousands separators, decimal commas."""
+"""Numbers as people write them: currency and percent signs, thousands separators, decimal commas."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _CURRENCY = r"(?:(?:US|R|NT|HK|A|C)?[$€£¥₹₩₽¢元円]|USD|EUR|GBP|CHF|
 _NUMERAL = re.compile(
     rf"'?(?P<open>\()?(?P<sign>[-+]?) ?{_CURRENCY}? ?(?P<inner>[-+]?)"
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,' ]{{0,400}}[0-9])?\.?)(?P<exponent>e[-+]?[0-9]{{1,3}})?"
-    rf" ?{_CURRENCY}?(?(open)\))",
+    rf" ?(?:{_CURRENCY}|%)?(?(open)\))",
     re.IGNORECASE,
 )
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": None, "\u200e": None})
@@ -54,7 +54,11 @@ def _readings(cell: str) -> dict[str, Number]:
 
 
 def is_numeral(cell: object) -> bool:
-    return bool(_readings(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+    return bool(_readings(cell)) if isinstance(cell, str) else type(cell) in (int, float, Decimal)
+
+
+def is_percentage(cell: object) -> bool:
+    return isinstance(cell, str) and cell.rstrip(") ").endswith(("%", "\uff05"))
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:
@@ -69,6 +73,8 @@ def parse(cell: object, mark: str | None, where: str, line: int | None, *, trust
     """One cell's number. Without a known mark 1,234 is ambiguous, and so is 1.234 unless `trust_points`."""
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < math.inf:
         return int(cell) if cell == int(cell) and abs(cell) < 2**53 else cell
+    if isinstance(cell, Decimal) and cell.is_finite():
+        return cell
     if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 400:
         return int(cell)
     readings = _readings(cell) if isinstance(cell, str) else {}

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._numbers import is_sequence
-from .errors import ReadError, option
+from .errors import ReadError, ReadWarning, option
 
-FORMATS = ("pisinger", "kplib", "jooken", "orlib", "pisinger-csv", "table", "csv", "tsv", "xlsx", "json")
+LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94")
+FORMATS = (*LAYOUTS, "pisinger-csv", "pabulib", "table", "csv", "tsv", "xlsx", "json")
 Column = str | int
 
 
@@ -27,12 +28,21 @@ class Options:
     sheet: str | None = None
     total_row: str | None = None
     empty: str | None = None
+    skip_unusable: bool = False
+
+    # Given to the caller only if the reading succeeds.
+    warnings: list[tuple[str, int | None, type[Warning]]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         choices = {"format": FORMATS, "decimal": (".", ","), "total_row": ("skip", "keep"), "empty": ("skip", "zero")}
+        if not isinstance(self.skip_unusable, bool):
+            raise TypeError(f"skip_unusable must be True or False, not {self.skip_unusable!r}")
         for name, allowed in choices.items():
             if getattr(self, name) not in (None, *allowed):
                 raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {getattr(self, name)!r}")
+
+    def warn(self, problem: str, line: int | None = None, category: type[Warning] = ReadWarning) -> None:
+        self.warnings.append((problem, line, category))
 
     @property
     def weights_named(self) -> list[Column]:

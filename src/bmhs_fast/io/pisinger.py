@@ -8,7 +8,7 @@ import numpy as np
 
 from ..instance import Instance
 from .errors import ReadError
-from .layouts import Stream
+from .stream import Stream
 
 _HEADER = re.compile(
     r"\s*(?P<name>[^\n]*)\n\s*n[ ,]+(?P<n>[^\s,]+)[ ,]*\n\s*c[ ,]+(?P<c>[^\s,]+)[ ,]*\n"

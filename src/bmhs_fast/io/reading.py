@@ -7,17 +7,21 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any, TypedDict, Unpack
 
-from .._checks import whole
+from .._checks import warn, whole
+from .._frames import is_frame, row_labels
 from ..instance import Instance
+from . import prose
 from .columns import Row, is_header
 from .delimited import read_delimited
-from .errors import ReadError, option
+from .errors import ReadError, option, placed
+from .evidence import read_layout
+from .frames import FIRST_LINE, read_frame
 from .json_format import read_json
-from .layouts import LAYOUTS, read_layout
-from .numerals import is_numeral
 from .options import Column, Options
+from .pabulib import looks_like_pabulib, read_pabulib
 from .pisinger import looks_like_pisinger, read_pisinger
 from .source import Source, decode, name_of, read_bytes
+from .stream import Stream
 from .writing import weight_headings
 
 
@@ -32,23 +36,24 @@ class ReadOptions(TypedDict, total=False):
     sheet: str | None
     total_row: str | None
     empty: str | None
+    skip_unusable: bool
 
 
-def read(path: Source, *, index: int | None = None, **options: Unpack[ReadOptions]) -> Instance:
+def read(path: Source | Any, *, index: int | None = None, **options: Unpack[ReadOptions]) -> Instance:
     """Read one problem from a file, whose format is recognised by its content.
 
     Parameters
     ----------
     path
-        A path, ``"-"`` for standard input, or an open file.
+        A path, ``"-"`` for standard input, an open file, or a pandas or polars data frame.
     index
         Which problem of a file that has several, counting from 0.
     capacity
         A number, one for each constraint, or a mapping from column names to numbers. A table needs it;
         in other files it replaces their own.
     format
-        ``"pisinger"``, ``"kplib"``, ``"jooken"``, ``"orlib"``, ``"pisinger-csv"``, ``"table"`` (or
-        ``"csv"``, ``"tsv"``), ``"xlsx"`` or ``"json"``.
+        ``"pisinger"``, ``"kplib"``, ``"capacity-first"``, ``"jooken"``, ``"orlib"``, ``"sac94"``,
+        ``"pisinger-csv"``, ``"pabulib"``, ``"table"`` (or ``"csv"``, ``"tsv"``), ``"xlsx"`` or ``"json"``.
     value_column, weight_columns, name_column
         A table's columns, by heading or by number from 1, where the header does not settle them.
     encoding
@@ -61,6 +66,13 @@ def read(path: Source, *, index: int | None = None, **options: Unpack[ReadOption
         ``"skip"`` or ``"keep"`` a row that looks like a total.
     empty
         ``"skip"`` a row with an empty cell, or count the cell as ``"zero"``.
+    skip_unusable
+        Skip the rows with a negative weight or a cell that is no number, and warn of how many there were.
+
+    Warns
+    -----
+    ReadWarning
+        If rows were skipped, an ignored column looks as if it mattered, or the encoding was guessed.
 
     Raises
     ------
@@ -73,25 +85,39 @@ def read(path: Source, *, index: int | None = None, **options: Unpack[ReadOption
     instances = read_all(path, **options)
     if position >= len(instances) or (index is None and len(instances) > 1):
         problem = f"the file holds {len(instances)} instance(s); pick one from 0 to {len(instances) - 1}"
-        raise ReadError(f"{problem} with {option('index')}", source=name_of(path))
+        raise ReadError(f"{problem} with {option('index')}", source=_place(path, None)[1])
     return instances[position]
 
 
-def read_all(path: Source, **options: Unpack[ReadOptions]) -> list[Instance]:
+def read_all(path: Source | Any, **options: Unpack[ReadOptions]) -> list[Instance]:
     """Read every problem in a file. The options are those of `read`."""
-    source, settings = name_of(path), Options(**options)
+    (_, source), settings = _place(path, None), Options(**options)
     try:
-        instances = _parse(read_bytes(path), settings)
+        instances = read_frame(path, settings) if is_frame(path) else _parse(read_bytes(path), settings)
         if not instances:
             raise ReadError("the file holds no instance")
     except ReadError as error:
-        raise ReadError(error.problem, error.line, source) from None
+        raise ReadError(error.problem, *_place(path, error.line)) from None
     except (ValueError, TypeError, OverflowError) as error:  # the numbers do not make an Instance
         raise ReadError(str(error), source=source) from None
+    for problem, line, category in dict.fromkeys(settings.warnings):
+        warn(placed(problem, *_place(path, line)), category)
     for position, instance in enumerate(instances):
-        if instance.name is None:  # still private to this function, so naming it breaks no promise
+        if instance.name is None and not is_frame(
+            path
+        ):  # still private to this function, so naming it breaks no promise
             vars(instance)["name"] = PurePath(source).name + (f"[{position}]" if len(instances) > 1 else "")
     return instances
+
+
+def _place(path: Any, line: int | None) -> tuple[int | None, str]:
+    """The line and the name for a message. A frame's rows go by their labels."""
+    if not is_frame(path):
+        return line, name_of(path)
+    if line is None or line < FIRST_LINE:
+        return None, "the data frame"
+    index = row_labels(path)
+    return None, f"the data frame, row {line - FIRST_LINE if index is None else index[line - FIRST_LINE]}"
 
 
 def _parse(data: bytes, options: Options) -> list[Instance]:
@@ -101,49 +127,45 @@ def _parse(data: bytes, options: Options) -> list[Instance]:
         return read_workbook(data, options)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ReadError("this is an old .xls or a password-protected workbook; save it as plain xlsx or CSV")
-    text = decode(data, options.encoding)
+    text = decode(data, options)
     del data
     if not text or text.isspace():
         raise ReadError("the file is empty")
-    kind = options.format
-    if kind is None:
-        kind, text = _recognise(text, options)
+    kind = options.format or _recognise(text, options)
     if kind in ("table", "csv", "tsv"):
         return read_delimited(text, options)
+    if kind == "pabulib":
+        return read_pabulib(text, options)
     if kind == "json":
         instances = read_json(text, options)
     elif kind == "pisinger-csv":
         instances = read_pisinger(text)
     else:
-        instances = read_layout(text, kind if kind in LAYOUTS else None, options.decimal)
+        instances = [
+            one for block in prose.blocks(text) or [prose.Block(text, 1)] for one in _read_block(block, options)
+        ]
     return [with_capacity(instance, options) for instance in instances]
 
 
-def _recognise(text: str, options: Options) -> tuple[str, str]:
-    """The kind of file, and its text, with a title above a benchmark layout blanked out."""
+def _read_block(block: prose.Block, options: Options) -> list[Instance]:
+    instances = read_layout(Stream(block.text, options.decimal, block.line), options)
+    if len(instances) == 1:
+        vars(instances[0])["name"] = block.name
+    return instances
+
+
+def _recognise(text: str, options: Options) -> str:
     if re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[\[{\]])', text[:10_000]) or re.search(r'"values"\s*:', text[:1000]):
-        return "json", text
+        return "json"
     if looks_like_pisinger(text):
-        return "pisinger-csv", text
-    lines = text[:20_000].split("\n")
-    headed = any(
-        is_header(Row(0, re.split(r"[\s,;|\uff0c]+", line)), options) for line in lines[:20] if not line.startswith("#")
-    )
-    if headed or options.value_column is not None or options.weights_named:
-        return "table", text
-    for at, line in enumerate(lines[:20]):
-        words = line.split()[:100]
-        if (
-            words
-            and words[0].isdecimal()
-            and all(map(is_numeral, words[:-1] or words))
-            and not re.search(r"[;|]", line)
-        ):
-            is_title = [above.startswith("#") or not re.search(r"[,;\t|]", above.strip()) for above in lines[:at]]
-            if all(is_title):
-                return "layout", "\n" * at + text[sum(map(len, lines[:at])) + at :]
-            break
-    return "table", text
+        return "pisinger-csv"
+    if looks_like_pabulib(text):
+        return "pabulib"
+    if options.value_column is not None or options.weights_named:
+        return "table"
+    lines = [re.sub(r"^#.*|//.*", "", line) for line in text[:20_000].split("\n")[:20]]
+    headed = any(is_header(Row(0, re.split(r"[\s,;|\uff0c]+", line)), options) for line in lines)
+    return "layout" if prose.is_labelled(text) or (not headed and prose.blocks(text[:100_000])) else "table"
 
 
 def with_capacity(instance: Instance, options: Options) -> Instance:

@@ -11,7 +11,7 @@ from typing import Any
 from .._numbers import Number
 from ..instance import Instance, check_size
 from . import numerals
-from .columns import HEADER_ROWS, Columns, Row, assign, find_header
+from .columns import HEADER_ROWS, Columns, Row, Uncalculated, assign, find_header
 from .errors import ReadError, option, shown
 from .options import Options
 
@@ -26,11 +26,15 @@ TOTAL = re.compile(
 class Table:
     """A table whose header has been found and understood. Iterating gives the rows below it, once."""
 
-    def __init__(self, rows: Iterable[Row], options: Options, *, trust_points: bool = True) -> None:
+    def __init__(
+        self, rows: Iterable[Row], options: Options, *, trust_points: bool = True, header_at: int | None = None
+    ) -> None:
         self.options, self.trust_points = options, trust_points
         self._rest = (row for row in rows if any(cell != "" for cell in row.cells))
         head = list(islice(self._rest, HEADER_ROWS))
-        at = find_header(head, options)
+        at = find_header(head, options) if header_at is None or not head else header_at
+        for row in head if at is None else [head[max(0, at)]]:
+            _check_calculated(row, range(len(row.cells)) if at != -1 or not options.weights_named else ())
         if at is None:
             raise ReadError(
                 "found neither a table of items with value and weight columns nor a known layout; "
@@ -48,6 +52,7 @@ class Table:
         self.columns: Columns
         self.columns, self._headings_of = assign(self.header, self.sample, options)
         self.numeric = [self.columns.value, *self.columns.weights]
+        self.skipped: list[int] = []  # the lines of the unusable rows
 
     def __iter__(self) -> Iterator[Row]:
         return chain(self.sample, self._rest)
@@ -60,23 +65,21 @@ class Table:
         if options.capacities_named:
             named = {self._headings_of[given]: number for given, number in options.capacity.items()}
             options = replace(options, capacity=named)
-        capacities = options.capacities(constraints)
+        capacities = list(map(self._capacity, options.capacities(constraints), self.columns.weights))
         return Instance(
             values, weights if len(weights) > 1 else weights[0], capacities, names, constraint_names=constraints
         )
 
     def read(self) -> Instance:
         rows = [row for row in self if self._is_item(row)]
-        if not rows:
-            raise ReadError("there are no items below the header", self.header.line)
         name = self.columns.name
         check_size(len(rows), len(self.columns.weights))
         mark = self.decimal_mark(rows)
-        columns = [[self._number(row, at, mark) for row in rows] for at in self.numeric]
-        for at, column in zip(self.columns.weights, columns[1:], strict=True):
-            for row, weight in zip(rows, column, strict=True):
-                if weight < 0:
-                    raise ReadError(f"the {shown(self.columns.headings[at])} {weight} is negative", row.line)
+        numbered = [(row, numbers) for row in rows if (numbers := self._numbers(row, mark)) is not None]
+        if not numbered:
+            raise ReadError(f"there are no {'usable ' * bool(self.skipped)}items below the header", self.header.line)
+        rows, columns = [row for row, _ in numbered], list(zip(*(numbers for _, numbers in numbered), strict=True))
+        self._warn(rows)
         unlabelled = name is not None and len(rows) > 2 and rows[-1].cell(name) == ""
         adds_up = unlabelled and all(
             abs(sum(map(float, c)) - 2 * float(c[-1])) <= 1e-9 * abs(float(c[-1])) for c in columns
@@ -101,22 +104,22 @@ class Table:
                 if not self._keeps_total(row, f"the row {shown(label)}"):
                     return False
                 break
+        _check_calculated(row, self.numeric if name is None else [*self.numeric, name])
         for at in self.numeric:
-            if at >= len(row.cells) and self.options.empty is None:
-                raise ReadError(
-                    f"the row ends before the column {shown(self.columns.headings[at])}: the file is truncated, "
-                    f"or it is a note or has empty cells, which {option('empty', 'skip', 'zero')} settles",
-                    row.line,
-                )
             if row.cell(at) == "" and self.options.empty != "zero":
-                if self.options.empty == "skip":
-                    return False
-                raise ReadError(
-                    f"the cell in column {shown(self.columns.headings[at])} is empty; fill it in, or use "
-                    f"{option('empty', 'skip', 'zero')}",
-                    row.line,
-                )
+                heading, advice = shown(self.columns.headings[at]), option("empty", "skip", "zero")
+                if self.options.empty is None and at < len(row.cells):
+                    self._skip(row, f"the cell in column {heading} is empty; fill it in, or use {advice}")
+                elif self.options.empty is None:
+                    cause = f"the file is truncated, or it is a note or has empty cells, which {advice} settles"
+                    self._skip(row, f"the row ends before the column {heading}: {cause}")
+                return False
         return True
+
+    def _skip(self, row: Row, problem: str) -> None:
+        if not self.options.skip_unusable:
+            raise ReadError(f"{problem}; {option('skip_unusable')} skips such rows and counts them", row.line)
+        self.skipped.append(row.line)
 
     def _keeps_total(self, row: Row, what: str) -> bool:
         if self.options.total_row is None:
@@ -124,9 +127,49 @@ class Table:
             raise ReadError(f"{problem}; settle it with {option('total_row', 'skip', 'keep')}", row.line)
         return self.options.total_row == "keep"
 
-    def _number(self, row: Row, at: int, mark: str | None) -> Number:
-        cell = row.cell(at)
-        if cell == "":
-            return 0
-        where = f"in column {self.columns.headings[at]!r}"
-        return numerals.parse(cell, mark, where, row.line, trust_points=self.trust_points)
+    def _numbers(self, row: Row, mark: str | None) -> list[Number] | None:
+        """The value and the weights; None if the row is unusable and is skipped."""
+        numbers: list[Number] = []
+        for at in self.numeric:
+            cell, heading = row.cell(at), self.columns.headings[at]
+            try:
+                where = f"in column {heading!r}"
+                numbers.append(
+                    0 if cell == "" else numerals.parse(cell, mark, where, row.line, trust_points=self.trust_points)
+                )
+            except ReadError as error:
+                if numerals.is_numeral(cell) and isinstance(cell, str):  # only the decimal mark is in doubt
+                    raise
+                self._skip(row, error.problem)
+                return None
+            if len(numbers) > 1 and numbers[-1] < 0:
+                self._skip(row, f"the {shown(heading)} {numbers[-1]} is negative")
+                return None
+        return numbers
+
+    def _warn(self, rows: list[Row]) -> None:
+        if count := len(self.skipped):
+            problem = f"skipped {count:,} unusable row{'s' * (count > 1)} of {count + len(rows):,}"
+            self.options.warn(problem + (", of which this is the first" if count > 1 else ""), min(self.skipped))
+        for at in self.numeric:
+            bare = [
+                row for row in rows if row.cell(at) not in ("", "0", 0) and not numerals.is_percentage(row.cell(at))
+            ]
+            if bare and len(bare) < len(rows) and any(numerals.is_percentage(row.cell(at)) for row in rows):
+                self.options.warn(
+                    f"{shown(bare[0].cell(at))} in column {shown(self.columns.headings[at])} has no % sign, unlike "
+                    "other cells, and counts as so many percentage points",
+                    bare[0].line,
+                )
+
+    def _capacity(self, given: Any, column: int) -> Any:
+        """A capacity may be a percentage where the weights are."""
+        if numerals.is_percentage(given) and any(numerals.is_percentage(row.cell(column)) for row in self.sample):
+            return numerals.parse(given, numerals.decimal_mark([given]), "for the capacity", None)
+        return given
+
+
+def _check_calculated(row: Row, columns: Iterable[int]) -> None:
+    for at in columns:
+        if isinstance(cell := row.cell(at), Uncalculated):
+            raise cell.error(row.line)

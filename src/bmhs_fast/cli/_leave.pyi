@@ -1,0 +1,3 @@
+from contextlib import AbstractContextManager
+
+def leaving_on_ctrl_c() -> AbstractContextManager[None]: ...

@@ -1,0 +1,18 @@
+"""The interface of ``ortools.algorithms.pywrapknapsack_solver``, the older spelling of `knapsack_solver`."""
+
+from __future__ import annotations
+
+from . import knapsack_solver
+from .knapsack_solver import SolverType
+
+
+class KnapsackSolver(knapsack_solver.KnapsackSolver):
+    """The solver types are plain numbers on the class, and one may be left out."""
+
+    def __init__(self, solver_type: int | str, name: str = "") -> None:
+        if isinstance(solver_type, str):
+            name = solver_type
+            solver_type = SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER
+        if solver_type not in list(SolverType):
+            raise TypeError(f"solver_type must be one of KnapsackSolver's constants, not {solver_type!r}")
+        super().__init__(SolverType(solver_type), name)
