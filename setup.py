@@ -13,11 +13,12 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("src/bmhs_fast")
+SUPPORT = PACKAGE / "_support"
 CHECKED = os.environ.get("BMHS_FAST_CHECKED") == "1"
 ABI3 = os.environ.get("BMHS_FAST_ABI3") != "0" and not sysconfig.get_config_var("Py_GIL_DISABLED")
 BUILD = Path("build", ("checked" if CHECKED else "release") + ("" if ABI3 else "-full-api"))
 # Cython's memoryview support is compiled once, into this module, instead of into every kernel.
-SHARED = "bmhs_fast._cython_support"
+SHARED = "bmhs_fast._support.cython_runtime"
 
 
 class BuildKernels(build_ext):
@@ -41,8 +42,8 @@ def extension(name: str, source: Path) -> Extension:
     return Extension(
         name,
         [source.as_posix()],
-        include_dirs=[PACKAGE.as_posix()],
-        depends=[header.as_posix() for header in sorted(PACKAGE.glob("*.h"))],
+        include_dirs=[SUPPORT.as_posix()],
+        depends=[header.as_posix() for header in sorted(SUPPORT.glob("*.h"))],
         define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
         py_limited_api=ABI3,
     )
@@ -54,7 +55,7 @@ kernels = [
 ]
 setup(
     ext_modules=cythonize(
-        [*kernels, extension(SHARED, PACKAGE / "_cython_support.c")],
+        [*kernels, extension(SHARED, SUPPORT / "cython_runtime.c")],
         build_dir=str(BUILD / "cython"),
         include_path=["src"],
         shared_utility_qualified_name=SHARED,

@@ -13,7 +13,7 @@ from peers import numpy_bmhs
 
 import bmhs_fast as bf
 from bmhs_fast import reference
-from bmhs_fast._cpu import available_paths
+from bmhs_fast._support.cpu import available_paths
 
 parser = arguments(__doc__)
 parser.add_argument("--iterations", type=int, default=50_000, help="on both sides of each ratio")

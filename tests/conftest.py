@@ -19,7 +19,7 @@ settings.load_profile("project")
 @pytest.fixture
 def on_every_path(monkeypatch):
     """Calls a function once on each CPU path, and returns the results."""
-    from bmhs_fast._cpu import available_paths
+    from bmhs_fast._support.cpu import available_paths
 
     def call(function):
         results = []
@@ -41,3 +41,9 @@ def bmhs(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(params=["pandas", "polars"])
+def library(request):
+    """A library of data frames."""
+    return pytest.importorskip(request.param)

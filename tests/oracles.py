@@ -7,7 +7,9 @@ import numpy as np
 from hypothesis import strategies as st
 
 import bmhs_fast as bf
-from bmhs_fast._watch import Watch
+from bmhs_fast._run.options import Options
+from bmhs_fast._run.state import Run
+from bmhs_fast._run.watch import Watch
 
 
 def exactly(number):
@@ -117,3 +119,19 @@ def sparse(n, m, seed):
 def z_scores(hits, trials, chances):
     chances = np.asarray(chances, float)
     return (hits - trials * chances) / np.sqrt(trials * chances * (1 - chances) + 1e-9)
+
+
+def new_run(instance):
+    return Run(instance._problem, Options(bf.Exact()))
+
+
+def check_instance(result, instance, optimum):
+    check(result, instance.values.tolist(), [row.tolist() for row in instance.rows], instance.capacities, optimum)
+
+
+def grouped(n, capacity, groups, seed, noise=30):
+    """Items near a half, a quarter, ... of the capacity, and some tiny ones, after Jooken and others."""
+    rng = np.random.default_rng(seed)
+    level = rng.integers(1, groups + 2, n)
+    size = np.where(level > groups, 0, (capacity >> level) + capacity // 1000)
+    return bf.Instance(size + rng.integers(1, noise, n), size + rng.integers(1, noise, n), capacity)

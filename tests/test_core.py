@@ -11,7 +11,7 @@ from scipy import stats
 
 import bmhs_fast as bf
 from bmhs_fast import reference
-from bmhs_fast._core import Bmhs
+from bmhs_fast._comparison.stepwise import Stepwise
 from bmhs_fast.methods import SCHEDULES
 
 
@@ -23,7 +23,7 @@ def closed_form(members, best, hmcr, par, coin_share=0.5):
 def loaded(method, n=200, budget=1000, instance=None):
     instance = instance or roomy(n)
     members = np.random.default_rng(1).random((method.hms, instance.n)) < np.linspace(-0.2, 1.2, instance.n)
-    core = kernel(Bmhs, instance, method, budget=budget)
+    core = kernel(Stepwise, instance, method, budget=budget)
     core.load_memory(members)
     return core, members, members[np.argmax(members @ instance.values)]
 
@@ -81,8 +81,8 @@ def test_the_screen_rejects_exactly_the_hopeless(top):
     instance = bf.Instance(values, np.ones(100, int), 99)
     outcomes = set()
     for seed in range(300):
-        free, screened = (kernel(Bmhs, instance, bf.BMHS(), seed=seed, budget=0) for _ in range(2))
-        for core in (free, screened):
+        free, screened = (kernel(Stepwise, instance, bf.BMHS(), seed=seed, budget=0) for _ in range(2))
+        for core in (free.core, screened.core):
             core.run()
             core.advance(40)
         harmony, worst = free.improvised(1), int((free.members @ values).min())
@@ -97,7 +97,7 @@ def test_repair_is_uniform(selected):
     instance = bf.Instance(np.arange(1, n + 1), np.ones(n, int), selected - 5)
     x = np.zeros(n, bool)
     x[np.random.default_rng(0).choice(n, selected, replace=False)] = True
-    core = kernel(Bmhs, instance, bf.BMHS())
+    core = kernel(Stepwise, instance, bf.BMHS())
 
     class Skewed(Random):
         def random(self):
@@ -115,7 +115,7 @@ def test_repair_is_uniform(selected):
 
 
 def test_only_a_strictly_better_harmony_replaces_the_worst():
-    core = kernel(Bmhs, bf.Instance([1, 1, 2, 4], [1] * 4, 3), bf.BMHS(hms=2))
+    core = kernel(Stepwise, bf.Instance([1, 1, 2, 4], [1] * 4, 3), bf.BMHS(hms=2))
     worst, best, equal = np.eye(4, dtype=bool)[[0, 3, 1]]
     core.load_memory([best, worst])
     core.offer(equal)
@@ -139,7 +139,7 @@ def test_schedules_are_the_papers_equations(schedule):
         "eq9-falling": lambda k: 0.3 if k < last / 2 else high * math.exp(-rate / (last - 1) * (k - 1)),
     }[schedule]
     method = bf.BMHS(schedule=schedule)
-    core = kernel(Bmhs, roomy(5), method, budget=last)
+    core = kernel(Stepwise, roomy(5), method, budget=last)
     for k in (1, 2, 499, 500, 501, 1000):
         assert core.par_of(k) == pytest.approx(equation(k))
         assert reference.pitch_adjustment_rate(method, k, last) == pytest.approx(equation(k))

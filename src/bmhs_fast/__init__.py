@@ -11,7 +11,7 @@ from .result import Improvement, Progress, Result
 from .solver import solve
 
 if TYPE_CHECKING:
-    from ._cpu import cpu_path
+    from ._support.cpu import cpu_path
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
     from .io import ReadError, ReadWarning, read, read_all, write
@@ -50,7 +50,7 @@ __all__ = [
 # Imported on first use, to keep `import bmhs_fast` about as quick as `import numpy`.
 _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
-    "cpu_path": "_cpu",
+    "cpu_path": "_support.cpu",
     "generate": "datasets",
     "load": "datasets",
     "ReadError": "io",

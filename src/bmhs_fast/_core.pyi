@@ -1,16 +1,10 @@
-from ._numbers import Selection
-from ._problem import Problem
-from ._search import Search
-from ._watch import Watch
+from ._model.numbers import Selection
+from ._model.problem import Problem
+from ._run.population import Search
+from ._run.watch import Watch
 from .methods import BMHS
 
 class Bmhs(Search):
-    members: Selection
     def __init__(
         self, problem: Problem, method: BMHS, seed: int, budget: int | None, initial: Selection | None, watch: Watch, /
     ) -> None: ...
-    def load_memory(self, members: Selection) -> None: ...
-    def improvised(self, k: int, worst: int = -1) -> Selection | None: ...
-    def repaired(self, selection: Selection) -> Selection: ...
-    def offer(self, selection: Selection) -> None: ...
-    def par_of(self, k: float) -> float: ...

@@ -12,32 +12,19 @@ whose bound beats the worst member is worked out in full.
 
 import numpy as np
 
-from bmhs_fast._search import from_bits, to_bits
-
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
-from bmhs_fast._compat cimport lowest_bit
-from bmhs_fast._cpu cimport aligned_zeros
-from bmhs_fast._heap cimport push, rescore_worst
-from bmhs_fast._rng cimport uniform
-from bmhs_fast._schedule cimport TIMED_STEPS, Schedule, par_at
-from bmhs_fast._search cimport Search
+from bmhs_fast._support.compat cimport lowest_bit
+from bmhs_fast._support.cpu cimport aligned_zeros
+from bmhs_fast._support.heap cimport push, rescore_worst
+from bmhs_fast._support.rng cimport uniform
+from bmhs_fast._support.schedule cimport TIMED_STEPS, Schedule, par_at
+from bmhs_fast._run.population cimport Search
 
 cdef enum:
     REDRAWS = 100  # the paper redraws for ever, which never ends under a tight capacity
     TIMED_WINDOW = 256  # iterations between looks at the clock when time drives the schedule
-
-
-# Bmhs's arrays as pointers. A loop that stores bytes works from a local copy of these, or the compiler
-# must assume that each store may have changed them.
-cdef struct Tables:
-    int32_t* classes
-    uint8_t* floors
-    uint8_t* ceilings
-    uint8_t* scores
-    const uint8_t* class_limits
-    const uint8_t* rounded
 
 
 cdef inline void set_limits(const Tables* tables, Py_ssize_t item) noexcept nogil:
@@ -47,24 +34,6 @@ cdef inline void set_limits(const Tables* tables, Py_ssize_t item) noexcept nogi
 
 @cython.final
 cdef class Bmhs(Search):
-    cdef double hmcr, par_min, par_max
-    cdef Schedule schedule
-    cdef uint64_t[:, ::1] memory
-
-    cdef int32_t[::1] classes  # 2 * (members that hold the item) + (1 if the best one does)
-    cdef uint8_t[:, ::1] class_limits
-    cdef uint8_t[::1] floors, ceilings, draws
-    cdef uint64_t[::1] in_doubt
-    cdef int64_t window, window_end  # floors and ceilings are set for a stretch of the PAR schedule
-    cdef double window_par[2]
-
-    # Values in `unit`s, rounded down for the best member's items and up for the others, so that
-    # value(x) <= best_value + unit * (score(x) - best_score).
-    cdef uint8_t[::1] scores
-    cdef uint8_t[:, ::1] rounded
-    cdef int64_t unit, best_score
-    cdef Tables tables
-
     def __init__(self, problem, method, *run):
         super().__init__(problem, method.hms, *run)
         self.hmcr, self.par_min, self.par_max = method.hmcr, method.par_min, method.par_max
@@ -129,7 +98,7 @@ cdef class Bmhs(Search):
             self.store(self.ranks[0].member)
             rescore_worst(self.ranks, self.population, self.value)
 
-    cdef inline double chance(self, int32_t item_class, double par) noexcept nogil:
+    cdef double chance(self, int32_t item_class, double par) noexcept nogil:
         """The probability that an item of this class is in a new harmony."""
         cdef double share = <double>(item_class >> 1) / self.population
         cdef double adjusted = 0.25 + 0.5 * (item_class & 1)
@@ -183,7 +152,7 @@ cdef class Bmhs(Search):
             self.best_score = self.cpu.masked_sum(&self.scores[0], &self.x[0], self.words)
             self.keep_if_best()
 
-    cdef inline double par(self, double k) noexcept nogil:
+    cdef double par(self, double k) noexcept nogil:
         return par_at(self.schedule, self.par_min, self.par_max, k, TIMED_STEPS if self.timed else self.budget)
 
     cdef void open_window(self) noexcept nogil:
@@ -214,40 +183,3 @@ cdef class Bmhs(Search):
         cdef Tables tables = self.tables
         for item in range(self.n if changed else 0):
             set_limits(&tables, item)
-
-    # The operators one at a time, for the statistical tests.
-
-    @property
-    def members(self):
-        return np.array([from_bits(bits, self.n) for bits in np.asarray(self.memory)])
-
-    def load_memory(self, members):
-        for member, selection in enumerate(members):
-            self.x = to_bits(selection)
-            self.value = self.total(0)
-            push(self.ranks, member, self.value)
-            self.store(member)
-
-    def improvised(self, int64_t k, int64_t worst=-1):
-        """A harmony of iteration k before repair, or None if it is worth no more than `worst`."""
-        self.iteration = (k - 1) - (k - 1) % self.window
-        self.open_window()
-        while self.window_end < k:
-            self.iteration = self.window_end
-            self.open_window()
-        self.iteration = k - 1
-        return self.candidate if self.improvise(worst, k) else None
-
-    def repaired(self, selection):
-        self.x = to_bits(selection)
-        self.value = self.total(0)
-        self.repair(-1)
-        return self.candidate
-
-    def offer(self, selection):
-        self.x = to_bits(selection)
-        self.value = self.total(0)
-        self.update_memory()
-
-    def par_of(self, double k):
-        return self.par(k)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import ClassVar
 
-from .methods import Published, _count, _rate, _real
+from ._support.parameters import Published, count_field, rate_field, real_field
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,10 @@ class HS(Published):
     name: ClassVar[str] = "hs"
     kernel: ClassVar[str] = "_comparison.hs.Hs"
     bytes_per_item: ClassVar[float] = 4
-    hms: int = _count(5)
-    hmcr: float = _rate(0.9)
-    par: float = _rate(0.33)
-    bw: float = _real(1.0)
+    hms: int = count_field(5)
+    hmcr: float = rate_field(0.9)
+    par: float = rate_field(0.33)
+    bw: float = real_field(1.0)
 
 
 @dataclass(frozen=True)
@@ -44,8 +44,8 @@ class NGHS(Published):
     name: ClassVar[str] = "nghs"
     kernel: ClassVar[str] = "_comparison.nghs.Nghs"
     bytes_per_item: ClassVar[float] = 4
-    hms: int | None = _count(None)
-    pm: float | None = _rate(None)
+    hms: int | None = count_field(None)
+    pm: float | None = rate_field(None)
 
     def size(self, items: int) -> int:
         return self.hms or (5 if items < 100 else 30)
@@ -67,10 +67,10 @@ class ABHS(Published):
 
     name: ClassVar[str] = "abhs"
     kernel: ClassVar[str] = "_comparison.abhs.Abhs"
-    hms: int = _count(30)
-    par: float = _rate(0.2)
-    c: float = _real(15.0)
-    ngc: int = _count(20, 1, 2**16)
+    hms: int = count_field(30)
+    par: float = rate_field(0.2)
+    c: float = real_field(15.0)
+    ngc: int = count_field(20, 1, 2**16)
 
 
 @dataclass(frozen=True)
@@ -92,11 +92,11 @@ class DBPSO(Published):
     name: ClassVar[str] = "dbpso"
     kernel: ClassVar[str] = "_comparison.dbpso.Dbpso"
     bytes_per_item: ClassVar[float] = 6
-    population: int = _count(30)
-    c1: float = _real(2.0)
-    c2: float = _real(2.0)
-    chi: float = _rate(0.8)
-    v_max: float = _real(6.0, 16)
+    population: int = count_field(30)
+    c1: float = real_field(2.0)
+    c2: float = real_field(2.0)
+    chi: float = rate_field(0.8)
+    v_max: float = real_field(6.0, 16)
 
 
 @dataclass(frozen=True)
@@ -124,13 +124,13 @@ class CROG(Published):
     name: ClassVar[str] = "crog"
     kernel: ClassVar[str] = "_comparison.crog.Crog"
     bytes_per_item: ClassVar[float] = 1 / 2
-    population: int = _count(20)
-    ke_loss_rate: float = _rate(0.8)
-    initial_ke: float = _real(100.0)
-    mole_coll: float = _rate(0.2)
-    buffer: float = _real(0.0)
-    alpha: int = _count(500, 0)
-    beta: float = _real(10.0)
+    population: int = count_field(20)
+    ke_loss_rate: float = rate_field(0.8)
+    initial_ke: float = real_field(100.0)
+    mole_coll: float = rate_field(0.2)
+    buffer: float = real_field(0.0)
+    alpha: int = count_field(500, 0)
+    beta: float = real_field(10.0)
 
 
 @dataclass(frozen=True)
@@ -153,11 +153,11 @@ class LHS(Published):
     kernel: ClassVar[str] = "_comparison.lhs.Lhs"
     bytes_per_item: ClassVar[float] = 4
     reconstruction: ClassVar[bool] = True
-    hms: int = _count(5)
-    par_min: float = _rate(0.01)
-    par_max: float = _rate(0.99)
-    bw: float = _real(0.001)
-    learning: float = _real(1.5)
+    hms: int = count_field(5)
+    par_min: float = rate_field(0.01)
+    par_max: float = rate_field(0.99)
+    bw: float = real_field(0.001)
+    learning: float = real_field(1.5)
 
 
 @dataclass(frozen=True)
@@ -182,9 +182,9 @@ class HQEA(Published):
     kernel: ClassVar[str] = "_comparison.hqea.Hqea"
     bytes_per_item: ClassVar[float] = 4
     reconstruction: ClassVar[bool] = True
-    alpha: float = _real(1.0, 16)
-    beta: float = _real(3.0, 16)
-    rho: float = _rate(0.9)
-    population: int = _count(60)
-    q: float = _real(10.0)
-    rotation: float = _real(0.01, 0.5)
+    alpha: float = real_field(1.0, 16)
+    beta: float = real_field(3.0, 16)
+    rho: float = rate_field(0.9)
+    population: int = count_field(60)
+    q: float = real_field(10.0)
+    rotation: float = real_field(0.01, 0.5)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._checks import real, whole
-from ._numbers import Integers
+from ._model.numbers import Integers
+from ._support.checks import real, whole
 from .instance import Instance, check_size
 
 # Zou, Gao, Li and Wu (2011): optimum, capacity, values, weights.

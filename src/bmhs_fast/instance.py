@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ._checks import whole
-from ._frames import check_order, constraints_of, is_frame, row_labels
-from ._numbers import Array, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
-from ._problem import Problem, reduce
+from ._model.frames import check_order, constraints_of, is_frame, row_labels
+from ._model.numbers import Array, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
+from ._model.problem import Problem, reduce
+from ._support.checks import whole
 
 MAX_ITEMS = 200_000_000
 MAX_CONSTRAINTS = 100_000

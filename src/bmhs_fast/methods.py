@@ -2,59 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from ._checks import real, whole
+from ._support.checks import affordable
+from ._support.parameters import Method as Method
+from ._support.parameters import Published as Published
+from ._support.parameters import count_field, rate_field, real_field
 
 SCHEDULES = ("eq3", "eq4", "eq5", "eq6", "eq7", "eq8", "eq9", "eq9-falling")
-_MOST = 1e12  # of a coefficient that has no natural limit
-
-
-def _count(default: int | None, least: int = 1, most: int = 2**29) -> Any:
-    return field(default=default, metadata={"check": lambda number, name: whole(number, name, least, most)})
-
-
-def _real(default: float | None, most: float = _MOST) -> Any:
-    return field(default=default, metadata={"check": lambda number, name: real(number, name, 0, most)})
-
-
-def _rate(default: float | None) -> Any:
-    return _real(default, 1)
-
-
-@dataclass(frozen=True)
-class Method:
-    """The base of all methods."""
-
-    name: ClassVar[str]
-    #: Whether the algorithm was rebuilt from its parameters, for want of a published description.
-    reconstruction: ClassVar[bool] = False
-
-    def __post_init__(self) -> None:
-        for parameter in fields(self):
-            given = getattr(self, parameter.name)
-            if "check" in parameter.metadata and not (given is None and parameter.default is None):
-                object.__setattr__(self, parameter.name, parameter.metadata["check"](given, parameter.name))
-            elif isinstance(parameter.default, bool) and not isinstance(given, bool):
-                raise TypeError(f"{parameter.name} must be True or False, not {given!r}")
-        if getattr(self, "par_min", 0) > getattr(self, "par_max", 1):
-            raise ValueError(f"par_min must not exceed par_max in {self}")
-
-
-@dataclass(frozen=True)
-class Published(Method):
-    """An algorithm from the literature, which runs for its whole budget and proves nothing by itself."""
-
-    #: The module and class of its kernel.
-    kernel: ClassVar[str]
-    #: The memory that one member of its population takes for each item.
-    bytes_per_item: ClassVar[float] = 1 / 8
-
-    def size(self, items: int) -> int:
-        """The size of the first population, each member of which costs one evaluation."""
-        return int(getattr(self, "hms", 0) or getattr(self, "population", 0))
 
 
 @dataclass(frozen=True)
@@ -68,7 +25,7 @@ class Exact(Method):
     """
 
     name: ClassVar[str] = "exact"
-    memory_limit: int = _count(600 << 20, 1 << 10, 2**62)
+    memory_limit: int = count_field(600 << 20, 1 << 10, 2**62)
 
 
 @dataclass(frozen=True)
@@ -82,7 +39,7 @@ class Auto(Method):
     """
 
     name: ClassVar[str] = "auto"
-    memory_limit: int = _count(Exact.memory_limit, 1 << 10, 2**62)
+    memory_limit: int = count_field(Exact.memory_limit, 1 << 10, 2**62)
 
 
 @dataclass(frozen=True)
@@ -103,10 +60,10 @@ class BMHS(Published):
 
     name: ClassVar[str] = "bmhs"
     kernel: ClassVar[str] = "_core.Bmhs"
-    hms: int = _count(5)
-    hmcr: float = _rate(0.99)
-    par_min: float = _rate(0.01)
-    par_max: float = _rate(0.3)
+    hms: int = count_field(5)
+    hmcr: float = rate_field(0.99)
+    par_min: float = rate_field(0.01)
+    par_max: float = rate_field(0.3)
     schedule: str = "eq9"
 
     def __post_init__(self) -> None:
@@ -142,13 +99,16 @@ class BMHSPlus(Method):
     """
 
     name: ClassVar[str] = "bmhs+"
-    hms: int = _count(100, 2, 2**24)
-    memories: int = _count(4, 1, 1024)
-    core: int = _count(64, 2, 64)
-    flips: float = _real(1.0, 64)
-    opposition: float = _rate(0.0)
+    hms: int = count_field(100, 2, 2**24)
+    memories: int = count_field(4, 1, 1024)
+    core: int = count_field(64, 2, 64)
+    flips: float = real_field(1.0, 64)
+    opposition: float = rate_field(0.0)
     cooperation: bool = True
     repair: bool = True
+
+    def check_memory(self, items: int, constraints: int) -> None:
+        affordable(self.memories * self.hms * (4 * constraints + 640), f"hms={self.hms:,}")
 
 
 METHODS = ("auto", "bmhs", "bmhs+", "exact", "hs", "nghs", "abhs", "dbpso", "crog", "lhs", "hqea")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._extras import require
+from ._support.extras import require
 from .io.writing import check_writable, write_atomically
 from .result import Result
 

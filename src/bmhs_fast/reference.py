@@ -9,19 +9,20 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from random import Random
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
-from ._checks import affordable
 from ._lp.prices import relax
-from ._numbers import Number
-from ._run import Callback, Run, as_instance
-from .methods import BMHS, Method, resolve
+from ._model.numbers import Number
+from ._run.call import as_instance, conduct
+from ._run.options import Callback, checked_options
+from ._run.state import Run
+from ._support.checks import affordable
+from .methods import BMHS, Method
 from .result import Result
-from .solver import fresh_seed
 
 Harmony = list[bool]
 Rows = Sequence[Sequence[int]]
@@ -151,40 +152,21 @@ def solve(
     progress: bool = False,
 ) -> Result:
     """Like `bmhs_fast.solve`, with ``"bmhs"`` as the only method."""
-    started = perf_counter()
-    parameters = resolve(method)
-    if not isinstance(parameters, BMHS):
-        raise ValueError(f"the reference has only the method 'bmhs', not {parameters.name!r}")
-    instance = as_instance(values, weights, capacity)
-    affordable(parameters.hms * (8 * instance.n + 100), f"hms={parameters.hms:,} on {instance.n:,} items")
-    run = Run(
-        instance,
-        instance._problem.with_heavy_items(),
-        started=started,
-        method=parameters.name,
-        seed=fresh_seed() if seed is None else seed,
-        iterations=iterations,
-        time_limit=time_limit,
-        target=target,
-        workers=workers,
-        initial=initial,
-        callback=callback,
-        progress=progress,
-    )
-    with run.watched():
-        if run.problem.n:
-            relax(run)
-            _search(run, parameters)
-    return run.result(stops_at_proof=False)
+    options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress)
+    if not isinstance(options.method, BMHS):
+        raise ValueError(f"the reference has only the method 'bmhs', not {options.method.name!r}")
+    return conduct(partial(_search, options.method), as_instance(values, weights, capacity), options)
 
 
-def _search(run: Run, method: BMHS) -> None:
-    problem, watch, budget = run.problem, run.watch, run.published_iterations
+def _search(method: BMHS, run: Run) -> None:
+    problem, watch, options, budget = run.problem, run.watch, run.options, run.options.iterations
+    affordable(method.hms * (8 * problem.n + 100), f"hms={method.hms:,} on {problem.n:,} items")
+    relax(run)
 
     def rate(k: int) -> float:
         if budget is not None:
             return pitch_adjustment_rate(method, k, budget)
-        share = min(1.0, 1 - watch.remaining / (run.time_limit or 1))
+        share = min(1.0, 1 - watch.remaining / (options.time_limit or 1))
         return pitch_adjustment_rate(method, 1 + share * (_TIMED_STEPS - 1), _TIMED_STEPS)
 
     steps = bmhs(
@@ -193,8 +175,8 @@ def _search(run: Run, method: BMHS) -> None:
         problem.capacity.tolist(),
         method,
         rate,
-        Random(run.seed),
-        None if run.initial is None else run.initial.tolist(),
+        Random(options.seed),
+        None if options.initial is None else options.initial.tolist(),
     )
     for k, best, value in itertools.islice(steps, None if budget is None else min(method.hms + budget, 2**62)):
         watch.iterations = k

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ._numbers import Array, Number, Selection
+from ._model.numbers import Array, Number, Selection
 
 FORMAT_VERSION = 1
 _SHOWN = 20  # items in a notebook

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import importlib
-import os
-from time import perf_counter
 from typing import Any
 
-from ._checks import affordable
-from ._direct import solve_directly
-from ._numbers import Number
-from ._run import Callback, Run, as_instance
-from .methods import Auto, BMHSPlus, Exact, Method, Published, resolve
+from ._model.numbers import Number
+from ._run.call import as_instance, conduct
+from ._run.options import Callback, checked_options
+from ._strategy import search
+from ._strategy.short_cut import solve_directly
+from .methods import Method
 from .result import Result
 
 
@@ -76,57 +74,5 @@ def solve(
         result = solve_directly(values, weights, capacity, method, seed, time_limit, workers)
         if result is not None:
             return result
-
-    started = perf_counter()
-    method = resolve(method)
-    instance = as_instance(values, weights, capacity)
-    proving = isinstance(method, Auto | Exact)
-    run = Run(
-        instance,
-        instance._problem.with_heavy_items() if isinstance(method, Published) else instance._problem,
-        started=started,
-        method=Exact.name if proving else method.name,
-        seed=seed if seed is not None else 0 if proving else fresh_seed(),
-        iterations=iterations,
-        time_limit=time_limit,
-        target=target,
-        workers=workers,
-        initial=initial,
-        callback=callback,
-        progress=progress,
-    )
-    if isinstance(method, Published):
-        size = method.size(instance.n)
-        member = int(method.bytes_per_item * (instance.n + 63)) + 64
-        affordable(size * member, f"a population (hms) of {size:,} on {instance.n:,} items")
-    elif isinstance(method, BMHSPlus):
-        affordable(method.memories * method.hms * (4 * instance.m + 640), f"hms={method.hms:,}")
-    with run.watched():
-        if run.problem.n:
-            _search(run, method)
-    if isinstance(method, Exact):
-        run.method = method.name
-    return run.result(stops_at_proof=not isinstance(method, Published))
-
-
-def fresh_seed() -> int:
-    """A random seed of 52 bits, which survives any JSON reader."""
-    return int.from_bytes(os.urandom(7)) >> 4
-
-
-def _search(run: Run, method: Method) -> None:
-    with run.off_the_clock():  # not at the top: small problems never need them
-        from . import _strategy
-        from ._lp.prices import relax
-
-    if not isinstance(method, Published):
-        _strategy.follow(run, method)
-        return
-    relax(run)
-    module, _, name = method.kernel.rpartition(".")
-    kernel = getattr(importlib.import_module(f"bmhs_fast.{module}"), name)
-    search = kernel(run.problem, method, run.seed, run.published_iterations, run.initial, run.watch)
-    try:
-        search.run()
-    finally:
-        run.offer(search.selection, search.best_value)
+    options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress)
+    return conduct(search, as_instance(values, weights, capacity), options)

@@ -48,7 +48,7 @@ def test_a_collection_with_prose_and_an_example():
     assert read(text, format="sac94") == read(SAC + second) == found
     with pytest.raises(bf.ReadError, match=r"line 16: the file ends too soon"):
         read(text.replace("\n175\n", "\n"))
-    with pytest.raises(bf.ReadError, match="line 14: 'x'"):
+    with pytest.raises(bf.ReadError, match="line 13: 'x'"):
         read(text.replace("65", "x", 1))
     with pytest.raises(bf.ReadError, match=r"'\+\+\+"):
         read(text.replace("problem B.DAT", "prblem B.DAT"))

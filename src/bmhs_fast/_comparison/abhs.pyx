@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from bmhs_fast._search import from_bits
+from bmhs_fast._support.bits import from_bits
 
 from libc.math cimport floor, log
 from libc.stdint cimport INT64_MIN, int64_t, uint64_t
 
 from bmhs_fast._comparison.base cimport Comparison
-from bmhs_fast._compat cimport lowest_bit
-from bmhs_fast._heap cimport push, rescore_worst
+from bmhs_fast._support.compat cimport lowest_bit
+from bmhs_fast._support.heap cimport push, rescore_worst
 
 
 cdef class Abhs(Comparison):

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
-from bmhs_fast._search cimport Search
+from bmhs_fast._run.population cimport Search
 
 
 # The per-item loops use 32-bit floats and no branches, so that compilers vectorise them.

@@ -1,7 +1,7 @@
-from .._numbers import Selection
-from .._problem import Problem
-from .._search import Search
-from .._watch import Watch
+from .._model.numbers import Selection
+from .._model.problem import Problem
+from .._run.population import Search
+from .._run.watch import Watch
 from ..methods import Published
 
 class Comparison(Search):

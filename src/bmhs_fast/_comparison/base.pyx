@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from bmhs_fast._search import from_bits, to_bits
+from bmhs_fast._support.bits import from_bits, to_bits
 
 from libc.math cimport log, log1p
 from libc.stdint cimport INT64_MAX, INT64_MIN
 from libc.string cimport memcpy
 
-from bmhs_fast._compat cimport holds, lowest_bit, toggle
-from bmhs_fast._cpu cimport aligned_zeros
-from bmhs_fast._heap cimport push, rescore_worst
-from bmhs_fast._rng cimport uniform
+from bmhs_fast._support.compat cimport holds, lowest_bit, toggle
+from bmhs_fast._support.cpu cimport aligned_zeros
+from bmhs_fast._support.heap cimport push, rescore_worst
+from bmhs_fast._support.rng cimport uniform
 
 
 cdef class Comparison(Search):

@@ -9,8 +9,8 @@ import numpy as np
 from libc.stdint cimport int64_t, uint64_t
 
 from bmhs_fast._comparison.base cimport Repairing
-from bmhs_fast._compat cimport bit, toggle
-from bmhs_fast._rng cimport below, random_word, uniform
+from bmhs_fast._support.compat cimport bit, toggle
+from bmhs_fast._support.rng cimport below, random_word, uniform
 
 cdef enum:
     ROOM = 4  # decomposition may grow the population to this many times its first size

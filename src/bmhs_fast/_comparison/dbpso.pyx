@@ -6,7 +6,7 @@ from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
 from bmhs_fast._comparison.base cimport Comparison, clipped, fraction, high_fraction, low_fraction
-from bmhs_fast._compat cimport holds
+from bmhs_fast._support.compat cimport holds
 
 
 cdef inline float exponential(float v) noexcept nogil:

@@ -10,7 +10,7 @@ from libc.math cimport M_PI, cos, pow, sin, sqrt
 from libc.stdint cimport int64_t, uint64_t
 
 from bmhs_fast._comparison.base cimport Repairing, clipped
-from bmhs_fast._compat cimport holds, lowest_bit
+from bmhs_fast._support.compat cimport holds, lowest_bit
 
 
 cdef class Hqea(Repairing):

@@ -7,7 +7,7 @@ step and of the adaptive HMCR are this package's.
 from libc.stdint cimport int64_t, uint32_t
 
 from bmhs_fast._comparison.base cimport Continuous, clipped, fraction, high_fraction, low_fraction
-from bmhs_fast._schedule cimport EQ7, TIMED_STEPS, par_at
+from bmhs_fast._support.schedule cimport EQ7, TIMED_STEPS, par_at
 
 # 1 - HMCR starts at so many components of a harmony, grows with each failure, and starts over after a
 # success or at the limit.

@@ -8,8 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from .._numbers import Array, Selection
-from .._problem import Problem
+from .._model.numbers import Array, Selection
+from .._model.problem import Problem
 from .columns import costs_at
 
 

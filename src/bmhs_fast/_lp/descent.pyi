@@ -1,5 +1,5 @@
-from .._numbers import Array, Integers
-from .._watch import Watch
+from .._model.numbers import Array, Integers
+from .._run.watch import Watch
 
 class Descent:
     work: int

@@ -11,7 +11,7 @@ cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int32_t, int64_t
 
-from bmhs_fast._watch cimport Watch
+from bmhs_fast._run.watch cimport Watch
 
 # On dense, sparse and skewed problems alike, these come within 0.1% of the optimal bound in 30 to 100 steps.
 cdef double FIRST_STEP = 0.35  # of a price

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._budget import SECOND
-from .._exact import ExpandingCore
-from .._numbers import LARGEST, Array
-from .._run import Run
+from .._model.numbers import LARGEST, Array
+from .._run.budget import SECOND
+from .._run.state import Run
 from .bound import Relaxation, smallest
+from .break_item import linear_bound
 from .columns import columns_of, loads_of
 from .descent import Descent
 from .simplex import Simplex
@@ -44,14 +44,10 @@ def relax(run: Run) -> Relaxation:
 def _by_ratio(run: Run) -> Relaxation:
     """With one constraint, the price is the value per weight of the first item that no longer fits."""
     problem = run.problem
-    positive = problem.values > 0
-    values, weights = problem.values, problem.weights[0]
-    if not positive.all():
-        values, weights = values[positive], weights[positive]
-    core = ExpandingCore(values, weights, int(problem.capacity[0]), 1, 0, run.watch)
-    run.tighten(core.bound)
+    bound, ratio = linear_bound(problem.values, problem.weights[0], int(problem.capacity[0]), run.watch) or (LARGEST, 0)
+    run.tighten(bound)
     run.budget.charge(2 * problem.n)
-    return _evaluate(run, np.array([core.ratio]))
+    return _evaluate(run, np.array([ratio], float))
 
 
 def _work_per_column(n: int, m: int) -> float:

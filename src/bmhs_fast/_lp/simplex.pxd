@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from bmhs_fast._watch cimport Watch
+from bmhs_fast._run.watch cimport Watch
 
 
 # Variables 0..n-1 are the items, n..n+m-1 the slacks. Row i says that

@@ -12,7 +12,7 @@ from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from bmhs_fast._heap cimport Rank, push, rescore_worst
+from bmhs_fast._support.heap cimport Rank, push, rescore_worst
 
 cdef double TOLERANCE = 1e-9
 cdef enum:

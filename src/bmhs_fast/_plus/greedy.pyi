@@ -1,3 +1,3 @@
-from .._numbers import Array, Integers, Selection
+from .._model.numbers import Array, Integers, Selection
 
 def pack(columns: Integers, capacity: Integers, order: Array) -> Selection: ...

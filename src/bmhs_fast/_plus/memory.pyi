@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from .._numbers import Array
-from .._watch import Watch
+from .._model.numbers import Array
+from .._run.watch import Watch
 from ..methods import BMHSPlus
 from .ranking import Ranking
 

@@ -15,12 +15,12 @@ from libc.math cimport sqrt
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from bmhs_fast._compat cimport bit, count_bits, highest_bit, holds, lowest_bit
-from bmhs_fast._cpu cimport Harmony, aligned_zeros
-from bmhs_fast._heap cimport Rank, push, rescore_worst
+from bmhs_fast._support.compat cimport bit, count_bits, highest_bit, holds, lowest_bit
+from bmhs_fast._support.cpu cimport Harmony, aligned_zeros
+from bmhs_fast._support.heap cimport Rank, push, rescore_worst
 from bmhs_fast._plus.subproblem cimport Subproblem
-from bmhs_fast._rng cimport Rng, below, random_word, seed_rng, uniform
-from bmhs_fast._watch cimport Watch
+from bmhs_fast._support.rng cimport Rng, below, random_word, seed_rng, uniform
+from bmhs_fast._run.watch cimport Watch
 
 # Tuned on Chu and Beasley's class of problems; results change little within a factor of two of each.
 cdef double MARKUP = 1.4  # of excess over its price, at ten constraints

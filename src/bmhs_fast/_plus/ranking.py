@@ -9,9 +9,9 @@ import numpy as np
 
 from .._lp.bound import Relaxation, smallest
 from .._lp.columns import columns_of
-from .._numbers import Array, Integers, Selection
-from .._problem import Problem
-from .._search import to_bits
+from .._model.numbers import Array, Integers, Selection
+from .._model.problem import Problem
+from .._support.bits import to_bits
 from .greedy import pack
 
 _SORTED = 50_000  # items further than this from the margin come up so rarely that their order is immaterial

@@ -1,6 +1,6 @@
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from bmhs_fast._cpu cimport CoreItems, Harmony, Primitives
+from bmhs_fast._support.cpu cimport CoreItems, Harmony, Primitives
 
 cdef enum:
     MOST_ITEMS = 64

@@ -9,8 +9,8 @@ import numpy as np
 
 cimport cython
 
-from bmhs_fast._compat cimport bit, count_bits, highest_bit, holds, lowest_bit, toggle
-from bmhs_fast._cpu cimport aligned_zeros, primitives
+from bmhs_fast._support.compat cimport bit, count_bits, highest_bit, holds, lowest_bit, toggle
+from bmhs_fast._support.cpu cimport aligned_zeros, primitives
 
 cdef double SCALED_TOTAL = 1 << 29
 cdef double OWN_PRICE = 0.5  # the rest is shared equally: a constraint that the LP leaves slack still counts

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import click
 
 from .. import __version__
-from .._cpu import cpu_path
+from .._support.cpu import cpu_path
 from .generate import generate
 from .solve import solve
 from .study import study
@@ -68,7 +68,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _complain(message: str, status: int = MISTAKE) -> int:
-    from .._display import printable
+    from .._support.terminal import printable
 
     click.echo(f"bmhs: {printable(' '.join(message.split()))}", err=True)
     return status

@@ -82,7 +82,7 @@ def _text(cell: object) -> str:
 
 
 def _report(instance: Instance, result: Result) -> None:
-    from .._display import percent, print_table, printable
+    from .._support.terminal import percent, print_table, printable
 
     items, hidden = result.items, max(0, len(result.items) - _SHOWN)
     if hidden:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .. import plot
-from .._extras import require
+from .._support.extras import require
 from ..io.writing import write_atomically
 from .arguments import METHOD_HELP, method_from, open_instances, reading_options
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._frames import columns_of_frame, row_labels
-from .._numbers import Array, as_column
+from .._model.frames import columns_of_frame, row_labels
+from .._model.numbers import Array, as_column
 from ..instance import Instance
 from .columns import HEADER_ROWS, Row, find_header, is_header
 from .options import Options

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numbers import Array, Number, total
+from .._model.numbers import Array, Number, total
 from ..instance import Instance
 from .errors import ReadError, shown
 from .stream import Stream

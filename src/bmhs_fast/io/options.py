@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._numbers import is_sequence
+from .._model.numbers import is_sequence
 from .errors import ReadError, ReadWarning, option
 
 LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94")

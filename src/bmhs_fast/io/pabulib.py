@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from .._numbers import Number
+from .._model.numbers import Number
 from ..instance import Instance
 from . import numerals
 from .columns import Row

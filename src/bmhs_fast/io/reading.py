@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any, TypedDict, Unpack
 
-from .._checks import warn, whole
-from .._frames import is_frame, row_labels
+from .._model.frames import is_frame, row_labels
+from .._support.checks import warn, whole
 from ..instance import Instance
 from . import prose
 from .columns import Row, is_header

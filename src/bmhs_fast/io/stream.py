@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._numbers import Array, Number, as_column
+from .._model.numbers import Array, Number, as_column
 from ..instance import check_size
 from . import numerals
 from .errors import ReadError, shown

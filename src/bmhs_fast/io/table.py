@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-from .._numbers import Number
+from .._model.numbers import Number
 from ..instance import Instance, check_size
 from . import numerals
 from .columns import HEADER_ROWS, Columns, Row, Uncalculated, assign, find_header

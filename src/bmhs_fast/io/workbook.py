@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import islice, product
 from typing import Any
 
-from .._extras import require
+from .._support.extras import require
 from ..instance import Instance
 from .columns import HEADER_ROWS, Row, Uncalculated, is_header
 from .errors import ReadError, option, shown

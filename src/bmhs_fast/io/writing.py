@@ -12,7 +12,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from .._extras import require
+from .._support.extras import require
 from ..instance import Instance
 from ..result import Result, plain
 from .json_format import to_json

@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from .._checks import real
+from .._support.checks import real
 from ..instance import Instance
 from ..result import Result
 from ..solver import solve

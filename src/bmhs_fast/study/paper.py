@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._run import DEFAULT_ITERATIONS
+from .._run.options import DEFAULT_ITERATIONS
 from ..datasets import NAMES, load
 from ..instance import Instance
 

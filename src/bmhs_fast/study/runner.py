@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import cores, real, whole
-from .._run import DEFAULT_ITERATIONS, Heartbeat
+from .._run.options import DEFAULT_ITERATIONS, Heartbeat
+from .._support.checks import cores, real, whole
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read_all
@@ -102,7 +102,7 @@ def run_study(
     progress
         Show a progress bar, if standard error is a terminal.
     """
-    from .._display import progress_bar
+    from .._support.terminal import progress_bar
 
     if evaluations is not None and time_limit is not None:
         raise ValueError("a study's budget is either evaluations or time_limit, not both")

@@ -43,7 +43,7 @@ class Table:
         return [list(self.columns), *(list(map(text, row, self.columns.values())) for row in self.rows)]
 
     def print(self) -> None:
-        from .._display import print_table, printable
+        from .._support.terminal import print_table, printable
 
         headings, *rows = self._texts()
         print(printable(self.title))

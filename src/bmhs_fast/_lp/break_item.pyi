@@ -1,0 +1,4 @@
+from .._model.numbers import Integers
+from .._run.watch import Watch
+
+def linear_bound(values: Integers, weights: Integers, capacity: int, watch: Watch) -> tuple[int, float] | None: ...

@@ -1,0 +1,1 @@
+"""From the caller's numbers to the integer problem, and back."""

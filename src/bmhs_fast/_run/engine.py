@@ -1,0 +1,26 @@
+"""The one interface through which a method drives every engine."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+
+class Engine(Protocol):
+    """A search that can be resumed. It reports its finds and bounds to the run, and charges its work there."""
+
+    @property
+    def done(self) -> bool:
+        """Whether it has nothing more to give."""
+
+    @property
+    def out_of_memory(self) -> bool:
+        """Whether that is for want of memory."""
+
+    def advance(self, work: int) -> None:
+        """Go on for about so much work."""
+
+
+class Prover(Engine, Protocol):
+    @property
+    def forecast(self) -> float:
+        """A rough guess at the work that the proof still needs."""

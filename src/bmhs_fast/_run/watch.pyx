@@ -1,0 +1,110 @@
+"""The stopping rules and the improvement log that all kernels share.
+
+Kernels run without the GIL and ask `halted` about once a millisecond. This is the only place from
+which they reach Python: to let Ctrl-C through, and to tell the listener.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdlib cimport free, realloc
+
+from bmhs_fast._support.compat cimport clock_seconds
+
+cdef double PULSE_SECONDS = 0.02
+cdef double REPORT_SECONDS = 0.1
+REASONS = (None, "time_limit", "target", "callback", "interrupted")
+
+
+@cython.final
+cdef class Watch:
+    """Ends a run after `limit` seconds, at the value `target`, on Ctrl-C or when the listener says so.
+
+    The listener is called ten times a second and, if `eager`, at each improvement.
+    """
+
+    def __init__(self, double limit, int64_t target, bint eager=False):
+        self.started = clock_seconds()
+        self.next_pulse = PULSE_SECONDS
+        self.next_report = REPORT_SECONDS
+        self.limit, self.target, self.eager = limit, target, eager
+        self.value = -1
+
+    def __dealloc__(self):
+        free(self.log)
+
+    cdef double elapsed(self) noexcept nogil:
+        return clock_seconds() - self.started
+
+    cdef bint halted(self) noexcept nogil:
+        cdef double now = self.elapsed()
+        if self.stop == RUNNING:
+            if now >= self.limit:
+                self.stop = TIME_LIMIT
+            elif now >= self.next_pulse:
+                self.next_pulse = now + PULSE_SECONDS
+                self.pulse(now >= self.next_report)
+        return self.stop != RUNNING
+
+    cdef bint expired(self) noexcept nogil:
+        """Like `halted`, for the threads that leave signals and the listener to another."""
+        return self.stop != RUNNING or self.elapsed() >= self.limit
+
+    cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil:
+        """Log a feasible value if it is the best yet."""
+        cdef void* grown
+        if value <= self.value:
+            return
+        self.value = value
+        self.iterations = max(self.iterations, iteration)
+        if self.logged == self.log_room:
+            grown = realloc(self.log, (2 * self.log_room + 16) * sizeof(Improvement))
+            if grown:
+                self.log, self.log_room = <Improvement*>grown, 2 * self.log_room + 16
+        if self.logged and self.log[self.logged - 1].iteration == iteration:
+            self.logged -= 1
+        if self.logged < self.log_room:
+            self.log[self.logged] = Improvement(iteration, value)
+            self.logged += 1
+        if self.eager and self.stop == RUNNING:
+            self.pulse(True)
+        if value >= self.target and self.stop == RUNNING:
+            self.stop = TARGET
+
+    cdef void pulse(self, bint report) noexcept with gil:
+        try:
+            PyErr_CheckSignals()
+            if report:
+                self.next_report = self.elapsed() + REPORT_SECONDS
+                if self.listener is not None and self.listener():
+                    self.stop = CALLBACK
+        except KeyboardInterrupt:
+            self.stop = INTERRUPTED
+        except BaseException as error:  # kept for `solve` to raise once the kernel has returned
+            self.error = error
+            self.stop = CALLBACK
+
+    def poll(self):
+        """Whether the run must end."""
+        return self.halted()
+
+    def record(self, int64_t value, int64_t iteration):
+        self.improved(value, iteration)
+
+    def interrupt(self):
+        self.stop = INTERRUPTED
+
+    def extend(self, double seconds):
+        """Move the time limit back."""
+        self.limit += seconds
+
+    @property
+    def remaining(self):
+        return self.limit - self.elapsed()
+
+    @property
+    def reason(self):
+        return REASONS[<int>self.stop]
+
+    @property
+    def history(self):
+        return [(self.log[k].iteration, self.log[k].value) for k in range(self.logged)]

@@ -1,0 +1,128 @@
+# The items that the expanding core may still flip, on either side of the break item, nearest first.
+
+from libc.math cimport fabs
+from libc.stdint cimport int64_t
+
+from bmhs_fast._lp.ratio_order cimport Item, Queue, Span, item_at, sort_nearest
+from bmhs_fast._run.watch cimport RUNNING, Watch
+from bmhs_fast._single.frontier cimport ROUNDING, polled
+
+
+cdef extern from *:
+    const double NOTHING_TO_REMOVE "1e200"  # a slope that rules out every overweight state
+
+cdef enum:
+    ADD = 0
+    REMOVE = 1
+    MOST_USELESS = 40
+
+
+# Multipliers of the capacity and of the item count, and the Lagrangian bound that they give.
+cdef struct Dual:
+    double per_weight
+    double per_item
+    double bound
+
+
+# What an item is tested against.
+cdef struct Sieve:
+    int64_t goal  # the next value worth finding
+    Item break_item
+    int64_t break_value, break_slack
+    Dual duals[2]
+    int dual_count
+
+
+cdef struct Side:
+    Queue queue
+    Py_ssize_t copies  # of the queue's next item, not yet offered
+    Py_ssize_t chunk
+    Py_ssize_t useless_count
+    Item useless[MOST_USELESS]
+
+
+cdef inline void dequeue(Queue* queue, const Item* item, Py_ssize_t copies) noexcept nogil:
+    queue.value -= copies * item.value
+    queue.weight -= copies * item.weight
+
+
+cdef inline Item* peek(Side* side, Py_ssize_t position, const Sieve* sieve, Watch watch) noexcept nogil:
+    """The item at a position, or NULL. Spans lose their hopeless items before they are sorted."""
+    cdef Queue* queue = &side.queue
+    cdef Span span
+    cdef Py_ssize_t k, kept
+    cdef Item* item
+    while position >= queue.ready:
+        if queue.depth == 0 or watch.stop != RUNNING:
+            return NULL
+        queue.depth -= 1
+        span, kept = queue.spans[queue.depth], 0
+        for k in range(span.start, span.stop):
+            item = item_at(queue, k)
+            if worth_flipping(side, item, sieve):
+                item_at(queue, queue.ready + kept)[0] = item[0]
+                kept += 1
+            else:
+                dequeue(queue, item, 1)
+            if polled(k, watch):
+                return NULL
+        if not sort_nearest(queue, kept, watch):
+            return NULL
+    return item_at(queue, position)
+
+
+cdef inline Item* head(Side* side, const Sieve* sieve, Watch watch) noexcept nogil:
+    """The side's next item that is still worth flipping, or NULL."""
+    cdef Item* item = peek(side, side.queue.next, sieve, watch)
+    while item and not worth_flipping(side, item, sieve):
+        dequeue(&side.queue, item, 1)
+        side.queue.next += 1
+        side.copies = max(0, side.copies - 1)
+        item = peek(side, side.queue.next, sieve, watch)
+    return item
+
+
+cdef inline bint worth_flipping(const Side* side, const Item* item, const Sieve* sieve) noexcept nogil:
+    """Whether the goal might need this item the other way round than the break solution has it."""
+    cdef Py_ssize_t sign = side.queue.direction, k
+    cdef double needed = <double>(sieve.goal - sieve.break_value - sign * item.value)
+    cdef double offered = <double>(sieve.break_slack - sign * item.weight) * (
+        <double>sieve.break_item.value / <double>sieve.break_item.weight
+    )
+    if offered + ROUNDING * fabs(offered) < needed:
+        return False
+    for k in range(side.useless_count):
+        if (
+            sign * item.weight >= sign * side.useless[k].weight
+            and sign * item.value <= sign * side.useless[k].value
+        ):
+            return False
+    for k in range(sieve.dual_count):
+        offered = sign * (item.value - sieve.duals[k].per_weight * item.weight - sieve.duals[k].per_item)
+        if sieve.duals[k].bound + min(0, offered) >= <double>sieve.goal:
+            return True
+    return sieve.dual_count == 0
+
+
+cdef inline void note_useless(Side* side, const Item* item) noexcept nogil:
+    """Remember an item that helped no state: swapping it in shows that no item it dominates will."""
+    cdef Py_ssize_t sign = side.queue.direction, kept = 0, k
+    for k in range(side.useless_count):
+        if (
+            sign * side.useless[k].weight < sign * item.weight
+            or sign * side.useless[k].value > sign * item.value
+        ):
+            side.useless[kept] = side.useless[k]
+            kept += 1
+    if kept < MOST_USELESS:
+        side.useless[kept] = item[0]
+        kept += 1
+    side.useless_count = kept
+
+
+cdef inline double slope(Side* side, const Sieve* sieve, Watch watch) noexcept nogil:
+    """The most that adding can still gain per unit of weight, or the least that removing must lose."""
+    cdef Item* item = head(side, sieve, watch)
+    if not item:
+        return 0 if side.queue.direction > 0 else NOTHING_TO_REMOVE
+    return <double>item.value / <double>item.weight * (1 + side.queue.direction * ROUNDING)

@@ -1,0 +1,41 @@
+from libc.stdint cimport int64_t, uint8_t
+
+from bmhs_fast._single.frontier cimport Frontier, State
+from bmhs_fast._lp.ratio_order cimport Item
+from bmhs_fast._single.candidates cimport Side, Sieve
+from bmhs_fast._run.watch cimport Watch
+
+# Copies of one item, at consecutive positions of a queue, that a step adds or removes.
+cdef struct Step:
+    Item* first
+    Py_ssize_t count  # negative where the positions run backwards
+
+
+cdef class ExpandingCore:
+    cdef Watch watch
+    cdef Item* items
+    cdef object item_storage
+    cdef Py_ssize_t n
+    cdef Side sides[2]
+    cdef Frontier frontier
+    cdef Step* trail
+    cdef Sieve sieve
+    cdef uint8_t* greedy
+    cdef Py_ssize_t* flips
+    cdef Py_ssize_t flip_count
+    cdef readonly Py_ssize_t break_count
+    cdef readonly int64_t capacity, value, work, steps
+    cdef readonly bint out_of_memory
+    cdef int64_t known, ceiling, grain, value_grain
+
+    cdef int allocate(self, Py_ssize_t n, Watch watch) except -1
+    cdef int start(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) except -1
+    cdef void search(self, int64_t most_work, int64_t most_steps) noexcept nogil
+    cdef void write_selection(self, uint8_t* x) noexcept nogil
+    cdef bint finished(self) noexcept nogil
+
+    cdef void take_step(self, Side* side) noexcept nogil
+    cdef void adopt(self, const State* state, int64_t value) noexcept nogil
+    cdef void trace(self, const Frontier* frontier, const State* state, const Step* trail) noexcept nogil
+    cdef void raise_goal(self, int64_t value) noexcept nogil
+    cdef void lower_bound(self, double promise) noexcept nogil

@@ -1,0 +1,22 @@
+"""Which engines a method runs on which problem, and how it shares its work among them."""
+
+from __future__ import annotations
+
+from .._run.state import Run
+from ..methods import Auto, BMHSPlus, Exact, Published
+
+
+def search(run: Run) -> None:
+    """Run the method until it has a proof or must stop."""
+    with run.off_the_clock():  # for start-up time: the short cut needs none of these
+        from . import auto, exact, plus, published
+
+    match method := run.options.method:
+        case Auto():
+            auto.search(run, method)
+        case Exact():
+            exact.search(run, method)
+        case BMHSPlus():
+            plus.search(run, method)
+        case Published():
+            published.search(run, method)

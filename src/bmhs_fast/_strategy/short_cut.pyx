@@ -1,0 +1,193 @@
+"""A short cut for small problems with one constraint, from the caller's lists straight to a `Result`.
+
+The general route spends longer in Python than the dynamic programme spends on most such problems.
+This one takes only plain input that it can prove within a little work. For anything else, bad input
+included, it returns None and leaves the answer, or the error, to the general route.
+"""
+
+from dataclasses import fields as dataclass_fields
+
+import numpy as np
+
+from bmhs_fast.instance import Instance
+from bmhs_fast.methods import Exact
+from bmhs_fast.result import Improvement, Result
+
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.dict cimport PyDict_Update
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport INFINITY
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy
+
+from bmhs_fast._support.compat cimport clock_seconds
+from bmhs_fast._single.expanding_core cimport ExpandingCore
+from bmhs_fast._lp.ratio_order cimport Item
+from bmhs_fast._run.watch cimport Watch
+
+cdef enum:
+    MOST_ITEMS = 20000
+    MOST_WORK = 100000  # states; about a millisecond
+
+cdef object empty = np.empty, ndarray = np.ndarray, INT64 = np.dtype(np.int64)
+cdef object BOOL = np.dtype(bool), INDEX = np.dtype(np.intp)
+cdef object new_object = object.__new__, new_tuple = tuple.__new__
+cdef Py_ssize_t MEMORY = Exact.memory_limit
+cdef dict PROVEN = dict.fromkeys(field.name for field in dataclass_fields(Result))
+PROVEN.update(gap=0.0, optimal=True, method="exact", stop_reason="optimal", seed=0, iterations=0)
+
+# It never fires, so nothing writes to it and all threads can share it.
+cdef Watch UNWATCHED = Watch(INFINITY, INT64_MAX)
+UNWATCHED.next_pulse = INFINITY
+
+
+cdef extern from "Python.h":
+    object PyObject_GenericGetDict(object, void*)
+
+
+cdef struct Proof:
+    int64_t value, weight, steps
+
+
+cdef inline bint read_integer(object number, int64_t* out) except -1:
+    cdef int overflow = 1
+    if type(number) is int:
+        out[0] = PyLong_AsLongLongAndOverflow(number, &overflow)
+    return not overflow
+
+
+cdef void* memory_of(object array) except NULL:
+    """The data of a contiguous array, which the caller keeps alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef Py_ssize_t length_of(object column) except -2:
+    if type(column) is list or type(column) is tuple:
+        return len(column)
+    if type(column) is ndarray and column.dtype is INT64 and column.strides == (8,):
+        return len(column)
+    return -1
+
+
+cdef bint read_column(object column, Py_ssize_t n, int64_t* out) except -1:
+    cdef Py_ssize_t k
+    if type(column) is ndarray:
+        memcpy(out, memory_of(column), 8 * n)
+        return True
+    cdef list listed = column if type(column) is list else list(column)
+    for k in range(n):
+        if not read_integer(listed[k], &out[k]):
+            return False
+    return True
+
+
+def solve_directly(values, weights, capacity, method, seed, time_limit, workers):
+    cdef double started = clock_seconds()
+    cdef int64_t room, number
+    cdef Proof proof
+    cdef dict fields
+    cdef bint auto = type(method) is str and <str>method == "auto"
+    if not (auto or (type(method) is str and <str>method == "exact")):
+        return None
+    if seed is not None and not (read_integer(seed, &number) and number >= 0):
+        return None
+    if workers is not None and not (read_integer(workers, &number) and 1 <= number <= 64):
+        return None
+    if time_limit is not None and not (type(time_limit) in (float, int) and time_limit > 0.002):
+        return None
+
+    value_scale = weight_scale = names = None
+    if type(values) is Instance and weights is None and capacity is None:
+        if values._integers is None:
+            return None
+        names = values.names, values.constraint_names
+        values, weights, capacity, value_scale, weight_scale = values._integers
+    cdef Py_ssize_t n = length_of(values)
+    if not (0 < n <= MOST_ITEMS and length_of(weights) == n and read_integer(capacity, &room) and room >= 0):
+        return None
+    cdef int64_t* numbers = <int64_t*>malloc(16 * n)
+    try:
+        if not (numbers and read_column(values, n, numbers) and read_column(weights, n, numbers + n)):
+            return None
+        fields = prove(numbers, numbers + n, n, room, &proof)
+    finally:
+        free(numbers)
+    if fields is None:
+        return None
+
+    value, weight, iterations = <object>proof.value, <object>proof.weight, <object>(0 if auto else proof.steps)
+    fields["value"] = fields["bound"] = value = value if value_scale is None else value / value_scale
+    fields["weight"] = weight if weight_scale is None else weight / weight_scale
+    fields["history"] = (new_tuple(Improvement, (iterations, value)),)
+    if not auto:
+        fields["iterations"] = iterations
+    if names is not None:
+        fields["_names"] = names
+    if seed is not None:
+        fields["seed"] = seed
+    fields["runtime"] = clock_seconds() - started
+    # A frozen dataclass's __init__ would double the time. Replacing __dict__ loses the fields on CPython 3.13.0.
+    result = new_object(Result)
+    PyDict_Update(PyObject_GenericGetDict(result, NULL), fields)
+    return result
+
+
+cdef dict prove(const int64_t* values, const int64_t* weights, Py_ssize_t n, int64_t capacity, Proof* proof):
+    """The result's fields, with the selection filled in; None if there is no quick proof."""
+    cdef ExpandingCore core = ExpandingCore.__new__(ExpandingCore)
+    core.allocate(n, UNWATCHED)
+    cdef Py_ssize_t k, count = 0
+    cdef int64_t value = 0, weight = 0
+    for k in range(n):
+        if weights[k] < 0:
+            return None
+        if values[k] > 0 and weights[k] <= capacity:
+            if values[k] > INT64_MAX - value or weights[k] > INT64_MAX - weight:
+                return None
+            value += values[k]
+            weight += weights[k]
+            if weights[k]:
+                core.items[count] = Item(values[k], weights[k], k)
+                count += 1
+    cdef bint everything_fits = weight <= capacity
+    if not everything_fits:
+        core.start(count, capacity, 1, MEMORY)
+        if n > 30:
+            with nogil:
+                core.search(MOST_WORK, INT64_MAX)
+        else:
+            core.search(MOST_WORK, INT64_MAX)
+        if core.ceiling >= core.sieve.goal:
+            return None
+
+    x = empty(n, BOOL)
+    cdef uint8_t* chosen = <uint8_t*>memory_of(x)
+    cdef int64_t searched = 0
+    core.write_selection(chosen)
+    value = weight = count = 0
+    for k in range(n):
+        searched += values[k] * chosen[k]
+        chosen[k] |= (values[k] > 0) & (weights[k] <= (capacity if everything_fits else 0))
+        value += values[k] * chosen[k]
+        weight += weights[k] * chosen[k]
+        count += chosen[k]
+    if weight > capacity or searched != core.value:
+        raise RuntimeError("exact misreported its selection; this is a bug in bmhs-fast")
+    items = empty(count, INDEX)
+    cdef Py_ssize_t* listed = <Py_ssize_t*>memory_of(items)
+    cdef Py_ssize_t filled = 0
+    k = 0
+    while filled < count:
+        listed[filled] = k
+        filled += chosen[k]
+        k += 1
+
+    cdef dict fields = PROVEN.copy()
+    fields["x"], fields["items"] = x, items
+    proof[0] = Proof(value, weight, core.steps)
+    return fields

@@ -1,0 +1,29 @@
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+
+
+cdef extern from "simd_types.h" nogil:
+    ctypedef struct Lanes:
+        uint64_t state[16]
+
+    ctypedef struct CoreItems:
+        const int32_t* rows
+        const int64_t* values
+        Py_ssize_t stride
+
+    ctypedef struct Harmony:
+        uint64_t bits
+        int64_t value
+
+    ctypedef struct Primitives:
+        const char* name
+        void fill(Lanes*, void*, Py_ssize_t) nogil
+        int64_t screen(
+            Lanes*, uint8_t*, const uint8_t*, const uint8_t*, Py_ssize_t, int64_t, int64_t, int64_t*
+        ) nogil
+        void compare(const uint8_t*, const uint8_t*, Py_ssize_t, uint64_t*) nogil
+        int64_t masked_sum(const uint8_t*, const uint64_t*, Py_ssize_t) nogil
+        int32_t exchange(const CoreItems*, Harmony*, uint64_t, const int32_t*, int32_t*) nogil
+
+
+cdef const Primitives* primitives() except NULL
+cpdef object aligned_zeros(object shape, object dtype)

@@ -1,0 +1,89 @@
+/* The primitives of simd_types.h, written once. simd.h includes this file once for each path. */
+
+#define Block PATH(block)
+#define LOAD(from) PATH(load)(from)
+
+TARGET static void PATH(fill)(Lanes *lanes, void *out, ptrdiff_t blocks) {
+    Block older = LOAD(lanes->state), newer = LOAD(lanes->state + 8);
+    for (ptrdiff_t at = 0; at < 64 * blocks; at += 64) PATH(store)((char *)out + at, PATH(random)(&older, &newer));
+    PATH(store)(lanes->state, older);
+    PATH(store)(lanes->state + 8, newer);
+}
+
+#define SCREEN_BLOCK(at) { \
+        Block draw = PATH(random)(&older, &newer); \
+        PATH(store)(draws + (at), draw); \
+        sum = PATH(add_at_most)(sum, draw, LOAD(ceilings + (at)), LOAD(scores + (at))); \
+    }
+
+TARGET static int64_t PATH(screen)(Lanes *lanes, uint8_t *draws, const uint8_t *ceilings, const uint8_t *scores,
+                                   ptrdiff_t blocks, int64_t need, int64_t tries, int64_t *score) {
+    Block older = LOAD(lanes->state), newer = LOAD(lanes->state + 8);
+    int64_t used = 0, total;
+    do {
+        PATH(sum) sum = PATH(zero)();
+        ptrdiff_t at = 0;
+        /* In pairs, after which the two halves of the state are back in their own registers. */
+        for (; at + 64 < 64 * blocks; at += 128) {
+            SCREEN_BLOCK(at)
+            SCREEN_BLOCK(at + 64)
+        }
+        if (blocks & 1) SCREEN_BLOCK(at)
+        total = PATH(reduce)(sum);
+    } while (++used < tries && total < need);
+    PATH(store)(lanes->state, older);
+    PATH(store)(lanes->state + 8, newer);
+    *score = total;
+    return used;
+}
+
+TARGET static void PATH(compare)(const uint8_t *a, const uint8_t *b, ptrdiff_t blocks, uint64_t *bits) {
+    for (ptrdiff_t k = 0; k < blocks; k++) bits[k] = PATH(at_most)(LOAD(a + 64 * k), LOAD(b + 64 * k));
+}
+
+TARGET static int64_t PATH(masked_sum)(const uint8_t *data, const uint64_t *bits, ptrdiff_t blocks) {
+    PATH(sum) sum = PATH(zero)();
+    for (ptrdiff_t k = 0; k < blocks; k++) sum = PATH(add_masked)(sum, bits[k], LOAD(data + 64 * k));
+    return PATH(reduce)(sum);
+}
+
+#define Vector PATH(vector)
+#define EACH_VECTOR for (ptrdiff_t v = 0; v < count; v++)
+
+TARGET BMHS_INLINE int32_t PATH(exchange_in)(const CoreItems *core, Harmony *harmony, uint64_t flips,
+                                             const Vector *before, Vector *slack, ptrdiff_t count) {
+    int64_t value = harmony->value;
+    uint64_t held = harmony->bits;
+    EACH_VECTOR slack[v] = before[v];
+    for (uint64_t rest = flips; rest; rest &= rest - 1) {
+        /* Entries 64 to 127 are the first 64 negated, so that no branch depends on the direction. */
+        int at = lowest_bit(rest), item = at + 64 * (int)(held >> at & 1);
+        value += core->values[item];
+        EACH_VECTOR slack[v] = PATH(minus)(slack[v], ((const Vector *)core->rows)[item * count + v]);
+    }
+    harmony->bits = held ^ flips;
+    harmony->value = value;
+    Vector excess = PATH(zeros)();
+    EACH_VECTOR excess = PATH(minus)(excess, PATH(negatives)(slack[v]));
+    return PATH(lane_sum)(excess);
+}
+
+/* For a short slack, a constant count and a local copy let the compiler keep it in registers. */
+#define IN_REGISTERS(width) { \
+        Vector held[width]; \
+        int32_t excess = PATH(exchange_in)(core, harmony, flips, (const Vector *)before, held, width); \
+        for (int v = 0; v < width; v++) ((Vector *)slack)[v] = held[v]; \
+        return excess; \
+    }
+
+TARGET static int32_t PATH(exchange)(const CoreItems *core, Harmony *harmony, uint64_t flips,
+                                     const int32_t *before, int32_t *slack) {
+    ptrdiff_t count = core->stride / (ptrdiff_t)(sizeof(Vector) / 4);
+    if (count == 1) IN_REGISTERS(1)
+    if (count == 2) IN_REGISTERS(2)
+    if (count == 4) IN_REGISTERS(4)
+    return PATH(exchange_in)(core, harmony, flips, (const Vector *)before, (Vector *)slack, count);
+}
+
+#undef PATH
+#undef TARGET

@@ -1,0 +1,93 @@
+"""The proof for one constraint, and each of its parts by itself, against a plain dynamic programme."""
+
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import check_instance, grouped, new_run, table_optimum
+
+import bmhs_fast as bf
+from bmhs_fast._single import prover
+from bmhs_fast._single.sweep import Sweep
+from bmhs_fast.datasets import KINDS
+
+SINGLE = [kind for kind in KINDS if kind != "chu-beasley"]
+
+
+@st.composite
+def medium(draw):
+    n, seed = draw(st.integers(20, 250)), draw(st.integers(0, 10**6))
+    kind = draw(st.sampled_from([kind for kind in SINGLE if kind != "similar-weights"] + ["grouped"] * 4))
+    if kind == "grouped":
+        return grouped(n, 30_000, draw(st.integers(2, 8)), seed)
+    return bf.generate(kind, n, seed=seed, tightness=draw(st.floats(0.02, 0.95)), data_range=draw(st.integers(10, 600)))
+
+
+@given(medium(), st.sampled_from([1, 2**40 + 1]))
+def test_one_constraint_with_every_helper_at_work(instance, factor):
+    optimum = table_optimum(instance.values, instance.weights, instance.capacity) * factor
+    instance = bf.Instance(
+        instance.values * factor, instance.weights * factor, instance.capacity * factor + factor // 2
+    )
+    assert bf.solve(instance).value == optimum
+    with pytest.MonkeyPatch.context() as patch:
+        for name, early in {
+            "_FIRST_WORK": 30 - instance.n // 4,
+            "_COUNTING_WORK": 0,
+            "_HEAD_START": 50,
+            "_FIRST_WIDTH": 4,
+        }.items():
+            patch.setattr(prover, name, early)
+        for steps in (0, 3, 40, 200, None):
+            result = bf.solve(instance, method=bf.Exact(), iterations=steps)
+            check_instance(result, instance, optimum)
+    assert result.optimal
+
+
+@given(medium(), st.sampled_from([2, 50, 10**9]))
+def test_a_sweep_of_any_width_is_truthful(instance, width):
+    problem = instance._problem
+    if problem.n:
+        optimum = table_optimum(problem.values, problem.weights, problem.capacity)
+        sweep = Sweep(problem, width, 1 << 30, new_run(instance).watch)
+        while not sweep.done:
+            sweep.run(0, 5000, 10**9)
+            assert sweep.value <= optimum <= sweep.bound
+        assert problem.fits(sweep.selection) and problem.values @ sweep.selection == sweep.value
+        assert width < 10**9 or sweep.bound == sweep.value
+
+
+@pytest.mark.parametrize("kind", SINGLE)
+def test_the_standard_classes_are_proven(kind):
+    small, large = bf.generate(kind, 60, seed=1, tightness=0.1), bf.generate(kind, 3000, seed=1, data_range=10_000)
+    assert bf.solve(small).value == table_optimum(small.values, small.weights, small.capacity)
+    assert bf.solve(large).optimal
+
+
+def test_long_histories_survive_garbage_collection(monkeypatch):
+    monkeypatch.setattr(prover, "_FIRST_WORK", 10**12)
+    monkeypatch.setattr(prover, "_MOST_SWEPT", 0)
+    instance = bf.generate("multiple-strongly-correlated", 700, data_range=3000, tightness=0.3)
+    result = bf.solve(instance, method=bf.Exact())
+    assert result.optimal and result.iterations > 200
+    check_instance(result, instance, table_optimum(instance.values, instance.weights, instance.capacity))
+
+
+def test_a_million_items():
+    result = bf.solve(instance := bf.generate("uncorrelated", 10**6, data_range=10**6))
+    order = np.argsort(-instance.values / instance.weights)
+    relaxed = np.interp(instance.capacity, instance.weights[order].cumsum(), instance.values[order].cumsum())
+    assert result.optimal and relaxed - 1000 < result.value <= relaxed
+
+
+@pytest.mark.parametrize("limit", [1 << 10, 1 << 16])
+def test_at_the_memory_limit_the_answer_is_still_true(limit):
+    instance = grouped(150, 10**6, 6, seed=2, noise=300)
+    optimum = table_optimum(instance.values, instance.weights, instance.capacity)
+    result = bf.solve(instance, method=bf.Exact(memory_limit=limit))
+    assert result.stop_reason == "memory_limit" and not result.optimal
+    check_instance(result, instance, optimum)
+    carried_on = bf.solve(instance, method=bf.Auto(memory_limit=limit), iterations=50_000, time_limit=60)
+    assert carried_on.value >= result.value and carried_on.iterations == 50_000
+    check_instance(carried_on, instance, optimum)
