@@ -35,10 +35,13 @@ def test_a_run_depends_on_its_identity_alone():
     assert len({record.seed for record in whole.records}) == 16
     assert outcomes(bf.run_study(**PLAN, workers=1)) == outcomes(whole) != outcomes(bf.run_study(**PLAN, seed=1))
     assert outcomes(bf.run_study(**PLAN | {"methods": ["crog"], "instances": ["KP11"]})) == outcomes(whole)[-4:]
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        assert outcomes(bf.run_study(**PLAN, executor=pool)) == outcomes(whole)
     last = whole.records[-1]
     assert bf.solve(bf.load("KP11"), method="crog", seed=last.seed, iterations=280).value == last.value
+
+
+def test_a_process_pool_gives_the_same_results():
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert outcomes(bf.run_study(**PLAN, executor=pool)) == outcomes(bf.run_study(**PLAN))
 
 
 def test_budgets_are_equal():

@@ -30,7 +30,7 @@ def relax(run: Run) -> Relaxation:
     affordable = int((until - budget.work) / (4 * _work_per_column(problem.n, problem.m)))
     width = min(problem.n, max(fewest, min(affordable, max(_WORKING_SET, problem.n // 16))))
     if width == problem.n <= affordable:
-        best = _evaluate(run, _simplex(run, np.arange(problem.n), problem.capacity, until))
+        best = _evaluate(run, _simplex(run, np.arange(problem.n, dtype=np.intp), problem.capacity, until))
         if budget.work >= until or run.watch.poll():  # cut short, when its prices may still be poor
             best = min(best, _descend(run, _FIRST_STEPS, until), key=lambda relaxation: relaxation.bound)
     elif fewest <= 3 * affordable:
