@@ -42,8 +42,8 @@ def extension(name: str, source: Path) -> Extension:
     return Extension(
         name,
         [source.as_posix()],
-        include_dirs=[SUPPORT.as_posix()],
-        depends=[header.as_posix() for header in sorted(SUPPORT.glob("*.h"))],
+        include_dirs=[SUPPORT.as_posix(), source.parent.as_posix()],
+        depends=[header.as_posix() for header in sorted({*SUPPORT.glob("*.h"), *source.parent.glob("*.h")})],
         define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
         py_limited_api=ABI3,
     )

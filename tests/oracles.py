@@ -122,7 +122,7 @@ def z_scores(hits, trials, chances):
 
 
 def new_run(instance):
-    return Run(instance._problem, Options(bf.Exact()))
+    return Run(instance._problem, instance._problem.units, Options(bf.Exact()))
 
 
 def check_instance(result, instance, optimum):

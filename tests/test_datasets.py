@@ -3,7 +3,8 @@ import pytest
 from oracles import brute_force, table_optimum
 
 import bmhs_fast as bf
-from bmhs_fast.datasets import KINDS, NAMES, _Draws
+from bmhs_fast._support.draws import Draws
+from bmhs_fast.datasets import KINDS, NAMES
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -25,7 +26,7 @@ def test_the_large_problems_follow_the_recipe():
 
 def test_the_generator_is_splitmix64():
     first_outputs_from_zero = [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]
-    assert _Draws(0)(0, 2**62 - 1, 3).tolist() == [(z >> 1) % 2**62 for z in first_outputs_from_zero]
+    assert Draws(0)(0, 2**62 - 1, 3).tolist() == [(z >> 1) % 2**62 for z in first_outputs_from_zero]
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -51,8 +51,8 @@ def breaches(files):
                 yield f"{module} imports {target} from above"
             if own in ENGINES and (other == "instance" or other in set(ENGINES) - {own, "_single"}):
                 yield f"the engine {module} imports {target}"
-    try:
-        TopologicalSorter(graph).prepare()
+    try:  # a stub names the types that are passed to its kernel, which is no import when the program runs
+        TopologicalSorter(imports({file: text for file, text in files.items() if not file.endswith(".pyi")})).prepare()
     except CycleError as error:
         yield f"a circle: {error.args[1]}"
 
@@ -72,7 +72,7 @@ def test_imports_keep_to_the_layers():
         ("_lp/simplex.pyx", "from bmhs_fast._single.frontier cimport (\n    State,\n)", "from above"),
         ("_support/heap.pxd", "cimport bmhs_fast._core", "from above"),
         ("_single/prover.py", "from .._plus import ensemble", "the engine"),
-        ("_several/provers.py", "from ..instance import Instance", "the engine"),
+        ("_several/prover.py", "from ..instance import Instance", "the engine"),
         ("comparisons.py", "def late():\n    from . import methods", "a circle"),
     ],
 )

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from .instance import Instance
 from .methods import BMHS, Auto, BMHSPlus, Exact, Method
-from .result import Improvement, Progress, Result
-from .solver import solve
+from .result import Improvement, Infeasible, NoSelection, Progress, Result
+from .solver import solve, top
 
 if TYPE_CHECKING:
     from ._support.cpu import cpu_path
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
     from .io import ReadError, ReadWarning, read, read_all, write
+    from .rules import Conflicts, Count, Exclude, Groups, Include, Requires, Rule, Total
     from .study import run_study
 
 __version__ = "1.0.0"
@@ -29,14 +30,24 @@ __all__ = [
     "NGHS",
     "Auto",
     "BMHSPlus",
+    "Conflicts",
+    "Count",
     "Exact",
+    "Exclude",
+    "Groups",
     "Improvement",
+    "Include",
+    "Infeasible",
     "Instance",
     "Method",
+    "NoSelection",
     "Progress",
     "ReadError",
     "ReadWarning",
+    "Requires",
     "Result",
+    "Rule",
+    "Total",
     "cpu_path",
     "generate",
     "load",
@@ -44,12 +55,14 @@ __all__ = [
     "read_all",
     "run_study",
     "solve",
+    "top",
     "write",
 ]
 
 # Imported on first use, to keep `import bmhs_fast` about as quick as `import numpy`.
 _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
+    **dict.fromkeys(["Conflicts", "Count", "Exclude", "Groups", "Include", "Requires", "Rule", "Total"], "rules"),
     "cpu_path": "_support.cpu",
     "generate": "datasets",
     "load": "datasets",

@@ -8,7 +8,9 @@ import numpy as np
 
 from ._model.numbers import Integers
 from ._support.checks import real, whole
-from .instance import Instance, check_size
+from ._support.draws import Draws
+from .families import FAMILIES as FAMILIES
+from .instance import MAX_ITEMS, Instance, check_size
 
 # Zou, Gao, Li and Wu (2011): optimum, capacity, values, weights.
 _SMALL = {
@@ -67,39 +69,21 @@ def load(name: str) -> Instance:
         return Instance(values, weights, capacity, optimum=optimum, name=key)
     if key in _LARGE:
         items, capacity, iterations, optimum = _LARGE[key]
-        recipe = _paper(_Draws(int(key[2:])), items, 0)
+        recipe = _paper(Draws(int(key[2:])), items, 0)
         return Instance(*recipe, capacity, optimum=optimum, name=key, iterations=iterations)
     raise ValueError(f"unknown instance {name!r}; the built-in ones are KP1 to KP14")
 
 
-class _Draws:
-    """SplitMix64, written out so that a seed gives the same problem with every version of NumPy."""
-
-    def __init__(self, seed: int) -> None:
-        self.seed, self.drawn = seed, 0
-
-    def __call__(self, low: int | Integers, high: int | Integers, count: int) -> Integers:
-        """Whole numbers from low to high inclusive."""
-        z = np.arange(self.drawn + 1, self.drawn + count + 1, dtype=np.uint64)
-        self.drawn += count
-        z = z * np.uint64(0x9E3779B97F4A7C15) + np.uint64(self.seed)
-        z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        z ^= z >> np.uint64(31)
-        drawn: Integers = low + (z >> np.uint64(1)).astype(np.int64) % (high - low + 1)
-        return drawn
+_Recipe = Callable[[Draws, int, int], tuple[Integers, Integers]]  # to values and weights
 
 
-_Recipe = Callable[[_Draws, int, int], tuple[Integers, Integers]]  # to values and weights
-
-
-def _paper(draw: _Draws, n: int, _range: int) -> tuple[Integers, Integers]:
+def _paper(draw: Draws, n: int, _range: int) -> tuple[Integers, Integers]:
     weights = draw(5, 20, n)
     return draw(50, 100, n), weights
 
 
-def _by_weight(value_of: Callable[[_Draws, Integers, int], Integers]) -> _Recipe:
-    def recipe(draw: _Draws, n: int, r: int) -> tuple[Integers, Integers]:
+def _by_weight(value_of: Callable[[Draws, Integers, int], Integers]) -> _Recipe:
+    def recipe(draw: Draws, n: int, r: int) -> tuple[Integers, Integers]:
         weights = draw(1, r, n)
         return value_of(draw, weights, r), weights
 
@@ -109,7 +93,7 @@ def _by_weight(value_of: Callable[[_Draws, Integers, int], Integers]) -> _Recipe
 def _spanner(base: _Recipe) -> _Recipe:
     """Every item is a multiple, 1 to 10, of one of two."""
 
-    def recipe(draw: _Draws, n: int, r: int) -> tuple[Integers, Integers]:
+    def recipe(draw: Draws, n: int, r: int) -> tuple[Integers, Integers]:
         values, weights = (-(-2 * column // 10) for column in base(draw, 2, r))
         which, multiple = draw(0, 1, n), draw(1, 10, n)
         return values[which] * multiple, weights[which] * multiple
@@ -155,7 +139,8 @@ def generate(
     Parameters
     ----------
     kind
-        One of `KINDS`: ``"paper"``, one of Pisinger's classes, or ``"chu-beasley"``.
+        One of `KINDS`: ``"paper"``, one of Pisinger's classes, or ``"chu-beasley"``. Or one of `FAMILIES`, which have
+        quantities, rules or several knapsacks.
     items
         How many items.
     seed
@@ -165,10 +150,17 @@ def generate(
     data_range
         The largest weight, R, in the classes that have one.
     constraints
-        How many constraints, for ``"chu-beasley"`` only; 5 by default.
+        How many constraints, for ``"chu-beasley"`` (5 by default); limits, knapsacks or pairs, for a family.
     """
+    if kind in FAMILIES:
+        if tightness is not None or data_range != 1000:
+            raise ValueError(f"the recipe for {kind} fixes the tightness and the range")
+        n, draw = whole(items, "items", 1), Draws(whole(seed, "seed", 0, 2**64 - 1))
+        constraints = None if constraints is None else whole(constraints, "constraints", 1, MAX_ITEMS)
+        check_size(n)
+        return Instance(**FAMILIES[kind](draw, n, constraints), name=f"{kind}-{n}-{seed}")
     if kind not in KINDS:
-        raise ValueError(f"unknown kind {kind!r}; choose from {', '.join(KINDS)}")
+        raise ValueError(f"unknown kind {kind!r}; choose from {', '.join([*KINDS, *FAMILIES])}")
     several = kind == "chu-beasley"
     n, r = whole(items, "items", 1), whole(data_range, "data_range", 1, 10**15)
     m = (5 if several else 1) if constraints is None else whole(constraints, "constraints", 1)
@@ -176,7 +168,7 @@ def generate(
         raise ValueError(f"constraints must be 1 for {kind}; only chu-beasley has several")
     check_size(n, m)
     share = (0.8 if kind == "paper" else 0.5) if tightness is None else real(tightness, "tightness", 0, 1)
-    draw = _Draws(whole(seed, "seed", 0, 2**64 - 1))
+    draw = Draws(whole(seed, "seed", 0, 2**64 - 1))
     if several:
         weights = draw(1, r, m * n).reshape(m, n)
         values = weights.sum(axis=0) // m + draw(0, r // 2, n)

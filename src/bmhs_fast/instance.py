@@ -2,50 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import FrozenInstanceError
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._model.frames import check_order, constraints_of, is_frame, row_labels
-from ._model.numbers import Array, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
+from ._model.frames import row_labels
+from ._model.items import UNLIMITED, Items
+from ._model.numbers import Array, Integers, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
 from ._model.problem import Problem, reduce
+from ._model.weights import MAX_CONSTRAINTS as MAX_CONSTRAINTS
+from ._model.weights import MAX_ITEMS as MAX_ITEMS
+from ._model.weights import MAX_WEIGHTS as MAX_WEIGHTS
+from ._model.weights import SparseRows, capacity_blocks, checked_capacities, checked_weights
+from ._model.weights import check_size as check_size
 from ._support.checks import whole
 
-MAX_ITEMS = 200_000_000
-MAX_CONSTRAINTS = 100_000
-MAX_WEIGHTS = 1_000_000_000
-
-
-def check_size(items: int, constraints: int = 1) -> None:
-    """Refuse a problem beyond the package's limits, before anything is allocated for it."""
-    for count, limit, what in (
-        (items, MAX_ITEMS, "items"),
-        (constraints, MAX_CONSTRAINTS, "constraints"),
-        (items * constraints, MAX_WEIGHTS, "weights (items times constraints)"),
-    ):
-        if count > limit:
-            raise ValueError(f"{count:,} {what} are more than the limit of {limit:,}")
+if TYPE_CHECKING:
+    from ._model.encoding import Encoding
+    from .rules import Rule
 
 
 class Instance:
-    """An immutable 0-1 knapsack problem, validated once.
+    """An immutable knapsack problem, validated once.
 
     Parameters
     ----------
     values
         One number for each of n items.
     weights
-        n numbers, or m rows of n numbers for m constraints. A data frame whose index or shape shows that its
-        rows are the items has its columns as the constraints.
+        n numbers, or m rows of n numbers for m constraints, which may be a `scipy.sparse` matrix. A data frame whose
+        index or shape shows that its rows are the items has its columns as the constraints. Optional with `rules`.
     capacity
         One number, or m numbers.
     names
         A name for each item.
     optimum
         The optimal value, where it is known. It is there for comparison; no solver reads it.
+    quantity
+        How many copies there are of each item, or of all: whole numbers or ``math.inf``. One by default.
+    knapsacks
+        In place of `capacity`: the capacity of each of several knapsacks.
+    rules
+        Any of `Count`, `Groups`, `Total`, `Conflicts`, `Requires`, `Include` and `Exclude`.
+    minimize
+        Whether the least total value is the best.
     name
         A label for the whole problem.
     constraint_names
@@ -58,82 +62,118 @@ class Instance:
     n, m
         The numbers of items and of constraints.
     rows, capacities
-        The weights and the capacity as tuples with one entry a constraint, however they were given.
+        The weights and the capacity as sequences with one entry a constraint, however they were given. With
+        `knapsacks`, the capacities are infinite.
     """
 
     values: Array
-    rows: tuple[Array, ...]
+    rows: Sequence[Array]
     capacities: tuple[Number, ...]
     names: tuple[str, ...] | None
     optimum: Number | None
+    rules: tuple[Rule, ...]
+    minimize: bool
     name: str | None
     constraint_names: tuple[str, ...] | None
     iterations: int | None
     n: int
     m: int
     _flat: bool
-    _problem: Problem
+    _items: Items
+    _quantity: Integers | None  # None for one of each
+    _knapsacks: tuple[tuple[Number, ...], ...] | None
 
     def __init__(
         self,
         values: Any,
-        weights: Any,
-        capacity: Any,
+        weights: Any = None,
+        capacity: Any = None,
         names: Iterable[object] | None = None,
         optimum: Number | None = None,
         *,
+        quantity: Any = None,
+        knapsacks: Any = None,
+        rules: Iterable[Rule] | Rule | None = (),
+        minimize: bool = False,
         name: str | None = None,
         constraint_names: Iterable[object] | None = None,
         iterations: int | None = None,
     ) -> None:
         if isinstance(values, range):
             check_size(len(values))
-        labels = {"values": row_labels(values), "names": row_labels(names)}
-        if is_frame(weights):
-            values = values if labels["values"] is not None else as_sequence(values, "values")
-            weights, headings = constraints_of(weights, values, capacity, names)
-            constraint_names = headings if constraint_names is None else constraint_names
-        elif isinstance(weights, list | tuple) and weights and is_sequence(weights[0]):
-            labels |= {f"weights[{index}]": row_labels(row) for index, row in enumerate(weights)}
-        else:
-            labels["weights"] = row_labels(weights)
-        check_order(labels)
-        values, weights = as_sequence(values, "values"), as_sequence(weights, "weights")
-        flat = not is_sequence(weights[0]) if len(weights) else getattr(weights, "ndim", 1) == 1
-        given = [weights] if flat else weights
-        check_size(len(values), len(given))
-        column = as_column(values, "values")
-        capacities = _capacities(capacity, len(given), len(column), weights)
-        rows = tuple(
-            _weight_row(row, "weights" if flat else f"weights[{index}]", len(column)) for index, row in enumerate(given)
-        )
-        for array in (column, *rows):
-            array.flags.writeable = False
+        rules = _checked_rules(rules)
+        _check_given(weights, capacity, knapsacks, rules, minimize)
+        labelled = {"values": row_labels(values), "names": row_labels(names), "quantity": row_labels(quantity)}
+        labelled |= {f"rules[{index}]": rule._index for index, rule in enumerate(rules)}
+        listed = as_sequence(values, "values")
+        check_size(len(listed))
+        column = as_column(listed, "values")
+        column.flags.writeable = False
+        values = listed if labelled["values"] is None else values
+        rows, flat, headings = checked_weights(weights, values, capacity, names, labelled)
+        texts = _labels(names, "names", len(column), "items")
+        items, m = Items(len(column), texts), len(rows)
+        copies = None if quantity is None else items.quantities(quantity)
         vars(self).update(
             values=column,
             rows=rows,
-            capacities=capacities,
-            names=_labels(names, "names", len(column), "items"),
+            capacities=(math.inf,) * m if capacity is None else checked_capacities(capacity, m),
+            names=texts,
             optimum=None if optimum is None else as_number(optimum, "optimum"),
+            rules=rules,
+            minimize=bool(minimize),
             name=name,
-            constraint_names=_labels(constraint_names, "constraint_names", len(rows), "constraints"),
+            constraint_names=_labels(
+                headings if constraint_names is None else constraint_names, "constraint_names", m, "constraints"
+            ),
             iterations=None if iterations is None else whole(iterations, "iterations", 0),
             n=len(column),
-            m=len(rows),
+            m=m,
             _flat=flat,
-            _problem=reduce(column, rows, capacities),
+            _items=items,
+            _quantity=None if copies is None or (copies == 1).all() else copies,
+            _knapsacks=None if knapsacks is None else _checked_knapsacks(knapsacks, m),
         )
+        _ = self._problem if self._is_plain else self._encoding  # so that bad numbers are refused now
+
+    @cached_property
+    def _extras(self) -> dict[str, Any]:
+        """The keywords that make it more than the 0-1 problem."""
+        extras = {"quantity": self.quantity, "knapsacks": self.knapsacks, "rules": self.rules or None}
+        return {key: one for key, one in (extras | {"minimize": self.minimize or None}).items() if one is not None}
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        return not self._extras and not isinstance(self.rows, SparseRows)
+
+    @cached_property
+    def _problem(self) -> Problem:
+        """The integer 0-1 problem, for an instance without `_extras`."""
+        check_size(self.n, self.m)
+        return reduce(self.values, tuple(self.rows), self.capacities)
+
+    @cached_property
+    def _encoding(self) -> Encoding:
+        return self._encoded(spare=0)
+
+    def _encoded(self, spare: int) -> Encoding:
+        from ._model.encoding import encode  # for start-up time
+
+        blocks = capacity_blocks(self.rows, self.capacities) + [rule._block(self._items) for rule in self.rules]
+        quantity = np.ones(self.n, np.int64) if self._quantity is None else self._quantity
+        packing = None if self._knapsacks is None else (self.rows, self._knapsacks)
+        return encode(self.values, self.minimize, quantity, blocks, packing, self._items.called, spare)
 
     @cached_property
     def _integers(self) -> tuple[Array, Array, int, int | None, int | None] | None:
         """Values, weights and capacity as exact integers, and what floats were multiplied by, if that is all
         there is to the problem."""
-        problem = self._problem
-        if not (self._flat and problem.exact) or object in (self.values.dtype, self.rows[0].dtype):
+        if not (self._is_plain and self._flat and self._problem.exact):
             return None
+        problem = self._problem
         if self.values.dtype == self.rows[0].dtype == np.int64 and isinstance(self.capacities[0], int):
             return self.values, self.rows[0], self.capacities[0], None, None
-        if problem.n != self.n or not self.n:
+        if problem.n != self.n or not self.n or object in (self.values.dtype, self.rows[0].dtype):
             return None
         scales = [
             10 ** (decimal_places(column) or 0) if column.dtype == np.float64 else None
@@ -142,10 +182,14 @@ class Instance:
         return problem.values, problem.weights[0], int(problem.capacity[0]), scales[0], scales[1]
 
     @property
-    def weights(self) -> Array:
-        """The weights, of shape (n,) or (m, n) as they were given."""
+    def weights(self) -> Any:
+        """The weights, of shape (n,) or (m, n) as they were given. A large sparse matrix stays one."""
         if self._flat:
             return self.rows[0]
+        if isinstance(self.rows, SparseRows):
+            from scipy.sparse import csr_array
+
+            return csr_array(self.rows.arrays()[::-1], (self.m, self.n), copy=True)
         mixed = len({row.dtype for row in self.rows}) > 1
         matrix = np.array(self.rows, object if mixed else None).reshape(self.m, self.n)
         matrix.flags.writeable = False
@@ -156,6 +200,24 @@ class Instance:
         """One number, or an array if the weights were given as rows."""
         return self._per_constraint(self.capacities)
 
+    @property
+    def quantity(self) -> Array | None:
+        """The copies of each item, or None for one of each."""
+        if self._quantity is None:
+            return None
+        unlimited = self._quantity == UNLIMITED
+        exact = self._quantity[~unlimited].max(initial=0) < 2**53
+        copies = self._quantity.astype((float if exact else object) if unlimited.any() else np.int64)
+        if unlimited.any():
+            copies[unlimited] = math.inf
+        copies.flags.writeable = False
+        return copies
+
+    @property
+    def knapsacks(self) -> tuple[Any, ...] | None:
+        """The capacity of each knapsack: a number, or a tuple if the weights were given as rows."""
+        return self._knapsacks and tuple(one[0] if self._flat else one for one in self._knapsacks)
+
     def _per_constraint(self, numbers: tuple[Number, ...]) -> Number | Array:
         if self._flat:
             return numbers[0]
@@ -165,20 +227,26 @@ class Instance:
         array.flags.writeable = False
         return array
 
-    def _labelling(self) -> dict[str, Any]:
-        fields = ("names", "optimum", "name", "constraint_names", "iterations")
-        return {field: getattr(self, field) for field in fields}
+    def _arguments(self) -> tuple[Array, Any, Any, dict[str, Any]]:
+        labels = ("names", "optimum", "name", "constraint_names", "iterations")
+        weights, capacity = self.rows[0] if self._flat else self.rows, None if self._knapsacks else self.capacities
+        if not self.m:
+            weights = np.zeros((0, self.n), np.int64)
+        return self.values, weights, capacity, {label: getattr(self, label) for label in labels} | self._extras
 
     def replace(self, **changes: Any) -> Instance:
-        """A copy with some of the constructor's arguments changed."""
-        weights = self.rows[0] if self._flat else self.rows
-        numbers: dict[str, Any] = {"values": self.values, "weights": weights, "capacity": self.capacities}
-        labels = self._labelling() | ({"optimum": None} if changes.keys() & numbers.keys() else {})
-        return Instance(**(numbers | labels | changes))
+        """A copy with some of the constructor's arguments changed. `capacity` and `knapsacks` replace each other."""
+        values, weights, capacity, keywords = self._arguments()
+        arguments = {"values": values, "weights": weights, "capacity": capacity} | keywords
+        if changes.keys() - {"names", "name", "constraint_names", "iterations"}:
+            arguments["optimum"] = None
+        for one, other in (("capacity", "knapsacks"), ("knapsacks", "capacity")):
+            if changes.get(one) is not None or changes.get("weights", weights) is None:
+                arguments[other] = None
+        return Instance(**(arguments | changes))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        weights = self.rows[0] if self._flat else self.rows
-        return _restore, (self.values, weights, self.capacities, self._labelling())
+        return _restore, self._arguments()
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"an Instance is immutable; use replace({name}=...)")
@@ -187,52 +255,64 @@ class Instance:
         raise FrozenInstanceError("an Instance is immutable")
 
     def __eq__(self, other: object) -> bool:
-        """Instances are equal when their numbers and item names are."""
+        """Instances are equal when their numbers, rules and item names are."""
         if not isinstance(other, Instance):
             return NotImplemented
-        return (self.capacities, self.names) == (other.capacities, other.names) and all(
-            map(np.array_equal, (self.values, *self.rows), (other.values, *other.rows))
-        )
+        mine, theirs = ((one.capacities, one.names, one._knapsacks, one.rules, one.minimize) for one in (self, other))
+        if isinstance(self.rows, SparseRows) and isinstance(other.rows, SparseRows):
+            same_weights = map(np.array_equal, self.rows.arrays(), other.rows.arrays())
+        else:
+            same_weights = map(np.array_equal, self.rows, other.rows)
+        columns = zip((self.values, self._quantity), (other.values, other._quantity), strict=True)
+        return mine == theirs and all(np.array_equal(*pair) for pair in columns) and all(same_weights)  # type: ignore[arg-type]
 
     def __hash__(self) -> int:
         return hash((self.n, self.capacities))
 
     def __repr__(self) -> str:
-        label = f"{self.name!r}, " if self.name else ""
-        limits = f"capacity {self.capacities[0]}" if self.m == 1 else f"{self.m} constraints"
-        return f"Instance({label}{self.n} items, {limits})"
+        parts = [repr(self.name)] if self.name else []
+        parts.append(f"{self.n} items" + (" with quantities" if self._quantity is not None else ""))
+        if self._knapsacks:
+            parts.append(f"{len(self._knapsacks)} knapsacks")
+        elif self.m or not self.rules:
+            parts.append(f"capacity {self.capacities[0]}" if self.m == 1 else f"{self.m} constraints")
+        parts += [f"{len(self.rules)} rules"] * bool(self.rules) + ["minimize"] * self.minimize
+        return f"Instance({', '.join(parts)})"
 
 
-def _restore(values: Array, weights: Any, capacities: Any, labelling: dict[str, Any]) -> Instance:
-    return Instance(values, weights, capacities, **labelling)
+def _restore(values: Array, weights: Any, capacities: Any, keywords: dict[str, Any]) -> Instance:
+    return Instance(values, weights, capacities, **keywords)
 
 
-def _weight_row(data: Any, name: str, items: int) -> Array:
-    row = as_column(data, name)
-    if len(row) != items:
-        raise ValueError(f"values and {name} differ in length: {items} and {len(row)} items")
-    if items and row.min() < 0:
-        item = int(np.argmax(row < 0))
-        raise ValueError(f"{name}[{item}] is negative ({row[item]})")
-    return row
+def _check_given(weights: Any, capacity: Any, knapsacks: Any, rules: tuple[Rule, ...], minimize: Any) -> None:
+    if not isinstance(minimize, bool | np.bool_):
+        raise TypeError(f"minimize must be True or False, not {minimize!r:.40}")
+    if capacity is not None and knapsacks is not None:
+        raise TypeError("give capacity or knapsacks, not both; a Total can limit the weight of all knapsacks together")
+    limited = capacity is not None or knapsacks is not None
+    if (weights is not None) != limited or not (limited or rules):
+        raise TypeError("a problem needs weights with a capacity or knapsacks, or else rules")
 
 
-def _capacities(capacity: Any, constraints: int, items: int, weights: Any) -> tuple[Number, ...]:
-    several = is_sequence(capacity)
-    given = as_sequence(capacity, "capacity") if several else [capacity]
-    if len(given) != constraints:
-        transposed = constraints == items and items and np.size(weights[0]) == len(given)
-        raise ValueError(
-            f"capacity has {len(given)} number(s), but weights has {constraints} row(s)"
-            + ("; weights must have shape (constraints, items), so transpose it" if transposed else "")
-        )
-    capacities = []
-    for index, entry in enumerate(given):
-        where = f"capacity[{index}]" if several else "capacity"
-        capacities.append(as_number(entry, where))
-        if capacities[-1] < 0:
-            raise ValueError(f"{where} is negative ({entry})")
-    return tuple(capacities)
+def _checked_rules(rules: Any) -> tuple[Rule, ...]:
+    if rules is None or (isinstance(rules, tuple | list) and not rules):
+        return ()
+    from .rules import Rule  # for start-up time
+
+    listed = tuple(rules) if is_sequence(rules) else (rules,)
+    for index, rule in enumerate(listed):
+        if not isinstance(rule, Rule):
+            raise TypeError(f"rules[{index}] must be a rule such as Count(at_most=3), not {rule!r:.40}")
+    return listed
+
+
+def _checked_knapsacks(knapsacks: Any, constraints: int) -> tuple[tuple[Number, ...], ...]:
+    if not is_sequence(knapsacks):
+        raise TypeError(f"knapsacks must be a sequence with the capacity of each, not {knapsacks!r:.40}")
+    listed = as_sequence(knapsacks, "knapsacks")
+    if not len(listed) or not constraints:
+        raise ValueError("knapsacks is empty" if constraints else "knapsacks need weights")
+    return tuple(checked_capacities(one, constraints, f"knapsacks[{index}]") for index, one in enumerate(listed))
 
 
 def _labels(labels: Iterable[object] | None, name: str, count: int, what: str) -> tuple[str, ...] | None:

@@ -37,7 +37,7 @@ def _axes(title: str | None, across: str, up: str) -> tuple[Figure, Axes]:
 
 
 def convergence(result: Result, title: str | None = None) -> Figure:
-    """One run's best value against its iterations, under its bound."""
+    """One run's best value against its iterations, beside its bound."""
     figure, axes = _axes(title, "iteration", "best value")
     iterations = [*(step.iteration for step in result.history), max(1, result.iterations)]
     values = [*(float(step.value) for step in result.history), float(result.value)]
@@ -88,7 +88,8 @@ def _gaps(history: History, grid: Any, reference: float) -> Any:
     """NaN until the run's first value."""
     positions, values = np.array(history, float).T
     at = np.searchsorted(positions, grid, "right") - 1
-    return np.where(at < 0, np.nan, np.maximum(0, 100 * (1 - values[at] / reference)) if reference else 0)
+    sizes = np.maximum(np.abs(values[at]), max(1e-300, abs(reference)))
+    return np.where(at < 0, np.nan, 100 * np.abs(reference - values[at]) / sizes)
 
 
 def check_path(path: Path) -> None:

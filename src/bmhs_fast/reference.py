@@ -17,6 +17,7 @@ import numpy as np
 
 from ._lp.prices import relax
 from ._model.numbers import Number
+from ._model.problem import Problem
 from ._run.call import as_instance, conduct
 from ._run.options import Callback, checked_options
 from ._run.state import Run
@@ -158,7 +159,7 @@ def solve(
     return conduct(partial(_search, options.method), as_instance(values, weights, capacity), options)
 
 
-def _search(method: BMHS, run: Run) -> None:
+def _search(method: BMHS, run: Run[Problem]) -> None:
     problem, watch, options, budget = run.problem, run.watch, run.options, run.options.iterations
     affordable(method.hms * (8 * problem.n + 100), f"hms={method.hms:,} on {problem.n:,} items")
     relax(run)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
@@ -11,8 +12,43 @@ import numpy as np
 
 from ._model.numbers import Array, Number, Selection
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a result of the plain 0-1 problem is still written as version 1
 _SHOWN = 20  # items in a notebook
+
+
+class NoSelection(RuntimeError):
+    """A run stopped before it had a selection that keeps the rules.
+
+    Attributes
+    ----------
+    stop_reason
+        As in a `Result`; ``"infeasible"`` for `Infeasible`.
+    """
+
+    def __init__(self, message: str, stop_reason: str = "infeasible") -> None:
+        super().__init__(message)
+        self.stop_reason = stop_reason
+
+
+class Infeasible(NoSelection):
+    """It is proven that no selection keeps the rules.
+
+    Attributes
+    ----------
+    rules
+        Those that are at odds, with each other or with the capacity: as few as were cheap to single out.
+    """
+
+    def __init__(self, message: str, rules: tuple[Any, ...] = ()) -> None:
+        super().__init__(message)
+        self.rules = rules
+
+
+class _OneOfEach:
+    """The default of `Result.counts`. Reading it from `x` keeps it out of plain results, as release 1.0 has them."""
+
+    def __get__(self, result: Result | None, _: type) -> Any:
+        return None if result is None else result.x.astype(np.int64)
 
 
 class Improvement(NamedTuple):
@@ -47,10 +83,14 @@ class Result:
         For each item, whether it is selected.
     items
         The indices of the selected items.
+    counts
+        For each item, how many copies are selected.
+    knapsacks
+        With several knapsacks, the indices of the items in each, repeated for copies. Otherwise None.
     bound
-        A value that no feasible selection exceeds.
+        A value that no feasible selection beats: an upper bound, or a lower one when minimising.
     gap
-        ``(bound - value) / bound``: the most that could be missing, as a fraction.
+        ``|bound - value| / max(|bound|, |value|)``: the most that could be missing, as a fraction.
     optimal
         Whether the selection is proven to be the best.
     method
@@ -81,13 +121,23 @@ class Result:
     runtime: float
     stop_reason: str
     history: tuple[Improvement, ...]
+    counts: Array = _OneOfEach()  # type: ignore[assignment]
+    knapsacks: tuple[Array, ...] | None = None
 
     # The instance's names for its items and constraints, for display only. A solver sets it on each result.
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
 
+    def __post_init__(self) -> None:
+        if self.counts is None:
+            del vars(self)["counts"]
+
     def to_dict(self) -> dict[str, Any]:
-        """All fields and a `format_version`, in types that `json.dumps` accepts."""
-        return {"format_version": FORMAT_VERSION} | {f.name: plain(getattr(self, f.name)) for f in fields(self)}
+        """All fields and a `format_version`, in types that `json.dumps` accepts.
+
+        For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`.
+        """
+        version, kept = (FORMAT_VERSION, fields(self)) if "counts" in vars(self) else (1, fields(self)[:-2])
+        return {"format_version": version} | {field.name: plain(getattr(self, field.name)) for field in kept}
 
     def __eq__(self, other: object) -> bool:
         """Results are equal when everything but the runtime is."""
@@ -108,14 +158,22 @@ class Result:
 
         names, constraints = self._names
         loads = plain(self.weight) if isinstance(self.weight, np.ndarray) else [self.weight]
-        chosen = [str(item) if names is None else names[item] for item in self.items[:_SHOWN]]
-        more = [f"and {len(self.items) - _SHOWN:,} more"] * (len(self.items) > _SHOWN)
+
+        def listing(items: Array, counts: Array) -> str:
+            labels = (str(item) if names is None else names[item] for item in items[:_SHOWN])
+            texts = [
+                label if count == 1 else f"{label} × {count:,}" for label, count in zip(labels, counts, strict=False)
+            ]
+            return ", ".join(texts + [f"and {len(items) - _SHOWN:,} more"] * (len(items) > _SHOWN))
+
+        contents = (listing(*np.unique(one, return_counts=True)) for one in (self.knapsacks or ())[:_SHOWN])
         headings = constraints or ["weight" if len(loads) == 1 else f"weight {k + 1}" for k in range(len(loads))]
         rows = [
             ("value", f"{self.value} (optimal)" if self.optimal else self.value),
             *([] if self.optimal else [("bound", f"{self.bound} (gap {100 * self.gap:.3g}%)")]),
             *list(zip(headings, loads, strict=True))[:_SHOWN],
-            (f"{len(self.items):,} of {len(self.x):,} items", ", ".join(chosen + more)),
+            (f"{len(self.items):,} of {len(self.x):,} items", listing(self.items, self.counts[self.items])),
+            *((f"knapsack {number}", text) for number, text in enumerate(contents, 1)),
             ("method", f"{self.method}, {self.runtime:.2g} s, stopped: {self.stop_reason.replace('_', ' ')}"),
         ]
         cells = (
@@ -138,6 +196,9 @@ def plain(data: Any) -> Any:
 
 
 def relative_gap(value: Number, bound: Number) -> float:
-    if bound <= value:
+    if bound == value:
         return 0.0
-    return 1.0 if bound == float("inf") else float(1 - Fraction(value) / Fraction(bound))
+    if math.inf in (abs(value), abs(bound)):
+        return 1.0
+    found, possible = Fraction(value), Fraction(bound)
+    return float(abs(possible - found) / max(abs(possible), abs(found)))

@@ -1,16 +1,22 @@
-"""`solve`, which only wires the parts together."""
+"""`solve` and `top`, which only wire the parts together."""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from ._model.numbers import Number
-from ._run.call import as_instance, conduct
+from ._run.call import as_instance, conduct, conduct_top
 from ._run.options import Callback, checked_options
 from ._strategy import search
 from ._strategy.short_cut import solve_directly
+from ._support.checks import whole
+from .instance import Instance
 from .methods import Method
 from .result import Result
+
+if TYPE_CHECKING:
+    from .rules import Rule
 
 
 def solve(
@@ -18,6 +24,10 @@ def solve(
     weights: Any = None,
     capacity: Any = None,
     *,
+    quantity: Any = None,
+    knapsacks: Any = None,
+    rules: Iterable[Rule] | Rule | None = None,
+    minimize: bool | None = None,
     method: str | Method = "auto",
     seed: int | None = None,
     iterations: int | None = None,
@@ -38,6 +48,9 @@ def solve(
         The items' weights, or one row of them for each of several constraints.
     capacity
         The capacity, or one for each constraint.
+    quantity, knapsacks, rules, minimize
+        Copies of the items, several knapsacks in place of `capacity`, further rules, and whether the least value
+        is the best; see `Instance`. With rules, `weights` and `capacity` are optional.
     method
         A name, or a dataclass of parameters such as ``BMHS(hms=10)``.
     seed
@@ -54,7 +67,7 @@ def solve(
     workers
         Threads for ``"bmhs+"``, also within ``"auto"``; one by default.
     initial
-        A feasible selection to start from: an earlier `Result`, or a 0 or 1 for each item.
+        A feasible selection to start from: an earlier `Result`, or the copies of each item (in each knapsack).
     callback
         Called with a `Progress` at each improvement and ten times a second. Return True to stop.
     progress
@@ -69,10 +82,47 @@ def solve(
     ------
     ValueError, TypeError
         For bad input, naming the argument and the item.
+    NoSelection
+        If the run stops before it has a selection that keeps the rules; `Infeasible` if it proves that none does.
     """
-    if iterations is None and target is None and initial is None and callback is None:
+    is_plain = quantity is None and knapsacks is None and rules is None and minimize is None
+    if is_plain and iterations is None and target is None and initial is None and callback is None:
         result = solve_directly(values, weights, capacity, method, seed, time_limit, workers)
         if result is not None:
             return result
     options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress)
-    return conduct(search, as_instance(values, weights, capacity), options)
+    extras = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
+    return conduct(search, as_instance(values, weights, capacity, **extras), options)
+
+
+def top(
+    instance: Instance,
+    k: int,
+    *,
+    method: str | Method = "auto",
+    seed: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: bool = False,
+) -> list[Result]:
+    """The k best distinct selections, best first; fewer if there are no more, or if the run stops too soon.
+
+    `optimal` on one means that nothing unlisted is better, and its `bound` is on those unlisted. Two placings
+    of the same items in several knapsacks are one selection.
+
+    Parameters
+    ----------
+    method
+        ``"auto"``, ``"exact"`` or ``"bmhs+"``, which finds the best selection in each piece of the search.
+    seed, time_limit, workers, progress
+        As in `solve`. Without a time limit, ``"auto"`` does at most about 2 + k / 10 seconds' work.
+
+    Raises
+    ------
+    NoSelection
+        As in `solve`.
+    """
+    from ._strategy.top import search_top  # for start-up time
+
+    options = checked_options(method, seed, None, time_limit, None, workers, None, None, progress)
+    return conduct_top(search_top, search, instance, whole(k, "k", 1, 10**7), options)

@@ -12,6 +12,8 @@ from bmhs_fast._lp import prices
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.descent import Descent
 from bmhs_fast._lp.simplex import Simplex
+from bmhs_fast._model.domain import Domain
+from bmhs_fast._model.model import Model
 from bmhs_fast._run.watch import Watch
 
 
@@ -46,16 +48,18 @@ def optimum(problem):
 @pytest.mark.parametrize("instance", SHAPES.values(), ids=SHAPES)
 def test_the_bound_is_the_linear_programmes(instance):
     problem = instance._problem
-    assert bf.solve(instance, method="bmhs", iterations=0).bound == math.floor(optimum(problem) + 1e-6) + problem.offset
+    assert (
+        bf.solve(instance, method="bmhs", iterations=0).bound
+        == math.floor(optimum(problem) + 1e-6) + problem.units.offset
+    )
 
 
 @pytest.mark.parametrize("instance", SHAPES.values(), ids=SHAPES)
 def test_the_descent_improves_steadily(instance):
     problem = instance._problem
-    shares = problem.capacity / problem.weights.sum(axis=1)
     bounds = []
     for steps in (1, 10, 40, 400):
-        descent = Descent(problem.values, problem.weights, problem.weights.size, shares, Watch(math.inf, 2**62))
+        descent = Descent(Model.packing(problem.values, problem.weights, problem.capacity), Watch(math.inf, 2**62))
         bounds.append(Relaxation.at(problem, descent.run(steps, 10**12)).bound)
     assert bounds == sorted(bounds, reverse=True) and 1 - 1e-9 < bounds[-1] / optimum(problem) < 1.005
 
@@ -64,8 +68,9 @@ def test_a_simplex_method_cut_short_gives_a_true_bound():
     problem = SHAPES["dense"]._problem
     bounds = []
     for work in (0, 10_000, 10**9):
-        lp = Simplex(problem.values, problem.weights.T, np.ones(problem.n, np.int64), 1 << 30, Watch(math.inf, 2**62))
-        bounds.append(Relaxation.at(problem, lp.solve(problem.capacity, work)).bound)
+        domain = Domain(Model.packing(problem.values, problem.weights, problem.capacity))
+        lp = Simplex(domain, np.arange(problem.m, dtype=np.intp), 1 << 30, Watch(math.inf, 2**62))
+        bounds.append(Relaxation.at(problem, lp.solve(work)).bound)
     assert bounds[0] > bounds[1] > bounds[2] == pytest.approx(optimum(problem), rel=1e-9)
 
 

@@ -1,6 +1,5 @@
 """pandas and polars objects as arguments."""
 
-
 import pandas as pd
 import pytest
 

@@ -10,11 +10,9 @@ from oracles import table_optimum
 
 import bmhs_fast as bf
 from bmhs_fast._lp.bound import Relaxation
-from bmhs_fast._plus import ensemble
-from bmhs_fast._plus.memory import Memory
+from bmhs_fast._plus import ranking
 from bmhs_fast._plus.ranking import Ranking
 from bmhs_fast._run.watch import Watch
-from bmhs_fast._support.bits import to_bits
 
 HARD = bf.generate("chu-beasley", 250, constraints=10, seed=3)
 
@@ -28,7 +26,7 @@ def test_the_papers_large_problems_in_40_of_40_runs(name):
 
 @pytest.mark.parametrize("method", ["auto", "bmhs+", bf.BMHSPlus(memories=3, opposition=0.5)])
 def test_workers_do_not_change_the_result(method, monkeypatch):
-    monkeypatch.setattr(ensemble, "_ERA_PATIENCE", 500)
+    monkeypatch.setattr(ranking, "_PATIENCE", 500)
     one, *more = (bf.solve(HARD, method=method, seed=4, iterations=300_001, workers=w) for w in (1, 2, 7))
     assert all(result == one for result in more) and one.iterations == 300_001
 
@@ -63,9 +61,9 @@ def test_it_finds_the_optimum_at_any_scale(scale):
 
 def test_no_item_is_shut_out_for_good():
     problem = bf.generate("uncorrelated", 600, seed=1)._problem
-    ranking = Ranking.of(problem, Relaxation.at(problem, np.array([1.0])))
-    memory = Memory(ranking, bf.BMHSPlus(hms=2), 1)
-    memory.learn(to_bits(ranking.greedy), int(ranking.values @ ranking.greedy))
+    ranking = Ranking(problem, Relaxation.at(problem, np.array([1.0])), bf.BMHSPlus(hms=2))
+    memory = ranking.memory(1)
+    memory.learn(ranking.encode(ranking.greedy), problem.value_of(ranking.greedy))
     seen, watch = set(), Watch(math.inf, 2**63 - 1)
     for _ in itertools.takewhile(lambda _: len(seen) < 600, range(20_000)):
         memory.run(100, watch, True)

@@ -1,6 +1,5 @@
 """The proofs for several constraints, against plainer solvers."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,23 +10,22 @@ import bmhs_fast as bf
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.prices import relax
 from bmhs_fast._run.checking import checked_result
-from bmhs_fast._several.provers import MiddleProver, TreeProver
+from bmhs_fast._several.prover import TreeProver
 
 
 @given(problems(most_items=12, constraints=(1, 2, 3, 5, 35)), st.floats(0, 3))
-def test_branch_and_bound_and_halves_by_themselves(problem, roughness):
+def test_branch_and_bound_by_itself(problem, roughness):
     instance, optimum = bf.Instance(*problem), brute_force(*problem)
     if not instance._problem.n:
         return
-    run, other = new_run(instance), new_run(instance)
+    run = new_run(instance)
     relaxation = Relaxation.at(run.problem, relax(new_run(instance)).prices * roughness)
-    assert relaxation.whole_bound(run.problem) + run.problem.offset >= optimum / run.problem.unit
-    run.budget.counts_steps = True
-    for prover in (TreeProver(run, 1 << 30, relaxation), MiddleProver(other, 1 << 30)):
-        while not prover.done:
-            prover.advance(30)
-            check(checked_result(prover.run, instance), *problem, optimum)
-    assert run.proven and other.proven
+    assert relaxation.whole_bound(run.problem) + run.units.offset >= optimum / run.units.unit
+    prover = TreeProver(run, 1 << 30, relaxation)
+    while not prover.done:
+        prover.advance(30)
+        check(checked_result(run, instance), *problem, optimum)
+    assert run.proven
 
 
 @pytest.mark.parametrize("seed", range(12))

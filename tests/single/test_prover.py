@@ -1,6 +1,5 @@
 """The proof for one constraint, and each of its parts by itself, against a plain dynamic programme."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -89,5 +88,5 @@ def test_at_the_memory_limit_the_answer_is_still_true(limit):
     assert result.stop_reason == "memory_limit" and not result.optimal
     check_instance(result, instance, optimum)
     carried_on = bf.solve(instance, method=bf.Auto(memory_limit=limit), iterations=50_000, time_limit=60)
-    assert carried_on.value >= result.value and carried_on.iterations == 50_000
+    assert carried_on.value >= result.value and (carried_on.optimal or carried_on.iterations == 50_000)
     check_instance(carried_on, instance, optimum)

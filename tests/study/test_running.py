@@ -103,7 +103,7 @@ def test_format_version_1_opens(tmp_path):
     ("text", "message"),
     [
         ("my notes", "not a study's file"),
-        (VERSION_1.replace('"format_version": 1', '"format_version": 2'), "format_version is 2"),
+        (VERSION_1.replace('"format_version": 1', '"format_version": 3'), "format_version is 3"),
         (VERSION_1.replace('"run": 0', '"run": '), "line 2: the line is damaged"),
     ],
 )

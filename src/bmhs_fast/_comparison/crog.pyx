@@ -35,7 +35,7 @@ cdef class Crog(Repairing):
         super().__init__(problem, method, *run)
         self.ke_loss_rate, self.initial_ke, self.buffer = method.ke_loss_rate, method.initial_ke, method.buffer
         self.mole_coll, self.alpha, self.beta = method.mole_coll, method.alpha, method.beta
-        self.all_value, self.unit = problem.values.sum(), problem.unit
+        self.all_value, self.unit = problem.values.sum(), problem.units.unit
         layout = [("potential", float), ("kinetic", float), ("lowest", float), ("idle_hits", np.int64)]
         self.molecules = np.zeros(ROOM * self.population, layout)
         self.structures = np.zeros((ROOM * self.population, self.words), np.uint64)

@@ -8,38 +8,53 @@ from typing import Self
 
 import numpy as np
 
-from .._model.numbers import Array, Selection
+from .._model.model import NO_HIGH, Model
+from .._model.numbers import Array, Integers, Selection
 from .._model.problem import Problem
 from .columns import costs_at
 
 
 @dataclass(frozen=True)
 class Relaxation:
-    """The Lagrangian relaxation at some prices. Its bound is true for any that are not negative, however rough."""
+    """The Lagrangian relaxation at some prices. Its bound is true for any prices, however rough."""
 
-    prices: Array  # of a unit of each capacity
+    prices: Array  # of a unit in each row: negative against a lower limit
     costs: Array  # of each item's weights
     reduced: Array  # each item's value less its cost
     bound: float  # with enough for its own rounding error, and for that of any one reduced cost
 
     @classmethod
-    def at(cls, problem: Problem, prices: Array) -> Self:
-        costs = costs_at(problem.weights, prices)
+    def at(cls, problem: Problem | Model, prices: Array) -> Self:
+        if isinstance(problem, Problem):
+            sizes = costs = costs_at(problem.weights, prices)
+            paid, upper, floor = prices * problem.capacity, 1, 0
+        else:
+            limits = np.where(prices > 0, problem.high, problem.low)
+            prices = np.where(np.abs(limits) < NO_HIGH, prices, 0)
+            terms = prices[problem.row_of_entry] * problem.amounts
+            costs, sizes = (np.bincount(problem.variables, part, problem.n) for part in (terms, np.abs(terms)))
+            paid, upper, floor = prices * limits, problem.upper, problem.floor  # type: ignore[assignment]
         reduced = problem.values - costs
-        paid = float((prices * problem.capacity).sum())
-        magnitude = paid + float(problem.values.sum()) + float(costs.sum())
-        bound = paid + float(np.maximum(reduced, 0).sum()) + magnitude * (problem.m + 64) * 2.0**-51
-        return cls(prices, costs, reduced, bound)
+        magnitude = float(np.abs(paid).sum()) + problem.most + float((sizes * upper).sum())
+        bound = float(paid.sum()) + float((np.maximum(reduced, 0) * upper).sum()) - floor
+        return cls(prices, costs, reduced, bound + magnitude * (problem.m + 64) * 2.0**-51)
 
-    def whole_bound(self, problem: Problem) -> int:
+    def whole_bound(self, problem: Problem | Model) -> int:
         """The bound, rounded down to what values can add up to."""
         bound = math.floor(self.bound)
-        return bound - bound % common_divisor(problem.values)
+        return bound - bound % max(1, common_divisor(problem.values))
 
     def settled(self, goal: int) -> Selection:
         """The items that every selection worth `goal` takes or leaves as their reduced cost suggests."""
         settled: Selection = np.abs(self.reduced) > self.bound - float(goal)
         return settled
+
+    def box(self, upper: Integers, goal: int) -> tuple[Integers, Integers]:
+        """Likewise for copies: the least and the most of each item in a selection worth `goal`."""
+        with np.errstate(divide="ignore", over="ignore"):
+            steps = max(1e-300, self.bound - float(goal)) / np.abs(self.reduced) * (1 + 1e-12)
+        reach = np.where(steps < 4e18, np.minimum(upper, np.minimum(steps, 4e18).astype(np.int64)), upper)
+        return np.where(self.reduced > 0, upper - reach, 0), np.where(self.reduced > 0, upper, reach)
 
 
 def common_divisor(numbers: Array) -> int:

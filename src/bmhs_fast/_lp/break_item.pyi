@@ -2,3 +2,6 @@ from .._model.numbers import Integers
 from .._run.watch import Watch
 
 def linear_bound(values: Integers, weights: Integers, capacity: int, watch: Watch) -> tuple[int, float] | None: ...
+def break_counts(
+    values: Integers, weights: Integers, upper: Integers, room: int, watch: Watch
+) -> tuple[Integers, int] | None: ...

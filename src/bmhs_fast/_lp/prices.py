@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from .._model.numbers import LARGEST, Array
+from .._model.domain import Domain
+from .._model.model import Model
+from .._model.numbers import LARGEST, Array, Integers
+from .._model.problem import Problem
 from .._run.budget import SECOND
 from .._run.state import Run
 from .bound import Relaxation, smallest
 from .break_item import linear_bound
-from .columns import columns_of, loads_of
+from .columns import loads_of
 from .descent import Descent
 from .simplex import Simplex
 
@@ -20,28 +25,50 @@ _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method
 _SAMPLE = 100_000  # weights that are enough to locate the margin
 
 
-def relax(run: Run) -> Relaxation:
+def relax(run: Run[Problem] | Run[Model]) -> Relaxation:
     """Tighten the run's bound, and return the relaxation that it comes from."""
+    until = run.budget.work + min(SECOND, run.budget.share(_SHARE))
+    best = _of_model(run, until) if isinstance(run.problem, Model) else _of_dense(run, until)
+    run.tighten(best.whole_bound(run.problem))
+    return best
+
+
+def _of_model(run: Run[Model], until: float) -> Relaxation:
+    """The simplex method if its tableau is small enough to try, and the descent if that was not enough."""
+    model, budget, found = run.problem, run.budget, []
+    density = model.size / max(1, model.n * model.m)
+    # Where rows are short, a pivot changes few lines.
+    if model.n * _work_per_column(model.n, model.m) * min(1, 0.05 + 10 * density) < (until - budget.work) / 2:
+        halfway = (budget.work + 2 * until) / 3
+        prices = _simplex(run, model, halfway)
+        if prices is None:
+            run.tighten(-math.inf)
+        found.append(_evaluate(run, np.zeros(model.m) if prices is None else prices))
+        if budget.work < halfway and not run.watch.poll():
+            return found[0]
+    found.append(_descend(run, model, _MOST_STEPS, until))
+    return min(found, key=lambda relaxation: relaxation.bound)
+
+
+def _of_dense(run: Run[Problem], until: float) -> Relaxation:
     problem, budget = run.problem, run.budget
     if problem.m == 1:
         return _by_ratio(run)
-    until = budget.work + min(SECOND, budget.share(_SHARE))
     fewest = min(problem.n, 4 * problem.m)
     affordable = int((until - budget.work) / (4 * _work_per_column(problem.n, problem.m)))
     width = min(problem.n, max(fewest, min(affordable, max(_WORKING_SET, problem.n // 16))))
     if width == problem.n <= affordable:
-        best = _evaluate(run, _simplex(run, np.arange(problem.n, dtype=np.intp), problem.capacity, until))
-        if budget.work >= until or run.watch.poll():  # cut short, when its prices may still be poor
-            best = min(best, _descend(run, _FIRST_STEPS, until), key=lambda relaxation: relaxation.bound)
-    elif fewest <= 3 * affordable:
-        best = _around_the_margin(run, _descend(run, _FIRST_STEPS, until), width, until)
-    else:
-        best = _descend(run, _MOST_STEPS, until)
-    run.tighten(best.whole_bound(problem))
-    return best
+        best = _solve_for(run, np.arange(problem.n, dtype=np.intp), problem.capacity, until)
+        if budget.work < until and not run.watch.poll():
+            return best
+        # Cut short, its prices may still be poor.
+        return min(best, _descend(run, _sample(run, until), _FIRST_STEPS, until), key=lambda one: one.bound)
+    if fewest <= 3 * affordable:
+        return _around_the_margin(run, _descend(run, _sample(run, until), _FIRST_STEPS, until), width, until)
+    return _descend(run, _sample(run, until), _MOST_STEPS, until)
 
 
-def _by_ratio(run: Run) -> Relaxation:
+def _by_ratio(run: Run[Problem]) -> Relaxation:
     """With one constraint, the price is the value per weight of the first item that no longer fits."""
     problem = run.problem
     bound, ratio = linear_bound(problem.values, problem.weights[0], int(problem.capacity[0]), run.watch) or (LARGEST, 0)
@@ -55,36 +82,44 @@ def _work_per_column(n: int, m: int) -> float:
     return 3 * min(n, m) * (m + 20) / 40 + m + 4
 
 
-def _evaluate(run: Run, prices: Array) -> Relaxation:
-    run.budget.charge(run.problem.weights.size // 20 + run.problem.n // 2)
+def _evaluate(run: Run[Problem] | Run[Model], prices: Array) -> Relaxation:
+    run.budget.charge(1000 + run.problem.size // (3 if isinstance(run.problem, Model) else 20) + run.problem.n // 2)
     return Relaxation.at(run.problem, prices)
 
 
-def _simplex(run: Run, items: Array, room: Array, until: float) -> Array:
-    problem = run.problem
-    columns, copies = columns_of(problem.weights, items), np.ones(len(items), np.int64)
-    lp = Simplex(problem.values[items], columns, copies, LARGEST, run.watch)
-    prices = lp.solve(room, int(until - run.budget.work))
-    run.budget.charge(lp.work)
+def _simplex(run: Run[Problem] | Run[Model], model: Model, until: float) -> Array | None:
+    domain = Domain(model)
+    prices = Simplex(domain, np.arange(model.m, dtype=np.intp), LARGEST, run.watch).solve(int(until - run.budget.work))
+    run.budget.charge(domain.work + model.size // 4)
     return prices
 
 
-def _descend(run: Run, steps: int, until: float) -> Relaxation:
-    """On every so many items, where all are more than the work allows or than so many constraints need."""
-    problem, budget = run.problem, run.budget
-    totals, nonzeros = np.array([(row.sum(), np.count_nonzero(row)) for row in problem.weights]).T
-    budget.charge(problem.weights.size // 20 + 100 * problem.m)
-    enough = max(_SAMPLE, min(3000 * problem.m**2, (until - budget.work) / 7))
-    stride = min(max(1, int((nonzeros.sum() + 20 * problem.n) / enough)), -(-problem.n // 100))
-    weights = problem.weights[:, ::stride]
-    room = int(np.minimum(nonzeros, weights.shape[1]).sum())
-    descent = Descent(problem.values[::stride], weights, room, np.minimum(1, problem.capacity / totals), run.watch)
-    prices = descent.run(steps, int(until - budget.work - descent.work))
-    budget.charge(descent.work)
+def _descend(run: Run[Problem] | Run[Model], model: Model, steps: int, until: float) -> Relaxation:
+    descent = Descent(model, run.watch)
+    prices = descent.run(steps, int(until - run.budget.work - descent.work))
+    run.budget.charge(descent.work)
     return _evaluate(run, prices)
 
 
-def _around_the_margin(run: Run, best: Relaxation, width: int, until: float) -> Relaxation:
+def _solve_for(run: Run[Problem], items: Array, room: Integers, until: float) -> Relaxation:
+    problem = run.problem
+    prices = _simplex(run, Model.packing(problem.values[items], problem.weights[:, items], room), until)
+    return _evaluate(run, np.zeros(problem.m) if prices is None else prices)
+
+
+def _sample(run: Run[Problem], until: float) -> Model:
+    """Every so many items, where all are more than the work allows or than so many constraints need."""
+    problem, budget = run.problem, run.budget
+    totals, nonzeros = np.array([(row.sum(), np.count_nonzero(row)) for row in problem.weights]).T
+    enough = max(_SAMPLE, min(3000 * problem.m**2, (until - budget.work) / 7))
+    stride = min(max(1, int((nonzeros.sum() + 20 * problem.n) / enough)), -(-problem.n // 100))
+    weights = problem.weights[:, ::stride]
+    budget.charge(problem.size // 20 + 100 * problem.m + weights.size // 8)
+    room = weights.sum(axis=1) * np.minimum(0.999, problem.capacity / totals)
+    return Model.packing(problem.values[::stride], weights, room.astype(np.int64) if stride > 1 else problem.capacity)
+
+
+def _around_the_margin(run: Run[Problem], best: Relaxation, width: int, until: float) -> Relaxation:
     """Settle the items far from the margin and solve for those near it, until the settled ones bear that out."""
     problem = run.problem
     for _ in range(_ROUNDS):
@@ -94,7 +129,7 @@ def _around_the_margin(run: Run, best: Relaxation, width: int, until: float) -> 
         taken = best.reduced > 0
         taken[near] = False
         room = problem.capacity - loads_of(problem.weights, taken)
-        found = _evaluate(run, _simplex(run, near, np.maximum(room, 0), until))
+        found = _solve_for(run, near, np.maximum(room, 0), until)
         run.budget.charge(problem.weights.size // 20 + problem.n)
         regret = np.where(taken, -found.reduced, found.reduced)
         regret[near] = 0

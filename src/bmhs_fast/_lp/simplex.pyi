@@ -1,9 +1,7 @@
-from .._model.numbers import Array, Integers
+from .._model.domain import Domain
+from .._model.numbers import Array
 from .._run.watch import Watch
 
 class Simplex:
-    work: int
-    def __init__(
-        self, values: Integers, columns: Integers, copies: Integers, most_bytes: int, watch: Watch
-    ) -> None: ...
-    def solve(self, capacity: Integers, work: int) -> Array: ...
+    def __init__(self, domain: Domain, rows: Array, most_bytes: int, watch: Watch) -> None: ...
+    def solve(self, work: int) -> Array | None: ...

@@ -1,7 +1,8 @@
 """A dual simplex method on a dense tableau, with bound flipping.
 
-It only proposes prices. A bound is the Lagrangian one at those prices, recomputed from the data with an
-allowance for rounding. So numerical trouble can cost time but not truth, and so can stopping early.
+It only proposes prices. A bound, or the verdict that nothing fits, is the Lagrangian one at those prices,
+recomputed from the data with an allowance for rounding. So numerical trouble can cost time but not truth,
+and so can stopping early or leaving out rows.
 """
 
 import numpy as np
@@ -10,8 +11,9 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
+from bmhs_fast._model.domain cimport Row, has_high, has_low, is_limit
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
 
 cdef double TOLERANCE = 1e-9
@@ -22,138 +24,178 @@ cdef enum:
 
 @cython.final
 cdef class Simplex:
-    """`columns` has a row of weights for each item, of which there are `copies`."""
+    """The relaxation of these `rows` of the domain's model, within its bounds. The domain counts the work."""
 
-    def __init__(self, values, columns, copies, Py_ssize_t most_bytes, Watch watch):
-        self.watch, self.bytes_left = watch, most_bytes
-        self.n, self.m = columns.shape
-        row_scale = 1 / np.maximum(1, columns.max(axis=0))
-        self.row_scale, self.value_scale = row_scale, max(1, values.max())
-        self.scaled = np.ascontiguousarray(np.column_stack([columns * row_scale, values / self.value_scale]))
-        self.low, self.high = np.zeros(self.n, np.int64), copies.copy()
-        self.prices, self.heap = np.zeros(self.m), np.zeros((self.n, 2), np.int64)
-        self.reduced, self.ratios = np.zeros((2, self.n + self.m))
-        self.work = self.n * (self.m + 1) // 4
+    def __init__(self, Domain domain, const Py_ssize_t[::1] rows, Py_ssize_t most_bytes, Watch watch):
+        self.domain, self.rows, self.n, self.bytes_left, self.watch = domain, rows, domain.n, most_bytes, watch
+        self.row_scale, self.slack_low, self.slack_high, self.prices = np.zeros((4, domain.m + 1))
+        self.reduced, self.ratios = np.zeros((2, self.n + len(rows) + 1))
+        self.heap, self.kept_lines = np.zeros((self.n + 1, 2), np.int64), np.zeros(len(rows) + 1, np.intp)
+        cdef Py_ssize_t r, k
+        cdef double heaviest
+        cdef const Row* row
+        self.value_scale = 1
+        for k in range(self.n):
+            self.value_scale = max(self.value_scale, fabs(<double>domain.values[k]))
+        for r in rows:
+            row, heaviest = &domain.rows[r], 1
+            for k in range(domain.starts[r], domain.starts[r + 1]):
+                heaviest = max(heaviest, fabs(<double>domain.amounts[k]))
+            self.row_scale[r] = 1 / heaviest
+            self.slack_low[r] = -row.high / heaviest if is_limit(row.high) else -INFINITY
+            self.slack_high[r] = -row.low / heaviest if is_limit(row.low) else INFINITY
+        domain.work += 300
 
-    def solve(self, const int64_t[::1] capacity, int64_t work):
-        """The price of a unit of each capacity: the optimal one, unless about `work` is not enough."""
-        cdef Tableau tableau = Tableau(0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL)
+    def solve(self, int64_t work):
+        """The price of a unit in each row, the best unless about `work` is not enough; None if nothing fits."""
+        cdef Tableau tableau
+        cdef Outcome outcome = PAUSED
+        memset(&tableau, 0, sizeof(Tableau))
         with nogil:
-            if self.start(&tableau, &capacity[0]):
-                self.optimise(&tableau, work)
-                self.read_prices(&tableau)
+            if self.start(&tableau):
+                outcome = self.optimise(&tableau, work)
+                self.true_bound(&tableau)
             free(tableau.entries)
-        return np.asarray(self.prices) * self.row_scale * self.value_scale
+        return None if outcome == INFEASIBLE else np.array(self.prices[:self.domain.m])
 
-    cdef bint reserve(self, Tableau* tableau, Py_ssize_t width) noexcept nogil:
-        """Make room for so many columns; False if memory has run out. The owner frees `entries`."""
-        cdef Py_ssize_t m = self.m, size = 8 * ((m + 3) * width + 3 * m)
+    cdef bint reserve(self, Tableau* tableau, Py_ssize_t height, Py_ssize_t width) noexcept nogil:
+        """False if memory has run out. The owner frees `entries`."""
+        cdef Py_ssize_t size = 8 * ((height + 4) * width + 3 * height + 1)
         if size > tableau.room:
             free(tableau.entries)
             self.bytes_left -= size - tableau.room
             tableau.entries = <double*>malloc(size) if self.bytes_left >= 0 else NULL
             tableau.room = size
-            self.work += size // 40  # fresh pages are slow to touch
+            self.domain.work += size // 60  # fresh pages are slow to touch
             if not tableau.entries:
                 return False
-        tableau.width, tableau.pivots = width, 0
-        tableau.level = tableau.entries + (m + 1) * width
-        tableau.norm = tableau.level + m
-        tableau.heading = tableau.norm + m
-        tableau.basic = <Py_ssize_t*>(tableau.heading + width)
-        tableau.column = <Py_ssize_t*>(tableau.heading + width + m)
+        tableau.height, tableau.width, tableau.pivots = height, width, 0
+        tableau.level = tableau.entries + (height + 1) * width
+        tableau.norm = tableau.level + height
+        tableau.heading = tableau.norm + height
+        tableau.at = tableau.heading + width
+        tableau.basic = <Py_ssize_t*>(tableau.at + width)
+        tableau.column = <Py_ssize_t*>(tableau.at + width + height)
         return True
 
-    cdef bint start(self, Tableau* tableau, const int64_t* capacity) noexcept nogil:
-        """Take everything: overweight, but optimal for prices of zero."""
-        cdef Py_ssize_t row, item
-        if not self.reserve(tableau, self.n):
+    cdef double lower(self, Py_ssize_t variable) noexcept nogil:
+        return self.domain.low[variable] if variable < self.n else self.slack_low[variable - self.n]
+
+    cdef double upper(self, Py_ssize_t variable) noexcept nogil:
+        return self.domain.high[variable] if variable < self.n else self.slack_high[variable - self.n]
+
+    cdef bint start(self, Tableau* tableau) noexcept nogil:
+        """Take all that has a value, which is optimal for prices of zero."""
+        cdef Py_ssize_t n = self.n, height = self.rows.shape[0], line, r, k, j
+        if not self.reserve(tableau, height, n):
             return False
-        for row in range(self.m):
-            tableau.basic[row], tableau.norm[row] = self.n + row, 1
-            tableau.level[row] = capacity[row] * self.row_scale[row]
-        for item in range(self.n):
-            tableau.column[item], tableau.heading[item] = item, -1
-            for row in range(self.m + 1):
-                tableau.entries[row * self.n + item] = self.scaled[item, row]
-            for row in range(self.m):
-                tableau.level[row] -= self.scaled[item, row] * self.high[item]
-        self.work += self.n * self.m // 6
+        memset(tableau.entries, 0, 8 * height * n)
+        for j in range(n):
+            tableau.column[j], tableau.heading[j] = j, -1 if self.domain.values[j] > 0 else 1
+            tableau.at[j] = self.upper(j) if tableau.heading[j] < 0 else self.lower(j)
+            tableau.heading[j] *= self.domain.low[j] < self.domain.high[j]
+            tableau.entries[height * n + j] = self.domain.values[j] / self.value_scale
+        for line in range(height):
+            r = self.rows[line]
+            tableau.basic[line], tableau.norm[line], tableau.level[line] = n + r, 1, 0
+            for k in range(self.domain.starts[r], self.domain.starts[r + 1]):
+                j = self.domain.variables[k]
+                tableau.entries[line * n + j] = self.domain.amounts[k] * self.row_scale[r]
+                tableau.level[line] -= tableau.entries[line * n + j] * tableau.at[j]
+        self.domain.work += n * height // 50 + self.domain.amounts.shape[0] // 10
         return True
 
     cdef bint copy(self, const Tableau* parent, Tableau* child) noexcept nogil:
-        """Copy all but the columns that have become fixed."""
-        cdef Py_ssize_t k, row, width = 0, m = self.m
+        """Copy all but the variables that have become fixed, and the rows that can no longer be broken."""
+        cdef Py_ssize_t k, line, width = 0, height = 0
         cdef Py_ssize_t* kept = <Py_ssize_t*>&self.heap[0, 0]
+        cdef const Row* row
+        cdef const double* source
+        cdef double* target
         for k in range(parent.width):
             kept[width] = k
-            width += parent.heading[k] != 0
-        if not self.reserve(child, width):
+            width += (parent.heading[k] != 0) | (parent.column[k] >= self.n)  # a slack still holds its row's price
+        for line in range(parent.height):
+            self.kept_lines[height] = line
+            row = &self.domain.rows[max(0, parent.basic[line] - self.n)]
+            height += parent.basic[line] < self.n or has_low(row) or has_high(row)
+        self.kept_lines[height] = parent.height
+        if not self.reserve(child, height, width):
             return False
-        memcpy(child.level, parent.level, 2 * m * sizeof(double))
-        memcpy(child.basic, parent.basic, m * sizeof(Py_ssize_t))
         for k in range(width):
             child.column[k], child.heading[k] = parent.column[kept[k]], parent.heading[kept[k]]
-        for row in range(m + 1):
+            child.at[k] = parent.at[kept[k]]
+        for line in range(height + 1):
+            source, target = parent.entries + self.kept_lines[line] * parent.width, child.entries + line * width
             for k in range(width):
-                child.entries[row * width + k] = parent.entries[row * parent.width + kept[k]]
-        self.work += (m + 3) * width // 20
+                target[k] = source[kept[k]]
+        for line in range(height):
+            k = self.kept_lines[line]
+            child.basic[line], child.level[line], child.norm[line] = parent.basic[k], parent.level[k], parent.norm[k]
+        self.domain.work += (height + 5) * width // 26 + parent.height // 4
         return True
 
-    cdef void narrow(self, Tableau* tableau, Py_ssize_t item, int64_t low, int64_t high) noexcept nogil:
-        """Follow an item that sits at a bound which is about to move."""
-        cdef Py_ssize_t k
-        tableau.pivots = 0
+    cdef void follow(self, Tableau* tableau) noexcept nogil:
+        """Move the columns along with the domain's bounds, after those were narrowed."""
+        cdef Py_ssize_t k, j
+        cdef double to
         for k in range(tableau.width):
-            if tableau.column[k] == item:
-                self.shift(tableau, k, low - self.low[item] if tableau.heading[k] > 0 else high - self.high[item])
-                tableau.heading[k] *= low < high
+            j = tableau.column[k]
+            if j < self.n and tableau.heading[k] != 0:
+                to = self.domain.low[j] if tableau.heading[k] > 0 else self.domain.high[j]
+                if to != tableau.at[k]:
+                    self.shift(tableau, k, to - tableau.at[k])
+                tableau.heading[k] *= self.domain.low[j] < self.domain.high[j]
+        tableau.pivots = 0
+        self.domain.work += tableau.width // 10
 
-    cdef bint optimise(self, Tableau* tableau, int64_t most_work) noexcept nogil:
-        """Pivot to the optimum, but give up rather than cycle. False if the watch or `most_work` comes first."""
+    cdef Outcome optimise(self, Tableau* tableau, int64_t most_work) noexcept nogil:
+        """Pivot to the optimum, but give up rather than cycle. It pauses for the watch, or after `most_work`."""
         cdef Py_ssize_t leaving, k
-        cdef int64_t began = self.work
+        cdef int64_t began = self.domain.work
         cdef double breach = 0
-        while tableau.pivots < 50 + 20 * self.m:
-            leaving = self.worst_row(tableau, &breach)
-            k = -1 if leaving < 0 else self.ratio_test(tableau, leaving, &breach)
-            if k < 0:
+        while tableau.pivots < 50 + 20 * tableau.height:
+            leaving = self.worst_line(tableau, &breach)
+            if leaving < 0:
                 break
+            k = self.ratio_test(tableau, leaving, &breach)
+            if k < 0:
+                return INFEASIBLE if self.refutes(tableau, leaving, breach) else SOLVED
             self.pivot(tableau, leaving, k, breach)
             tableau.pivots += 1
-            if self.halted() or self.work - began > most_work:
-                return False
-        return True
+            if self.halted() or self.domain.work - began > most_work:
+                return PAUSED
+        return SOLVED
 
     cdef bint halted(self) noexcept nogil:
-        if self.work - self.polled_at < POLL_WORK:
+        if self.domain.work - self.polled_at < POLL_WORK:
             return False
-        self.polled_at = self.work
+        self.polled_at = self.domain.work
         return self.watch.halted()
 
     cdef void shift(self, Tableau* tableau, Py_ssize_t k, double by) noexcept nogil:
-        cdef Py_ssize_t row
-        for row in range(self.m):
-            tableau.level[row] -= by * tableau.entries[row * tableau.width + k]
-        self.work += self.m // 10
+        cdef Py_ssize_t line
+        tableau.at[k] += by
+        for line in range(tableau.height):
+            tableau.level[line] -= by * tableau.entries[line * tableau.width + k]
+        self.domain.work += tableau.height // 10
 
-    cdef Py_ssize_t worst_row(self, const Tableau* tableau, double* breach) noexcept nogil:
-        """The row whose variable is furthest out of bounds for its length, or -1."""
-        cdef Py_ssize_t row, variable, chosen = -1
-        cdef double worst = 0, over, under, out
-        for row in range(self.m):
-            variable = tableau.basic[row]
-            under = (self.low[variable] if variable < self.n else 0) - tableau.level[row]
-            over = tableau.level[row] - self.high[variable] if variable < self.n else 0
+    cdef Py_ssize_t worst_line(self, const Tableau* tableau, double* breach) noexcept nogil:
+        """The line whose variable is furthest out of bounds for its length, or -1."""
+        cdef Py_ssize_t line, chosen = -1
+        cdef double worst = 0, over, under, out, level
+        for line in range(tableau.height):
+            level = tableau.level[line]
+            under, over = self.lower(tableau.basic[line]) - level, level - self.upper(tableau.basic[line])
             out = max(under, over)
-            if out > TOLERANCE and out * out > worst * tableau.norm[row]:
-                chosen, worst, breach[0] = row, out * out / tableau.norm[row], over if over > under else -under
+            if out > TOLERANCE + 1e-14 * fabs(level) and out * out > worst * tableau.norm[line]:
+                chosen, worst, breach[0] = line, out * out / tableau.norm[line], over if over > under else -under
         return chosen
 
-    cdef Py_ssize_t ratio_test(self, Tableau* tableau, Py_ssize_t row, double* breach) noexcept nogil:
+    cdef Py_ssize_t ratio_test(self, Tableau* tableau, Py_ssize_t line, double* breach) noexcept nogil:
         """The entering column. Those that can cross to their other bound without ending the breach do so."""
-        cdef const double* entries = tableau.entries + row * tableau.width
-        cdef const double* costs = tableau.entries + self.m * tableau.width
+        cdef const double* entries = tableau.entries + line * tableau.width
+        cdef const double* costs = tableau.entries + tableau.height * tableau.width
         cdef double* ratios = &self.ratios[0]
         cdef double sign = 1 if breach[0] > 0 else -1, pull, span
         cdef Py_ssize_t k, entering, variable, flips = 0
@@ -162,10 +204,10 @@ cdef class Simplex:
             ratios[k] = (fabs(costs[k]) + 1e-13) / pull if pull > TOLERANCE else INFINITY
         while True:
             entering = self.least_ratio(tableau.width, flips)
-            if entering < 0 or tableau.column[entering] >= self.n:
+            if entering < 0:
                 return entering
             variable = tableau.column[entering]
-            span = tableau.heading[entering] * (self.high[variable] - self.low[variable])
+            span = tableau.heading[entering] * (self.upper(variable) - self.lower(variable))
             if sign * (breach[0] - span * entries[entering]) <= TOLERANCE:
                 return entering
             self.shift(tableau, entering, span)
@@ -186,7 +228,7 @@ cdef class Simplex:
         cdef int64_t bits
         cdef double least = INFINITY
         if taken < SCANS:
-            self.work += width // 20
+            self.domain.work += width // 20
             for k in range(width):
                 if ratios[k] < least:
                     column, least = k, ratios[k]
@@ -197,68 +239,89 @@ cdef class Simplex:
                 push(heap, k, bits)
         else:
             rescore_worst(heap, width, INT64_MAX)
-        self.work += 5 + (width // 2 if taken == SCANS else 0)
+        self.domain.work += 5 + (width // 2 if taken == SCANS else 0)
         return heap[0].member if ratios[heap[0].member] < INFINITY else -1
 
     cdef void pivot(self, Tableau* tableau, Py_ssize_t leaving, Py_ssize_t k, double breach) noexcept nogil:
-        cdef Py_ssize_t width = tableau.width, row, j, changed = 0
+        cdef Py_ssize_t width = tableau.width, line, j, changed = 0
         cdef Py_ssize_t entering = tableau.column[k], variable = tableau.basic[leaving]
         cdef double* source = tableau.entries + leaving * width
         cdef double* target
         cdef double inverse = 1 / source[k], factor, norm = tableau.norm[leaving] * inverse * inverse
         self.shift(tableau, k, breach * inverse)
-        tableau.level[leaving], tableau.norm[leaving] = breach * inverse, max(1, min(norm, 1e30))
-        if entering < self.n:
-            tableau.level[leaving] += self.low[entering] if tableau.heading[k] > 0 else self.high[entering]
-        tableau.basic[leaving], tableau.column[k], tableau.heading[k] = entering, variable, -1 if breach > 0 else 1
-        if variable < self.n and self.low[variable] == self.high[variable]:
-            tableau.heading[k] = 0
+        tableau.level[leaving], tableau.norm[leaving] = tableau.at[k], max(1, min(norm, 1e30))
+        tableau.basic[leaving], tableau.column[k] = entering, variable
+        tableau.at[k] = self.upper(variable) if breach > 0 else self.lower(variable)
+        tableau.heading[k] = (-1 if breach > 0 else 1) if self.lower(variable) < self.upper(variable) else 0
         source[k] = 1
         for j in range(width):
             source[j] *= inverse
-        for row in range(self.m + 1):
-            target = tableau.entries + row * width
+        for line in range(tableau.height + 1):
+            target = tableau.entries + line * width
             factor = target[k]
-            if row != leaving and factor != 0:
+            if line != leaving and fabs(factor) > 1e-14:  # what cancellation leaves would soon fill a sparse tableau
                 target[k] = 0
                 for j in range(width):
                     target[j] -= factor * source[j]
-                if row < self.m:
-                    tableau.norm[row] = max(tableau.norm[row], min(factor * factor * norm, 1e30))
+                if line < tableau.height:
+                    tableau.norm[line] = max(tableau.norm[line], min(factor * factor * norm, 1e30))
                 changed += 1
-        self.work += 4 + self.m // 3 + (changed + 6) * width // 40
+        self.domain.work += 4 + tableau.height // 3 + (changed + 6) * width // 45
 
-    cdef void read_prices(self, const Tableau* tableau) noexcept nogil:
+    cdef void set_price(self, Py_ssize_t variable, double price) noexcept nogil:
+        """A row's price may be positive only against an upper limit, and negative only against a lower one."""
+        cdef const Row* row = &self.domain.rows[variable - self.n]
+        cdef bint usable = 1e-100 < fabs(price) < 1e100 and (has_high(row) if price > 0 else has_low(row))
+        self.prices[variable - self.n] = price * self.row_scale[variable - self.n] if usable else 0
+
+    cdef double true_bound(self, const Tableau* tableau) noexcept nogil:
+        """The bound at the tableau's prices, with enough to spare for the error of any one of `reduced`."""
         cdef Py_ssize_t k
-        cdef double cost
-        for k in range(self.m):
-            self.prices[k] = 0
+        for k in range(self.rows.shape[0]):
+            self.prices[self.rows[k]] = 0
+        cdef const double* costs = tableau.entries + tableau.height * tableau.width
         for k in range(tableau.width):
-            cost = -tableau.entries[self.m * tableau.width + k]
-            if tableau.column[k] >= self.n and 0 < cost < 1e100:
-                self.prices[tableau.column[k] - self.n] = cost
+            if tableau.column[k] >= self.n:
+                self.set_price(tableau.column[k], -costs[k] * self.value_scale)
+        return self.lagrangian(tableau, 1)
 
-    cdef double true_bound(self, const Tableau* tableau, int64_t low_value, const int64_t* slack) noexcept nogil:
-        """The bound at the tableau's prices, with enough to spare for the error of any one of `reduced`.
+    cdef bint refutes(self, const Tableau* tableau, Py_ssize_t line, double breach) noexcept nogil:
+        """Whether the rows, combined as in this line, prove that nothing fits."""
+        cdef Py_ssize_t k
+        cdef double sign = -1 if breach > 0 else 1
+        for k in range(self.rows.shape[0]):
+            self.prices[self.rows[k]] = 0
+        for k in range(tableau.width):
+            if tableau.column[k] >= self.n:
+                self.set_price(tableau.column[k], sign * tableau.entries[line * tableau.width + k])
+        if tableau.basic[line] >= self.n:
+            self.set_price(tableau.basic[line], sign)
+        return self.lagrangian(tableau, 0) < 0
 
-        `low_value` and `slack` are those of the selection with every item at its lower bound.
-        """
-        cdef Py_ssize_t m = self.m, k, row, item
+    cdef double lagrangian(self, const Tableau* tableau, double with_values) noexcept nogil:
+        """The most that values, if they count, and the rows' slack at `prices` can add up to within the domain."""
         cdef const double* prices = &self.prices[0]
-        cdef const double* weights
-        cdef double bound = low_value / self.value_scale, magnitude = 0, cost, span
-        self.read_prices(tableau)
-        for row in range(m):
-            bound += prices[row] * (slack[row] * self.row_scale[row])
-        for k in range(tableau.width + m):
-            item = tableau.column[k] if k < tableau.width else tableau.basic[k - tableau.width]
-            if item < self.n:
-                weights, cost = &self.scaled[item, 0], 0
-                for row in range(m):
-                    cost += prices[row] * weights[row]
-                span = self.high[item] - self.low[item]
-                self.reduced[k] = weights[m] - cost
-                bound += span * max(0, self.reduced[k])
-                magnitude += span * (weights[m] + cost)
-        self.work += 10 + m // 4 + (m + 4) * tableau.width // 20
-        return (bound + (bound + magnitude) * (tableau.width + 2 * m + 16) * 4.5e-16) * self.value_scale
+        cdef const int64_t* amounts = &self.domain.column_amounts[0] if self.domain.amounts.shape[0] else NULL
+        cdef const Row* row
+        cdef double bound = with_values * self.domain.low_value, magnitude = fabs(bound), term, cost, size, span
+        cdef Py_ssize_t k, at, j, r, entries = 0
+        for k in range(self.rows.shape[0]):
+            r = self.rows[k]
+            if prices[r] != 0:
+                row = &self.domain.rows[r]
+                term = prices[r] * <double>((row.high if prices[r] > 0 else row.low) - row.base)
+                bound, magnitude = bound + term, magnitude + fabs(term)
+        for k in range(tableau.width + tableau.height):
+            j = tableau.column[k] if k < tableau.width else tableau.basic[k - tableau.width]
+            if j < self.n and self.domain.low[j] < self.domain.high[j]:
+                cost = size = 0
+                for at in range(self.domain.column_starts[j], self.domain.column_starts[j + 1]):
+                    term = prices[self.domain.column_rows[at]] * amounts[at]
+                    cost, size = cost + term, size + fabs(term)
+                entries += 4 + self.domain.column_starts[j + 1] - self.domain.column_starts[j]
+                span, term = self.domain.high[j] - self.domain.low[j], with_values * self.domain.values[j]
+                self.reduced[k] = term - cost
+                bound += span * max(0, term - cost)
+                magnitude += span * (fabs(term) + size)
+        self.domain.work += 10 + (entries + 4 * self.rows.shape[0]) // 20
+        return bound + magnitude * (tableau.width + 3 * self.rows.shape[0] + 16) * 4.5e-16

@@ -203,7 +203,7 @@ def as_type(number: Fraction, kind: type) -> Number:
         places = next(k for k in range(10_000) if 10**k % number.denominator == 0)
         return Decimal(f"{number.numerator * 10**places // number.denominator}E-{places}")
     if kind is float and abs(number) >= 2**1024 - 2**970:
-        return math.inf
+        return math.inf if number > 0 else -math.inf
     converted: Number = kind(number)
     return converted
 
@@ -222,3 +222,44 @@ def total(column: Array, items: Array) -> Number:
         return math.fsum(chosen.data) if len(chosen) < 100_000 else float(chosen.sum())
     except OverflowError:
         return math.inf
+
+
+def _exact_total(column: Array, counts: Integers) -> Fraction | None:
+    """None for floats that are not decimals."""
+    items = np.flatnonzero(counts)
+    chosen, copies, places = column[items], counts[items], 0
+    if column.dtype == object:
+        return sum((Fraction(one) * times for one, times in zip(chosen, copies.tolist(), strict=True)), Fraction(0))
+    if column.dtype == np.float64:
+        if (found := decimal_places(chosen)) is None:
+            return None
+        chosen, places = np.rint(chosen * 10.0**found).astype(np.int64), found
+    safe = (np.abs(chosen.astype(float)) * copies).sum() < 9e18
+    return Fraction(int(chosen @ copies if safe else chosen.astype(object) @ copies.astype(object)), 10**places)
+
+
+def weighted_total(column: Array, counts: Integers) -> Number:
+    """Like `total`, for so many copies of each item."""
+    exact = _exact_total(column, counts)
+    if exact is not None:
+        return as_type(exact, number_type(column))
+    with np.errstate(over="ignore", invalid="ignore"):
+        terms = (column * counts)[counts > 0]
+        return math.fsum(terms.data) if np.abs(terms).sum() < 1e308 else float(terms.sum())
+
+
+def is_within(column: Array, counts: Integers, low: Number, high: Number) -> bool:
+    """Whether the total is between the limits: exactly, or for floats to 1e-9."""
+    total = _exact_total(column, counts)
+    if total is None:
+        total = as_fraction(max(-1e308, min(1e308, float(weighted_total(column, counts)))))
+    cancelling = Fraction(np.abs(column).max()) if column.dtype == np.float64 and column.min() < 0 < column.max() else 0
+    for sign, limit in ((-1, low), (1, high)):
+        if abs(limit) == math.inf:
+            if sign * limit < 0:
+                return False
+        else:
+            tolerance = max(abs(as_fraction(limit)), cancelling) / 10**9 if column.dtype == np.float64 else 0
+            if sign * (total - as_fraction(limit)) > tolerance:
+                return False
+    return True

@@ -18,14 +18,11 @@ from .numbers import (
     Number,
     Selection,
     as_fraction,
-    as_type,
     is_typed,
     number_type,
     scale,
 )
-
-# With floats that are not decimals, a selection counts as better only by this share of the optimum.
-_FLOAT_MARGIN = 1e-10
+from .units import FLOAT_MARGIN, Units
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,9 +40,7 @@ class Problem:
     taken: Selection  # the caller's items that are in every answer
     too_heavy: Array  # the indices of those with a value that do not fit alone
     heavy_rows: Selection  # for each constraint and each of those, whether it is too heavy there
-    offset: int  # the value of `taken`
-    unit: Fraction  # what 1 is worth in the caller's values
-    kind: type  # the caller's type of value
+    units: Units  # its offset is the value of `taken`
     margin: int  # the least gain that counts as better
     exact: bool  # whether the integers are the caller's numbers without rounding
 
@@ -57,6 +52,18 @@ class Problem:
     def m(self) -> int:
         return len(self.capacity)
 
+    @property
+    def size(self) -> int:
+        return self.weights.size
+
+    @property
+    def most(self) -> int:
+        """The value that no selection can pass."""
+        return int(self.values.sum())
+
+    def value_of(self, x: Array) -> int:
+        return int(self.values @ x)
+
     def expand(self, x: Selection) -> Selection:
         """A selection of these items as one of the caller's."""
         if len(x) == len(self.open):
@@ -67,22 +74,6 @@ class Problem:
 
     def fits(self, x: Selection) -> bool:
         return bool((self.weights @ x <= self.capacity).all())
-
-    def to_caller(self, value: int) -> Number:
-        if self.kind is int:
-            return value + self.offset
-        if self.kind is float and self.unit.numerator == 1:
-            return (value + self.offset) / self.unit.denominator
-        return as_type((value + self.offset) * self.unit, self.kind)
-
-    def least_value(self, target: Number) -> int:
-        """The smallest integer value that reaches the caller's `target`."""
-        if abs(target) == math.inf:
-            return LARGEST if target > 0 else 0
-        wanted = as_fraction(target)
-        if self.kind is float and not (self.exact and is_typed(float(target))):
-            wanted -= abs(wanted) * FLOAT_SLACK
-        return max(0, min(LARGEST, math.ceil(wanted / self.unit) - self.offset))
 
     def with_heavy_items(self) -> Problem:
         """The problem as the published algorithms see it: they improvise and drop such items too.
@@ -152,7 +143,7 @@ def _constraint(row: Array, capacity: Number, name: str) -> tuple[Integers, int,
 def _margin(values: Integers, constraints: list[tuple[Integers, int, bool]]) -> int:
     """The optimum is at least the best item, and at least the linear relaxation's over m + 1."""
     share = min((room / int(weights.sum()) for weights, room, _ in constraints), default=1)
-    return int(_FLOAT_MARGIN * max(int(values.max()), share * int(values.sum()) / (len(constraints) + 1))) + 1
+    return int(FLOAT_MARGIN * max(int(values.max()), share * int(values.sum()) / (len(constraints) + 1))) + 1
 
 
 def reduce(values: Array, rows: Sequence[Array], capacities: Sequence[Number]) -> Problem:
@@ -181,6 +172,7 @@ def reduce(values: Array, rows: Sequence[Array], capacities: Sequence[Number]) -
         is_open[useful] = weighty
     kept = [_only(weights, weighty) for weights, _, _ in binding.values()]
     too_heavy = np.flatnonzero(valuable & ~useful)
+    offset = 0 if weighty.all() else int(scaled.integers[~weighty].sum())
     return Problem(
         values=_only(scaled.integers, weighty),
         weights=kept[0][None] if len(kept) == 1 else _stacked(kept),
@@ -189,9 +181,7 @@ def reduce(values: Array, rows: Sequence[Array], capacities: Sequence[Number]) -
         taken=useful & ~is_open,
         too_heavy=too_heavy,
         heavy_rows=np.array([~fitting[index][too_heavy] for index in binding], bool),
-        offset=0 if weighty.all() else int(scaled.integers[~weighty].sum()),
-        unit=scaled.unit,
-        kind=number_type(values),
+        units=Units(offset, scaled.unit, number_type(values), scaled.exact),
         margin=1 if scaled.exact else _margin(scaled.integers, list(binding.values())),
         exact=scaled.exact and all(exact for _, _, exact in binding.values()),
     )

@@ -1,29 +1,25 @@
-"""BMHS+: several cooperating harmony memories, each on a moving core of the items hardest to decide."""
+"""BMHS+: several cooperating harmony memories, each on a moving part of the problem."""
 
 from __future__ import annotations
 
 import math
-from collections import deque
 from collections.abc import Callable
 from random import Random
-from typing import TYPE_CHECKING
+from typing import Any
 
 from .._lp.bound import Relaxation
-from .._model.numbers import Selection
-from .._run.state import Run
-from .._support.bits import from_bits, to_bits
+from .._model.model import Model
+from .._model.numbers import Array
+from .._model.problem import Problem
+from .._run.state import NOTHING, Run
 from ..methods import BMHSPlus
-from .memory import Memory
 from .ranking import Ranking
-
-if TYPE_CHECKING:
-    from concurrent.futures import ThreadPoolExecutor
+from .terrain import Terrain
 
 # Harmonies of each memory between two meetings. Rounds lengthen with the run, from one to the other.
 _FIRST_ROUND = 128
 _LONGEST_ROUND = 65_536
 _SLICE = 4096
-_ERA_PATIENCE = 15_000  # harmonies without improvement, for each member of a memory
 
 
 class Ensemble:
@@ -31,39 +27,34 @@ class Ensemble:
 
     out_of_memory = False
 
-    def __init__(self, run: Run, method: BMHSPlus, relaxation: Relaxation) -> None:
-        self.run, self.method = run, method
-        self.ranking = ranking = Ranking.of(run.problem, relaxation)
-        run.budget.charge(run.problem.weights.size // 3 + 3 * run.problem.n)
-        self.helpers = min(run.options.workers, method.memories) - 1
-        self.pool: ThreadPoolExecutor | None = None
-        if self.helpers:
-            from concurrent import futures  # takes 10 ms to import
-
-            self.pool = futures.ThreadPoolExecutor(self.helpers, "bmhs")
+    def __init__(self, run: Run[Problem] | Run[Model], method: BMHSPlus, relaxation: Relaxation) -> None:
+        self.run, self.method, problem = run, method, run.problem
+        self.ground = ground = (
+            Ranking(problem, relaxation, method)
+            if isinstance(problem, Problem)
+            else Terrain(problem, relaxation, method)
+        )
+        run.budget.charge(ground.work)
         if run.budget.iterations is not None:  # the caller's budget of harmonies replaces ours
             run.budget.work_limit = math.inf
         self.work = 0
         self.count = 0  # of harmonies
-        self.patience = _ERA_PATIENCE * max(100, method.hms)
         self.seeds = Random(run.options.seed)
-        self.greedy_value = int(ranking.values @ ranking.greedy)
-        self.known = -1  # the best value that the memories have found or been told
-        self._start_era()
-        run.offer(ranking.restore(ranking.greedy), self.greedy_value, method.name)
+        self.greedy_value = NOTHING if ground.greedy is None else problem.value_of(ground.greedy)
+        self.known = NOTHING  # the best value that the memories have found or been told
+        self.memories: list[Any] = []
+        self.era_began = self.era_improved = 0
+        if ground.greedy is not None:
+            run.offer(ground.greedy, self.greedy_value, method.name)
 
     def _start_era(self) -> None:
         """Forget everything. The elites end up in one basin, and a new start is the way to another."""
-        count = self.method.memories
-        self.memories = [Memory(self.ranking, self.method, self.seeds.getrandbits(64)) for _ in range(count)]
-        self.run.budget.charge(count * (2000 + 4 * self.run.problem.m))
+        self.memories = [self.ground.memory(self.seeds.getrandbits(64)) for _ in range(self.ground.count)]
+        self.run.budget.charge(sum(memory.work + 2000 + 4 * self.run.problem.m for memory in self.memories))
         self.era_began = self.era_improved = self.count
         self.era_value = self.greedy_value
-        self._tell_all(self.ranking.greedy, self.greedy_value)
-
-    def close(self) -> None:
-        if self.pool is not None:
-            self.pool.shutdown()
+        if self.ground.greedy is not None:
+            self._tell_all(self.ground.greedy, self.greedy_value)
 
     @property
     def done(self) -> bool:
@@ -75,23 +66,24 @@ class Ensemble:
         return math.ceil(self._round_length() * self._work_per_harmony())
 
     def _round_length(self) -> int:
-        count = len(self.memories)
+        count = self.ground.count
         return count * max(_FIRST_ROUND, min(_LONGEST_ROUND, (self.count - self.era_began) // (4 * count)))
 
     def _work_per_harmony(self) -> float:
         """So far, with a cautious guess to start from."""
-        return (self.work + 50 * (10 + self.run.problem.m)) / (self.count + 50)
+        return (self.work + 50 * (10 + self.run.problem.size / self.run.problem.n)) / (self.count + 50)
 
     def advance(self, work: int, meanwhile: Callable[[], None] | None = None) -> None:
         """One round, however little `work` is, unless the budget ends sooner.
 
         This thread does `meanwhile` before it joins in.
         """
-        if self.count - self.era_improved > max(self.patience, (self.era_improved - self.era_began) // 2):
+        patience = max(self.ground.patience, (self.era_improved - self.era_began) // 2)
+        if not self.memories or self.count - self.era_improved > patience:
             self._start_era()
         run, memories = self.run, self.memories
         if run.value > self.known:
-            self._tell_all(run.x[self.ranking.order], run.value)
+            self._tell_all(run.x, run.value)
         affordable = max(0, run.budget.work_left) / (2 if meanwhile else 1) / self._work_per_harmony() + len(memories)
         count, total = len(memories), int(min(self._round_length(), run.budget.iterations_left, affordable))
         before, work_before = [memory.harmonies for memory in memories], sum(memory.work for memory in memories)
@@ -108,36 +100,21 @@ class Ensemble:
 
     def _play(self, shares: list[int], meanwhile: Callable[[], None] | None) -> None:
         """Threads take the memories in turn, a slice at a time, so that all finish together."""
-        watch = self.run.watch
-        waiting = deque(zip(self.memories, shares, strict=True))
 
-        def work(in_charge: bool) -> None:
-            while True:
-                try:
-                    memory, left = waiting.popleft()
-                except IndexError:
-                    return
-                if memory.run(min(left, _SLICE), watch, in_charge) and left > _SLICE:
-                    waiting.append((memory, left - _SLICE))
+        def play(task: tuple[Any, int], in_charge: bool) -> tuple[Any, int] | None:
+            memory, left = task
+            going = memory.run(min(left, _SLICE), self.run.watch, in_charge)
+            return (memory, left - _SLICE) if going and left > _SLICE else None
 
-        helpers = []
-        try:
-            if self.pool is not None and shares[0] >= 8 * _FIRST_ROUND:
-                helpers = [self.pool.submit(work, False) for _ in range(self.helpers)]
-            if meanwhile is not None:
-                meanwhile()
-            work(True)
-        except KeyboardInterrupt:
-            watch.interrupt()
-        for helper in helpers:
-            helper.result()
+        tasks = zip(self.memories, shares, strict=True)
+        self.run.crew.each(play, tasks, alone=shares[0] < 8 * _FIRST_ROUND, meanwhile=meanwhile)
 
     def _collect(self, before: list[int]) -> None:
         """Report the round's finds, numbered as if the memories had taken turns harmony by harmony."""
         run, memories = self.run, self.memories
         done = sum(memory.harmonies for memory in memories) - sum(before)
         finds = sorted(
-            (min(done, (memory.found_at - before[index] - 1) * len(memories) + index + 1), index)
+            (max(0, min(done, (memory.found_at - before[index] - 1) * len(memories) + index + 1)), index)
             for index, memory in enumerate(memories)
             if memory.best_value > self.known
         )
@@ -145,7 +122,7 @@ class Ensemble:
         for position, index in finds:
             if memories[index].best_value > self.known:
                 self.known = memories[index].best_value
-                x = self.ranking.restore(from_bits(memories[index].best, run.problem.n))
+                x = self.ground.decode(memories[index].best)
                 run.offer(x, self.known, self.method.name, start + position)
         self.count += done
         leading = max(memory.best_value for memory in memories)
@@ -153,8 +130,8 @@ class Ensemble:
             self.era_value, self.era_improved = leading, self.count
         run.watch.iterations = start + done
 
-    def _tell_all(self, x: Selection, value: int) -> None:
+    def _tell_all(self, x: Array, value: int) -> None:
         self.known = max(self.known, value)
-        bits = to_bits(x)
+        kept = self.ground.encode(x)
         for memory in self.memories:
-            memory.learn(bits, value)
+            memory.learn(kept, value)

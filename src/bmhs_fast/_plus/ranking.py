@@ -1,49 +1,48 @@
-"""The problem as BMHS+ sees it."""
+"""A 0-1 problem as BMHS+ sees it."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 
 from .._lp.bound import Relaxation, smallest
 from .._lp.columns import columns_of
-from .._model.numbers import Array, Integers, Selection
+from .._model.numbers import Array
 from .._model.problem import Problem
-from .._support.bits import to_bits
+from .._support.bits import from_bits, to_bits
+from ..methods import BMHSPlus
 from .greedy import pack
+from .memory import Memory
 
 _SORTED = 50_000  # items further than this from the margin come up so rarely that their order is immaterial
+_PATIENCE = 15_000  # harmonies without improvement, for each member of a memory
 
 
-@dataclass(frozen=True)
 class Ranking:
-    """The problem with its items in order of |reduced cost|: the hardest to decide first."""
+    """What all memories share: the problem with its items in order of |reduced cost|, the hardest to decide first."""
 
-    order: Array
-    values: Integers
-    columns: Integers  # a row of weights for each item
-    capacity: Integers
-    prices: Array
-    favoured: Array  # the bit set of the items that are worth their price
-    greedy: Selection
-
-    @classmethod
-    def of(cls, problem: Problem, relaxation: Relaxation) -> Self:
+    def __init__(self, problem: Problem, relaxation: Relaxation, method: BMHSPlus) -> None:
+        self.method, self.count, self.patience = method, method.memories, _PATIENCE * max(100, method.hms)
         costs, distance = relaxation.costs, np.abs(relaxation.reduced)
         distance[distance < 1e-9 * costs] = 0  # the LP's rounding noise must not rank items
         near, far = smallest(distance, _SORTED), np.ones(problem.n, bool)
         far[near] = False
-        order = np.concatenate([near, np.flatnonzero(far)])
-        values, columns, costs = problem.values[order], columns_of(problem.weights, order), costs[order]
-        favoured = values > costs * (1 + 1e-9)
+        self.order = order = np.concatenate([near, np.flatnonzero(far)])
+        self.values, self.columns = problem.values[order], columns_of(problem.weights, order)
+        self.capacity, self.prices = problem.capacity, relaxation.prices
+        favoured = self.values > costs[order] * (1 + 1e-9)
+        self.favoured = to_bits(favoured)  # the items that are worth their price
         packing = np.concatenate([np.flatnonzero(favoured)[::-1], np.flatnonzero(~favoured)])
-        greedy = pack(columns, problem.capacity, packing)
-        return cls(order, values, columns, problem.capacity, relaxation.prices, to_bits(favoured), greedy)
+        self.greedy: Array | None = self.decode(to_bits(pack(self.columns, problem.capacity, packing)))
+        self.work = problem.size // 3 + 3 * problem.n
 
-    def restore(self, x: Selection) -> Selection:
-        """A selection in the problem's own order."""
-        restored = np.empty_like(x)
-        restored[self.order] = x
-        return restored
+    def memory(self, seed: int) -> Memory:
+        return Memory(self, self.method, seed)
+
+    def encode(self, x: Array) -> Array:
+        """A selection as a memory keeps it."""
+        return to_bits(x[self.order])
+
+    def decode(self, kept: Array) -> Array:
+        x = np.empty(len(self.order), bool)
+        x[self.order] = from_bits(kept, len(self.order))
+        return x

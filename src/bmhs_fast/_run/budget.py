@@ -20,14 +20,14 @@ class Budget:
     def __init__(self, watch: Watch, iterations: int | None, time_limit: float | None) -> None:
         self.watch, self.iterations, self.time_limit = watch, iterations, time_limit
         self.work = 0
-        self.work_limit = math.inf
+        self.work_limit, self.usual_work = math.inf, SECOND
         self.counts_steps = False  # whether the steps of a proof are iterations too
         self.out_of_memory = False
 
     def limit_work(self) -> None:
         """Stop after about a second's work, unless there is a time limit."""
         if self.time_limit is None:
-            self.work_limit = SECOND
+            self.work_limit = min(self.work_limit, self.usual_work)
 
     def charge(self, work: float, steps: int = 0) -> None:
         self.work += int(work)
@@ -65,5 +65,5 @@ class Budget:
         if self.counts_steps:
             return math.inf
         if self.iterations is not None:
-            return self.iterations_left * self.work / max(1, self.watch.iterations)
-        return min(self.share(1), 100 * self.work)
+            return self.iterations_left * self.work / max(1, self.watch.iterations) or SECOND / 4
+        return min(self.share(1), SECOND + 100 * self.work)

@@ -2,48 +2,94 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from .._model.problem import Problem
 from ..instance import Instance
 from ..methods import Published
 from ..result import Result
-from .checking import checked_initial, checked_result
+from .checking import checked_entry, checked_initial, checked_result
 from .options import DEFAULT_ITERATIONS, Options
+from .pool import Pool
 from .progress import watched
-from .state import Run
+from .state import NOTHING, Run
+
+Search = Callable[[Run[Any]], None]
 
 
-def as_instance(values: Any, weights: Any, capacity: Any) -> Instance:
+def as_instance(values: Any, weights: Any, capacity: Any, **extras: Any) -> Instance:
+    """`extras` are an `Instance`'s keywords, which replace those of one that is given."""
+    given = {key: one for key, one in extras.items() if one is not None and (key != "minimize" or one is not False)}
     if isinstance(values, Instance):
         if weights is not None or capacity is not None:
             raise TypeError("an Instance has its own weights and capacity; use instance.replace() to change them")
-        return values
-    if weights is None or capacity is None:
+        for key in given.keys() & values._extras.keys():
+            raise TypeError(f"the Instance has its own {key}; use instance.replace() to change that")
+        return values.replace(**given) if given else values
+    if not given and (weights is None or capacity is None):
         raise TypeError("solve needs an Instance (see load and read), or values, weights and capacity")
-    return Instance(values, weights, capacity)
+    return Instance(values, weights, capacity, **given)
 
 
-def conduct(search: Callable[[Run], None], instance: Instance, options: Options) -> Result:
+def conduct(search: Search, instance: Instance, options: Options) -> Result:
     """Run a search on the instance's integer problem, and check what it found against the instance."""
-    problem = instance._problem
-    options.method.check_memory(instance.n, instance.m)
+    options.method.check_memory(instance.n, instance.m if instance._is_plain else 0)
+    run: Run[Any]
     if isinstance(options.method, Published):
-        problem, options = problem.with_heavy_items(), _with_published_budget(options, instance)
-    if options.initial is not None:
-        options = replace(options, initial=checked_initial(options.initial, instance)[problem.open])
-    run = Run(problem, options)
+        check_covered(options.method, instance)
+        problem = instance._problem.with_heavy_items()
+        run = Run(problem, problem.units, _with_published_budget(options, instance))
+    elif instance._is_plain:
+        run = Run(instance._problem, instance._problem.units, options)
+    else:
+        run = Run(instance._encoding.model, instance._encoding.units, options)
+    initial = None if options.initial is None else checked_initial(options.initial, instance, run.problem)
+    run.options = replace(run.options, initial=initial)
     with watched(run):
-        if options.initial is not None:
-            run.offer(options.initial, int(problem.values @ options.initial))
-        if problem.n:
+        if initial is not None:
+            run.offer(initial, run.problem.value_of(initial))
+        if run.problem.n or not isinstance(run.problem, Problem):
             search(run)
+    if run.value == NOTHING:
+        from .verdict import no_selection  # for start-up time
+
+        raise no_selection(run, instance, search)
     return checked_result(run, instance)
+
+
+def conduct_top(
+    search_top: Callable[[Pool, Search], None], search: Search, instance: Instance, k: int, options: Options
+) -> list[Result]:
+    """Likewise for the k best."""
+    if not isinstance(instance, Instance):
+        raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
+    if isinstance(options.method, Published):
+        raise ValueError(f"the method {options.method.name!r} is published for the best selection only, not the top k")
+    encoding = instance._encoded(spare=k)
+    pool = Pool(encoding.model, encoding.units, options, k)
+    with watched(pool):
+        search_top(pool, search)
+    if not pool.best:
+        from .verdict import no_selection  # for start-up time
+
+        raise no_selection(pool, instance, search)
+    return [checked_entry(pool, instance, encoding.counts(x), value) for value, _, x in pool.best]
+
+
+def check_covered(method: Published, instance: Instance) -> None:
+    beyond = [key for key in instance._extras if key != "rules"] + [type(rule).__name__ for rule in instance.rules]
+    if beyond:
+        raise ValueError(
+            f"the method {method.name!r} is published for the 0-1 problem only, and does not cover "
+            f"{', '.join(dict.fromkeys(beyond))}; use 'auto', 'exact' or 'bmhs+'"
+        )
 
 
 def _with_published_budget(options: Options, instance: Instance) -> Options:
     """A published algorithm needs a number of iterations, or else a time over which to stretch its schedule."""
-    if options.iterations is not None or (options.time_limit is not None and options.time_limit < float("inf")):
+    if options.iterations is not None or (options.time_limit is not None and options.time_limit < math.inf):
         return options
     return replace(options, iterations=DEFAULT_ITERATIONS if instance.iterations is None else instance.iterations)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
+
+from .._model.numbers import Array
 
 
 class Engine(Protocol):
@@ -24,3 +26,10 @@ class Prover(Engine, Protocol):
     @property
     def forecast(self) -> float:
         """A rough guess at the work that the proof still needs."""
+
+
+class Band(NamedTuple):
+    """What an engine that lists selections hands over."""
+
+    selections: list[tuple[int, Array]]  # each with its value
+    unlisted: float  # of those that reach the run's goal, none that is still to come is worth more

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from ..result import Progress, relative_gap
-from .state import Run
+from .state import NOTHING, Run
 
 
 @contextmanager
-def watched(run: Run) -> Iterator[None]:
+def watched(run: Run[Any]) -> Iterator[None]:
     options, watch = run.options, run.watch
     listeners = [] if options.callback is None else [options.callback]
 
@@ -32,13 +34,14 @@ def watched(run: Run) -> Iterator[None]:
     except KeyboardInterrupt:
         watch.interrupt()
     finally:
+        run.crew.close()
         watch.listener = None
     if watch.error is not None:
         raise watch.error
 
 
-def _progress(run: Run) -> Progress:
-    value = max(0, run.watch.value)
-    best, bound = run.problem.to_caller(value), run.problem.to_caller(max(value, run.bound))
-    runtime = time.perf_counter() - run.options.started
+def _progress(run: Run[Any]) -> Progress:
+    value, units = max(run.watch.value, min(0, run.value)), run.units
+    best = units.to_caller(value) if value != NOTHING else -math.inf if units.unit > 0 else math.inf
+    bound, runtime = units.to_caller(max(0, value, run.bound)), time.perf_counter() - run.options.started
     return Progress(best, bound, relative_gap(best, bound), run.watch.iterations, runtime)

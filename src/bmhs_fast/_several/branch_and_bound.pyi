@@ -1,22 +1,16 @@
-from .._model.numbers import Integers
+from .._model.model import Model
+from .._model.numbers import Array, Integers
 from .._run.watch import Watch
 
 class BranchAndBound:
     value: int
+    counts: Integers
+    found: bool
     bound: float
     work: int
     steps: int
     explored: float
+    done: bool
     out_of_memory: bool
-    counts: Integers
-    def __init__(
-        self,
-        values: Integers,
-        columns: Integers,
-        copies: Integers,
-        capacity: Integers,
-        grain: int,
-        most_bytes: int,
-        watch: Watch,
-    ) -> None: ...
-    def run(self, known: int, work: int, steps: int) -> None: ...
+    def __init__(self, model: Model, rows: Array, most_bytes: int, watch: Watch, listing: bool = False) -> None: ...
+    def run(self, goal: int, work: int, steps: int) -> None: ...

@@ -1,258 +1,277 @@
-"""Depth-first branch and bound for any number of constraints, on items that may come in several copies.
+"""Depth-first branch and bound on any model.
 
-Each node re-solves its linear relaxation on a copy of its parent's tableau. What prunes a node is a bound
-with an allowance for rounding, and what accepts a selection is integer arithmetic.
+Each node narrows what the rows force, and re-solves its linear relaxation on a copy of its parent's tableau.
+What prunes a node is a contradiction in integers or a bound with an allowance for rounding, and what accepts
+a selection is integer arithmetic on all rows, also those that the relaxation leaves out.
 """
 
 import numpy as np
 
-cimport cython
-from libc.math cimport INFINITY, floor
-from libc.stdint cimport INT64_MAX, int64_t
-from libc.stdlib cimport calloc, free, realloc
-from libc.string cimport memcpy
+from bmhs_fast._lp.bound import common_divisor
 
-from bmhs_fast._lp.simplex cimport Simplex, Tableau
+cimport cython
+from libc.math cimport INFINITY, fabs, floor
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy, memset
+
+from bmhs_fast._lp.simplex cimport INFEASIBLE, PAUSED, Outcome, Simplex, Tableau
+from bmhs_fast._model.domain cimport Domain, Row
 from bmhs_fast._run.watch cimport Watch
 
-cdef double TOLERANCE = 1e-9
+cdef double TOLERANCE = 1e-7
+
+
+cdef struct Split:
+    Py_ssize_t variable
+    int64_t at  # one child has the variable up to here, the other beyond
+    bint upwards
+    double distance  # from the relaxation's value to the child's bounds
 
 
 cdef struct Node:
     Tableau tableau
     Py_ssize_t trail_mark
-    Py_ssize_t branch  # the variable split on; the bounds below are those of the child still to come
-    int64_t other_low, other_high
+    Split made_by, other_child
     double bound, share  # share: of the whole tree
-
-
-cdef struct Change:
-    Py_ssize_t item
-    int64_t low, high
 
 
 @cython.final
 cdef class BranchAndBound:
-    """`columns` has a row of weights for each item. A selection must gain `grain` to count as better."""
+    """Only `rows` are in the relaxation. With `listing`, `run` returns at every selection that reaches the goal,
+    which it leaves as it is. Values here do not count from the model's floor."""
 
+    cdef Domain domain
     cdef Simplex lp
-    cdef Py_ssize_t n, m
-    cdef const int64_t[::1] values
-    cdef const int64_t[:, ::1] columns
-
-    # The node's bounds, and the value and the slack of the selection at its lower bounds.
-    cdef int64_t[::1] low, high, slack, trial_slack, trial, best
-    cdef int64_t low_value, goal, grain
-    cdef Change* trail
-    cdef Py_ssize_t trail_size, trail_room
+    cdef Py_ssize_t n
+    cdef int64_t[::1] trial, best, sums
+    cdef int64_t goal, grain
+    cdef bint listing
     cdef Node* nodes
-    cdef Py_ssize_t depth, most_depth
+    cdef Py_ssize_t depth, node_room
+
+    # What a unit of each variable has cost the bound so far, down and up, and how often; the last is for all.
+    cdef double[:, ::1] losses, tries
 
     cdef readonly int64_t value, steps
     cdef readonly double explored  # the share of the tree that is done, if every split were even
-    cdef readonly bint out_of_memory
+    cdef readonly bint found, out_of_memory
 
-    def __init__(self, values, columns, copies, capacity, int64_t grain, Py_ssize_t most_bytes, Watch watch):
-        self.values, self.columns, self.grain, self.goal, self.value = values, columns, grain, 0, -1
-        self.n, self.m = columns.shape
-        self.lp = Simplex(values, columns, copies, most_bytes, watch)
-        self.low, self.high = self.lp.low, self.lp.high
-        self.trial, self.best = np.zeros((2, self.n), np.int64)
-        self.slack, self.trial_slack = capacity.copy(), capacity.copy()
-        self.most_depth = int(copies.sum()) + 2
-        self.nodes = <Node*>calloc(self.most_depth, sizeof(Node))
-        if not self.nodes:
+    def __init__(self, model, rows, Py_ssize_t most_bytes, Watch watch, bint listing=False):
+        self.domain, self.n, self.listing = Domain(model), model.n, listing
+        self.grain, self.goal = max(1, common_divisor(model.values)), model.floor
+        self.lp = Simplex(self.domain, rows, most_bytes, watch)
+        self.trial, self.best = np.zeros((2, self.n + 1), np.int64)
+        self.sums = np.zeros(model.m + 1, np.int64)
+        self.losses, self.tries = np.zeros((2, self.n + 1, 2))
+        if not self.grow():
             raise MemoryError("not enough memory to start branch and bound")
         self.nodes[0].bound, self.nodes[0].share = INFINITY, 1
-        self.out_of_memory = not self.lp.start(&self.nodes[0].tableau, &self.slack[0])
+        self.out_of_memory = not self.lp.start(&self.nodes[0].tableau)
 
     def __dealloc__(self):
         cdef Py_ssize_t depth
-        for depth in range(self.most_depth if self.nodes else 0):
+        for depth in range(self.node_room):
             free(self.nodes[depth].tableau.entries)
         free(self.nodes)
-        free(self.trail)
 
-    def run(self, int64_t known, int64_t work, int64_t steps):
-        """Look for more than `known`, for about `work` more work and at most `steps` more nodes."""
-        cdef int64_t work_before = self.lp.work, steps_before = self.steps
+    cdef bint grow(self) noexcept nogil:
+        cdef Py_ssize_t room = 2 * self.node_room + 32
+        self.lp.bytes_left -= (room - self.node_room) * sizeof(Node) if self.node_room else 0
+        cdef Node* grown = <Node*>realloc(self.nodes, room * sizeof(Node))
+        if grown:
+            memset(grown + self.node_room, 0, (room - self.node_room) * sizeof(Node))
+            self.nodes, self.node_room = grown, room
+        return grown != NULL
+
+    def run(self, goal, int64_t work, int64_t steps):
+        """Look for `goal` or more, for about `work` more work and at most `steps` more nodes.
+
+        Afterwards, `found` says whether `value` and `counts` are new.
+        """
+        cdef int64_t until = self.domain.work + work, last = self.steps + min(steps, INT64_MAX - self.steps)
+        cdef Outcome outcome
         cdef Node* node
-        self.goal = max(self.goal, known + self.grain)
+        self.goal, self.found = max(self.goal, min(INT64_MAX, -(-goal // <object>self.grain) * self.grain)), False
         with nogil:
-            while self.depth >= 0 and self.lp.work - work_before < work and self.steps - steps_before < steps:
-                node = &self.nodes[self.depth]
-                if self.out_of_memory or self.lp.halted():
+            while self.depth >= 0 and self.domain.work < until and self.steps < last:
+                self.out_of_memory |= self.domain.out_of_memory or not (self.depth + 1 < self.node_room or self.grow())
+                if self.out_of_memory or self.lp.halted() or (self.listing and self.found):
                     break
-                if node.bound >= <double>self.goal and self.fits(self.slack):
-                    if not self.lp.optimise(&node.tableau, work - (self.lp.work - work_before)):
-                        break  # the next call goes on from here
-                    self.steps += 1
-                    if self.expand(node):
-                        continue
-                self.backtrack()
+                node = &self.nodes[self.depth]
+                outcome = INFEASIBLE
+                if node.bound >= <double>self.goal and self.domain.propagate():
+                    if node.tableau.pivots == 0:
+                        self.lp.follow(&node.tableau)
+                    outcome = self.lp.optimise(&node.tableau, until - self.domain.work)
+                    if outcome == PAUSED:
+                        break
+                self.steps += 1
+                if outcome == INFEASIBLE:
+                    self.learn(node, -INFINITY)
+                if (outcome == INFEASIBLE or not self.expand(node)) and not self.domain.out_of_memory:
+                    self.backtrack()
 
     cdef bint expand(self, Node* node) noexcept nogil:
         """Bound the node and step down to its first child. False if it needs no children."""
-        cdef Tableau* tableau = &node.tableau
-        cdef double bound = self.lp.true_bound(tableau, self.low_value, &self.slack[0])
+        cdef double bound = self.lp.true_bound(&node.tableau)
+        self.learn(node, bound)
         node.bound = min(node.bound, bound)
         if node.bound < <double>self.goal:
             return False
-        self.fix_by_reduced_cost(tableau, (bound - <double>self.goal) / self.lp.value_scale * (1 + 1e-12))
-        if not self.fits(self.slack):
+        cdef Py_ssize_t mark = self.domain.trail_size
+        self.fix_by_reduced_cost(&node.tableau, (bound - <double>self.goal) * (1 + 1e-12) + 4e-16 * fabs(bound))
+        if not self.domain.propagate():
             return False
-        cdef Py_ssize_t row = self.most_fractional(tableau), item
-        cdef int64_t split
-        cdef bint upwards
-        if row >= 0:
-            item, split = tableau.basic[row], <int64_t>floor(tableau.level[row])
-            upwards = tableau.level[row] - split > 0.5
-        else:
+        cdef Split split = self.fractional_split(&node.tableau)
+        cdef double breach
+        self.lp.follow(&node.tableau)
+        if split.variable < 0:
+            if self.domain.trail_size > mark and self.lp.worst_line(&node.tableau, &breach) >= 0:
+                node.made_by.distance = 0
+                return True  # the narrowing has cut off the relaxation's solution, so solve this node again
             # Whole, as far as floating point can tell. If the bound still leaves room, split regardless.
-            self.try_selection(tableau)
-            item = self.any_free(tableau)
-            if item < 0 or node.bound < <double>self.goal:
+            split = self.whole_split(&node.tableau)
+            if split.variable < 0 or node.bound < <double>self.goal:
                 return False
-            split, upwards = self.low[item], True
-        split = max(self.low[item], min(self.high[item] - 1, split))
-
-        node.branch, node.trail_mark, node.share = item, self.trail_size, node.share / 2
-        node.other_low, node.other_high = (self.low[item], split) if upwards else (split + 1, self.high[item])
-        if not self.lp.copy(tableau, &node[1].tableau):
+        if not self.lp.copy(&node.tableau, &node[1].tableau):
             self.out_of_memory = True
             return True
+        node.trail_mark, node.share = self.domain.trail_size, node.share / 2
+        node.other_child = Split(split.variable, split.at, not split.upwards, (split.distance > 0) - split.distance)
         node[1].bound, node[1].share = node.bound, node.share
         self.depth += 1
-        if upwards:
-            self.narrow(node + 1, item, split + 1, self.high[item])
-        else:
-            self.narrow(node + 1, item, self.low[item], split)
+        self.enter(node + 1, split)
         return True
+
+    cdef void enter(self, Node* node, Split split) noexcept nogil:
+        cdef Py_ssize_t j = split.variable
+        node.made_by = split
+        if split.upwards:
+            self.domain.tighten(j, split.at + 1, self.domain.high[j])
+        else:
+            self.domain.tighten(j, self.domain.low[j], split.at)
 
     cdef void backtrack(self) noexcept nogil:
         """Turn the deepest waiting node into its second child."""
-        cdef Change* change
         self.explored += self.nodes[self.depth].share
         self.depth -= 1
-        if self.depth < 0:
-            return
-        cdef Node* node = &self.nodes[self.depth]
-        while self.trail_size > node.trail_mark:
-            self.trail_size -= 1
-            change = &self.trail[self.trail_size]
-            self.set_bounds(change.item, change.low, change.high)
-        self.narrow(node, node.branch, node.other_low, node.other_high)
+        if self.depth >= 0:
+            self.domain.undo(self.nodes[self.depth].trail_mark)
+            self.enter(&self.nodes[self.depth], self.nodes[self.depth].other_child)
 
-    cdef inline bint fits(self, int64_t[::1] slack) noexcept nogil:
-        cdef Py_ssize_t row
-        for row in range(self.m):
-            if slack[row] < 0:
-                return False
-        return True
+    cdef void learn(self, const Node* node, double bound) noexcept nogil:
+        """Note what the split that made this node cost the bound."""
+        cdef Split split = node.made_by
+        cdef double loss = node.bound - max(bound, <double>self.goal - 1)
+        if split.distance > 1e-3 and node.bound >= <double>self.goal:
+            loss = max(0, loss) / split.distance
+            self.losses[split.variable, split.upwards] += loss
+            self.tries[split.variable, split.upwards] += 1
+            self.losses[self.n, split.upwards] += loss
+            self.tries[self.n, split.upwards] += 1
 
-    cdef void set_bounds(self, Py_ssize_t item, int64_t low, int64_t high) noexcept nogil:
-        cdef int64_t added = low - self.low[item]
-        cdef Py_ssize_t row
-        self.low[item], self.high[item] = low, high
-        if added:
-            self.low_value += added * self.values[item]
-            for row in range(self.m):
-                self.slack[row] -= added * self.columns[item, row]
-            self.lp.work += 1 + self.m // 30
-
-    cdef void tighten(self, Py_ssize_t item, int64_t low, int64_t high) noexcept nogil:
-        """Change an item's bounds until the search backtracks."""
-        cdef void* grown
-        if self.trail_size == self.trail_room:
-            grown = realloc(self.trail, (2 * self.trail_room + 64) * sizeof(Change))
-            if not grown:
-                self.out_of_memory = True
-                return
-            self.trail, self.trail_room = <Change*>grown, 2 * self.trail_room + 64
-        self.trail[self.trail_size] = Change(item, self.low[item], self.high[item])
-        self.trail_size += 1
-        self.set_bounds(item, low, high)
-
-    cdef void narrow(self, Node* node, Py_ssize_t item, int64_t low, int64_t high) noexcept nogil:
-        """Like `tighten`, also for an item that sits at a bound which moves."""
-        self.lp.narrow(&node.tableau, item, low, high)
-        self.tighten(item, low, high)
-
-    cdef void fix_by_reduced_cost(self, Tableau* tableau, double room) noexcept nogil:
-        """No item can move so far from its favoured bound that it costs more than `room`."""
-        cdef Py_ssize_t k, item
-        cdef int64_t reach
-        cdef double loss
+    cdef void fix_by_reduced_cost(self, const Tableau* tableau, double room) noexcept nogil:
+        """No variable can move so far from its favoured bound that it costs more than `room`."""
+        cdef Py_ssize_t k, j
+        cdef int64_t reach, low, high
+        cdef double reduced
         for k in range(tableau.width):
-            item = tableau.column[k]
-            if item < self.n:
-                loss = -tableau.heading[k] * self.lp.reduced[k]
-                if loss * (self.high[item] - self.low[item]) > room:
-                    reach = <int64_t>(room / loss)
-                    if tableau.heading[k] > 0:
-                        self.tighten(item, self.low[item], self.low[item] + reach)
-                    else:
-                        self.tighten(item, self.high[item] - reach, self.high[item])
-                    tableau.heading[k] *= reach > 0
+            j = tableau.column[k]
+            if j < self.n:
+                low, high, reduced = self.domain.low[j], self.domain.high[j], self.lp.reduced[k]
+                if fabs(reduced) * (high - low) > room:
+                    reach = min(high - low, <int64_t>(room / fabs(reduced) * (1 + 1e-12)))
+                    self.domain.tighten(j, high - reach if reduced > 0 else low, high if reduced > 0 else low + reach)
 
-    cdef Py_ssize_t most_fractional(self, const Tableau* tableau) noexcept nogil:
-        """The row of the free item whose fractional part is worth most, or -1."""
-        cdef Py_ssize_t row, item, chosen = -1
-        cdef double part, best = 0
-        for row in range(self.m):
-            item = tableau.basic[row]
-            if item < self.n and self.low[item] < tableau.level[row] < self.high[item]:
-                part = tableau.level[row] - floor(tableau.level[row])
-                part = min(part, 1 - part)
-                if part > TOLERANCE and (part + 0.5) * self.values[item] > best:
-                    chosen, best = row, (part + 0.5) * self.values[item]
-        return chosen
+    cdef inline double expected_loss(self, Py_ssize_t j, bint upwards) noexcept nogil:
+        cdef double usual = (self.losses[self.n, upwards] + 1e-9) / (self.tries[self.n, upwards] + 1)
+        return (self.losses[j, upwards] + usual) / (self.tries[j, upwards] + 1)
 
-    cdef Py_ssize_t any_free(self, const Tableau* tableau) noexcept nogil:
-        cdef Py_ssize_t k, item
-        for k in range(self.m + tableau.width):
-            item = tableau.basic[k] if k < self.m else tableau.column[k - self.m]
-            if item < self.n and self.low[item] < self.high[item]:
-                return item
-        return -1
+    cdef Split fractional_split(self, const Tableau* tableau) noexcept nogil:
+        """On the variable whose two children are expected to lose most; variable -1 if none is fractional."""
+        cdef Split split = Split(-1, 0, False, 0)
+        cdef Py_ssize_t line, j
+        cdef double level, part, score, best = 0
+        for line in range(tableau.height):
+            j, level = tableau.basic[line], tableau.level[line]
+            if j < self.n and self.domain.low[j] < level < self.domain.high[j]:
+                part = level - floor(level)
+                if TOLERANCE < part < 1 - TOLERANCE:
+                    score = (part + 0.1) * self.expected_loss(j, False) * (1.1 - part) * self.expected_loss(j, True)
+                    if score > best:
+                        best, split = score, Split(j, <int64_t>floor(level), part > 0.5, min(part, 1 - part))
+        return split
 
-    cdef void try_selection(self, const Tableau* tableau) noexcept nogil:
-        """Round the relaxation's solution, and keep it if it fits and reaches the goal."""
-        cdef Py_ssize_t k, item, row
-        cdef int64_t value = self.low_value, extra
+    cdef Split whole_split(self, const Tableau* tableau) noexcept nogil:
+        """Try the relaxation's solution, and split on a variable of a row that it breaks, or else on any."""
+        cdef Py_ssize_t k, j, chosen = -1, broken
+        cdef int64_t low, high, value = self.domain.low_value
         cdef double level
-        memcpy(&self.trial[0], &self.low[0], 8 * self.n)
-        memcpy(&self.trial_slack[0], &self.slack[0], 8 * self.m)
-        for k in range(self.m + tableau.width):
-            item = tableau.basic[k] if k < self.m else tableau.column[k - self.m]
-            if item < self.n:
-                level = tableau.level[k] if k < self.m else INFINITY if tableau.heading[k - self.m] < 0 else 0
-                extra = <int64_t>(min(level, self.high[item]) + 0.5) - self.low[item] if level > self.low[item] else 0
-                self.trial[item] += extra
-                value += extra * self.values[item]
-                for row in range(self.m):
-                    self.trial_slack[row] -= extra * self.columns[item, row]
-        self.lp.work += (self.n + self.m * tableau.width) // 30
-        if value >= self.goal and self.fits(self.trial_slack):
+        memcpy(&self.trial[0], &self.domain.low[0], 8 * self.n)
+        for k in range(tableau.height + tableau.width):
+            j = tableau.basic[k] if k < tableau.height else tableau.column[k - tableau.height]
+            if j < self.n and self.domain.low[j] < self.domain.high[j]:
+                level = tableau.level[k] if k < tableau.height else tableau.at[k - tableau.height]
+                low, high = self.domain.low[j], self.domain.high[j]
+                if level > low:
+                    self.trial[j] = high if level >= high else max(low, min(high, <int64_t>(level + 0.5)))
+                value += (self.trial[j] - low) * self.domain.values[j]
+                if chosen < 0 or (self.trial[chosen] == self.domain.low[chosen] and self.trial[j] > low):
+                    chosen = j
+        broken = self.broken_row()
+        if broken >= 0:
+            for k in range(self.domain.starts[broken], self.domain.starts[broken + 1]):
+                j = self.domain.variables[k]
+                chosen = j if self.domain.low[j] < self.domain.high[j] else chosen
+        elif value >= self.goal and not (self.listing and chosen >= 0):
             memcpy(&self.best[0], &self.trial[0], 8 * self.n)
-            self.value, self.goal = value, value + min(self.grain, INT64_MAX - value)
+            self.value, self.found = value, True
+            self.goal = self.goal if self.listing else value + min(self.grain, INT64_MAX - max(0, value))
+        if chosen < 0:
+            return Split(-1, 0, False, 0)
+        low, high = self.domain.low[chosen], self.domain.high[chosen]
+        if high - low > 16 and broken >= 0:  # by halves, or a wide range would be tried one value at a time
+            return Split(chosen, low + (high - low) // 2, self.trial[chosen] > low + (high - low) // 2, 0)
+        return Split(chosen, max(low, self.trial[chosen] - 1), self.trial[chosen] > low, 0)
+
+    cdef Py_ssize_t broken_row(self) noexcept nogil:
+        """A row that `trial` breaks, or -1."""
+        cdef Py_ssize_t j, k
+        cdef int64_t extra
+        cdef const Row* rows = self.domain.rows
+        for k in range(self.domain.m):
+            self.sums[k] = rows[k].base
+        for j in range(self.n):
+            extra = self.trial[j] - self.domain.low[j]
+            for k in range(self.domain.column_starts[j], self.domain.column_starts[j + 1] if extra else 0):
+                self.sums[self.domain.column_rows[k]] += extra * self.domain.column_amounts[k]
+        self.domain.work += (self.n + self.domain.m + self.domain.amounts.shape[0] // 4) // 10
+        for k in range(self.domain.m):
+            if not rows[k].low <= self.sums[k] <= rows[k].high:
+                return k
+        return -1
 
     @property
     def work(self):
-        return self.lp.work
+        return self.domain.work
+
+    @property
+    def done(self):
+        return self.depth < 0
 
     @property
     def bound(self):
-        """No selection that reaches the goal is worth more: an int, or infinite either way."""
+        """No selection still to be found is worth more: an int, or infinite either way."""
         cdef double bound = -INFINITY
         cdef Py_ssize_t depth
         for depth in range(self.depth + 1):
             bound = max(bound, self.nodes[depth].bound)
         if bound < <double>self.goal:
             return -INFINITY
-        return int(bound) if bound < INFINITY else INFINITY
+        return max(self.goal, int(floor(bound))) if bound < INFINITY else INFINITY
 
     @property
     def counts(self):
-        """How many copies of each item the best selection has."""
-        return np.array(self.best)
+        """The variables of the last selection found."""
+        return np.array(self.best[:self.n])

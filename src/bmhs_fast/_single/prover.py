@@ -8,6 +8,7 @@ import numpy as np
 
 from .._lp.bound import smallest
 from .._model.numbers import LARGEST
+from .._model.problem import Problem
 from .._run.state import Run
 from .cardinality import count_duals
 from .expanding_core import ExpandingCore
@@ -31,7 +32,7 @@ _WIDENING = 5
 class SingleProver:
     """Takes turns, by work done, between the expanding core, attempts to finish it early, and sweeps."""
 
-    def __init__(self, run: Run, memory_limit: int) -> None:
+    def __init__(self, run: Run[Problem], memory_limit: int) -> None:
         problem = run.problem
         weights, capacity = problem.weights[0], int(problem.capacity[0])
         self.run = run

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from .._run.state import Run
 from ..methods import Auto, BMHSPlus, Exact, Published
 
 
-def search(run: Run) -> None:
+def search(run: Run[Any]) -> None:
     """Run the method until it has a proof or must stop."""
     with run.off_the_clock():  # for start-up time: the short cut needs none of these
         from . import auto, exact, plus, published

@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from contextlib import closing
 from functools import partial
+from typing import Any
 
 from .._lp.prices import relax
 from .._plus.ensemble import Ensemble
-from .._run.state import Run
+from .._run.budget import SECOND
+from .._run.state import NOTHING, Run
 from ..methods import Auto, BMHSPlus
-from .provers import prove_directly, prover_for
-from .turns import finished, spend, warm_up
+from .provers import engines_for, prove_directly
+from .routes import Router
+from .turns import Shares, finished, leader, spend, warm_up
 
 
-def search(run: Run, method: Auto) -> None:
-    """The direct proofs; then harmony search, beside a proof that gets as much work while it looks within reach."""
+def search(run: Run[Any], method: Auto) -> None:
     run.budget.limit_work()
+    Router(partial(_policy, method), method.memory_limit).solve(run)
+
+
+def _policy(method: Auto, run: Run[Any]) -> None:
+    """Harmony search and its helpers take turns. A proof gets a token share, or most of the work once within reach."""
     prove_directly(run, method.memory_limit)
     if finished(run):
         return
     relaxation = relax(run)
-    proof = prover_for(run, method.memory_limit, relaxation)
-    with closing(Ensemble(run, BMHSPlus(), relaxation)) as harmonies:
-        warm_up(run, harmonies)
-        while run.going and not harmonies.done:
-            turn = harmonies.next_round
-            share = turn if proof.forecast < 2 * run.budget.horizon else turn // 32
-            harmonies.advance(turn, meanwhile=partial(spend, run, proof, share))
+    provers, improvers = engines_for(run, method.memory_limit, relaxation)
+    if finished(run):
+        return
+    harmonies = Ensemble(run, BMHSPlus(), relaxation)
+    warm_up(run, harmonies)
+    shares = Shares(run, improvers)
+    while run.going and not harmonies.done:
+        turn = harmonies.next_round
+        for prover in provers:
+            spend(run, prover, turn // 32)
+        if leader(provers).forecast < run.budget.horizon:
+            spend(run, leader(provers), 6 * turn)
+        else:
+            shares.take_turns(turn)
+        spend(run, harmonies, 1)
+    if run.value == NOTHING:  # out of iterations, which limit harmony search only
+        spend(run, provers[0], SECOND / 4)

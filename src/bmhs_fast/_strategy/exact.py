@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
-from contextlib import closing
+from functools import partial
+from typing import Any
 
 from .._lp.prices import relax
 from .._plus.ensemble import Ensemble
+from .._run.budget import SECOND
 from .._run.state import Run
 from ..methods import BMHSPlus, Exact
-from .provers import prove_directly, prover_for
-from .turns import finished, spend, warm_up
+from .provers import engines_for, prove_directly
+from .routes import Router
+from .turns import finished, leader, spend, warm_up
 
 _HARMONIES_PER_WEIGHT = 400  # after which a better selection is unlikely to come from harmony search
 
 
-def search(run: Run, method: Exact) -> None:
-    """The direct proofs; then a proof that harmony search feeds with selections until that has had its chance."""
+def search(run: Run[Any], method: Exact) -> None:
     run.budget.counts_steps = True
+    Router(partial(_policy, method), method.memory_limit).solve(run)
+
+
+def _policy(method: Exact, run: Run[Any]) -> None:
+    """The likeliest proof gets the work. Harmony search feeds it with selections until that has had its chance."""
     run.budget.out_of_memory = not prove_directly(run, method.memory_limit)
     if finished(run):
         return
     relaxation = relax(run)
-    proof = prover_for(run, method.memory_limit, relaxation)
-    with closing(Ensemble(run, BMHSPlus(), relaxation)) as harmonies:
-        warm_up(run, harmonies)
-        while run.going and not proof.done and harmonies.count < _HARMONIES_PER_WEIGHT * run.problem.weights.size:
-            spend(run, proof, harmonies.next_round)
-            spend(run, harmonies, harmonies.next_round)
-    spend(run, proof)
-    run.budget.out_of_memory = proof.out_of_memory
+    provers, _ = engines_for(run, method.memory_limit, relaxation)
+    if finished(run):
+        return
+    harmonies = Ensemble(run, BMHSPlus(), relaxation)
+    warm_up(run, harmonies)
+    while run.going:
+        turn, before = harmonies.next_round, run.budget.work
+        for prover in provers:
+            spend(run, prover, turn // 32)
+        spend(run, leader(provers), 6 * turn if harmonies.count < _HARMONIES_PER_WEIGHT * run.problem.size else SECOND)
+        if harmonies.count < _HARMONIES_PER_WEIGHT * run.problem.size:
+            spend(run, harmonies, 1)
+        run.budget.out_of_memory = run.budget.work == before or (
+            all(prover.done for prover in provers) and not run.proven
+        )

@@ -1,38 +1,45 @@
-"""Which proof suits which problem."""
+"""Which engines suit which problem."""
 
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 from .._lp.bound import Relaxation
-from .._run.engine import Prover
+from .._matching.prover import MatchingProver
+from .._model.problem import Problem
+from .._run.engine import Engine, Prover
 from .._run.state import Run
-from .._several.provers import MiddleProver, TreeProver
-from .._several.reduction import distinct_items
+from .._several.prover import TreeProver
+from .._several.regions import RegionSolver
 from .._single.prover import SingleProver
-from .turns import race, spend
+from .turns import spend
 
-_QUICK_TRY = 500_000  # for branch and bound on few distinct items, before any harmony search
-_FEW_DISTINCT = 64
-_HALVED = 32  # items that meeting in the middle can take
-
-
-def prove_directly(run: Run, memory_limit: int) -> bool:
-    """Try the proofs that need no good selection to start from. False if the only one ran out of memory."""
-    problem = run.problem
-    if problem.m == 1:
-        single = SingleProver(run, memory_limit)
-        spend(run, single, 10 * _QUICK_TRY if problem.n <= _HALVED else math.inf)
-        if single.out_of_memory:
-            return False
-    if run.going and distinct_items(problem, _FEW_DISTINCT) <= _FEW_DISTINCT:
-        tree = TreeProver(run, memory_limit, None)
-        spend(run, tree, _QUICK_TRY)
-        if problem.n <= _HALVED:
-            race(run, [tree, MiddleProver(run, memory_limit)], run.budget.share(0.85))
-    return True
+_QUICK_TRY = 300_000  # work for branch and bound before any harmony search
+_FEW_ITEMS = 40
 
 
-def prover_for(run: Run, memory_limit: int, relaxation: Relaxation) -> Prover:
-    """The proof to run beside harmony search, which gains from every better selection."""
-    return TreeProver(run, memory_limit, relaxation)
+class Engines(NamedTuple):
+    """Those that run beside harmony search, and gain from every better selection."""
+
+    provers: list[Prover]
+    improvers: list[Engine]  # which often find one themselves
+
+
+def prove_directly(run: Run[Any], memory_limit: int) -> bool:
+    """With one constraint, the dynamic programme needs no help. False if it ran out of memory."""
+    if not (isinstance(run.problem, Problem) and run.problem.m == 1):
+        return True
+    single = SingleProver(run, memory_limit)
+    spend(run, single, 16 * _QUICK_TRY if run.problem.n <= _FEW_ITEMS else math.inf)
+    return not single.out_of_memory
+
+
+def engines_for(run: Run[Any], memory_limit: int, relaxation: Relaxation) -> Engines:
+    """Where a tree often needs no selection to start from, it has had a quick try by the time they are returned."""
+    tree, matching = TreeProver(run, memory_limit, relaxation), MatchingProver(run, memory_limit, relaxation)
+    if isinstance(run.problem, Problem):
+        spend(run, tree, _QUICK_TRY * (run.problem.n <= _FEW_ITEMS))
+        return Engines([tree, matching], [matching] * (run.problem.m < 16))
+    spend(run, tree, _QUICK_TRY)
+    return Engines([tree, matching], [matching, RegionSolver(run, memory_limit, relaxation)])

@@ -5,11 +5,12 @@ from __future__ import annotations
 import importlib
 
 from .._lp.prices import relax
+from .._model.problem import Problem
 from .._run.state import Run
 from ..methods import Published
 
 
-def search(run: Run, method: Published) -> None:
+def search(run: Run[Problem], method: Published) -> None:
     relax(run)
     module, _, name = method.kernel.rpartition(".")
     kernel, options = getattr(importlib.import_module(f"bmhs_fast.{module}"), name), run.options

@@ -34,7 +34,7 @@ cdef object empty = np.empty, ndarray = np.ndarray, INT64 = np.dtype(np.int64)
 cdef object BOOL = np.dtype(bool), INDEX = np.dtype(np.intp)
 cdef object new_object = object.__new__, new_tuple = tuple.__new__
 cdef Py_ssize_t MEMORY = Exact.memory_limit
-cdef dict PROVEN = dict.fromkeys(field.name for field in dataclass_fields(Result))
+cdef dict PROVEN = dict.fromkeys(field.name for field in dataclass_fields(Result) if field.default is not None)
 PROVEN.update(gap=0.0, optimal=True, method="exact", stop_reason="optimal", seed=0, iterations=0)
 
 # It never fires, so nothing writes to it and all threads can share it.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 from .._plus.ensemble import Ensemble
 from .._run.engine import Engine, Prover
@@ -11,14 +12,15 @@ from .._run.state import Run
 
 _SLICE = 1 << 18  # of work, between two reports of the best value and the bound
 _FIRST_HARMONIES = 20_000
+_LEAST_SHARE = 0.25
 
 
-def finished(run: Run) -> bool:
+def finished(run: Run[Any]) -> bool:
     """Even a run that is out of time or iterations packs greedily, rather than return nothing."""
-    return not run.going and (run.proven or run.value > 0 or run.watch.reason not in (None, "time_limit"))
+    return run.proven or (not run.going and (run.value > 0 or run.watch.reason not in (None, "time_limit")))
 
 
-def spend(run: Run, engine: Engine, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
+def spend(run: Run[Any], engine: Engine, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
     """Advance an engine by about so much work, a slice at a time, unless it or the run ends first."""
     limit = run.budget.work + work
     while run.going and not engine.done and (before := run.budget.work) < limit and not until():
@@ -27,13 +29,30 @@ def spend(run: Run, engine: Engine, work: float = math.inf, until: Callable[[], 
             return
 
 
-def warm_up(run: Run, harmonies: Ensemble) -> None:
+def warm_up(run: Run[Any], harmonies: Ensemble) -> None:
     """Find a selection that is good enough for a proof to start from."""
     spend(run, harmonies, until=lambda: harmonies.count >= _FIRST_HARMONIES)
 
 
-def race(run: Run, provers: list[Prover], work: float) -> None:
-    """Give each slice to the prover that looks nearest to its end."""
-    limit = run.budget.work + work
-    while run.going and run.budget.work < limit and (provers := [one for one in provers if not one.done]):
-        spend(run, min(provers, key=lambda prover: prover.forecast), _SLICE)
+def leader(provers: list[Prover]) -> Prover:
+    """The one that looks nearest to its end."""
+    return min(provers, key=lambda prover: math.inf if prover.done else prover.forecast)
+
+
+class Shares:
+    """Turns for engines that look for better selections: longer after one has found any, else ever shorter."""
+
+    def __init__(self, run: Run[Any], engines: list[Engine]) -> None:
+        self.run, self.engines = run, engines
+        self.shares, self.owed = [1.0] * len(engines), [0.0] * len(engines)
+
+    def take_turns(self, work: float) -> None:
+        run = self.run
+        for at, engine in enumerate(self.engines):
+            self.owed[at] += self.shares[at] * work
+            value, before = run.value, run.budget.work
+            spend(run, engine, self.owed[at])
+            self.owed[at] = min(0, self.owed[at] - (run.budget.work - before))  # one that overran sits out
+            self.shares[at] = (
+                min(3, 2 * self.shares[at]) if run.value > value else max(_LEAST_SHARE, 0.9 * self.shares[at])
+            )

@@ -13,11 +13,14 @@ import click
 
 from .. import __version__
 from .._support.cpu import cpu_path
+from ..result import Infeasible, NoSelection
 from .generate import generate
 from .solve import solve
 from .study import study
 
 MISTAKE = 2
+INFEASIBLE = 3
+NO_SELECTION = 4
 INTERRUPTED = 130
 
 
@@ -37,7 +40,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
     help="Show the version and the CPU path.",
 )
 def bmhs() -> None:
-    """Solve 0-1 knapsack problems."""
+    """Solve knapsack problems."""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -59,6 +62,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with contextlib.suppress(OSError, ValueError):  # or Python reports it again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except Infeasible as error:
+        return _complain(f"infeasible: {error}", INFEASIBLE)
+    except NoSelection as error:
+        return _complain(str(error), INTERRUPTED if error.stop_reason == "interrupted" else NO_SELECTION)
     except click.ClickException as error:
         return _complain(error.format_message())
     except OSError as error:

@@ -24,6 +24,8 @@ from ._leave import leaving_on_ctrl_c
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 METHOD_HELP = f"One of {', '.join(METHODS)}; with parameters, as in bmhs:hms=10,hmcr=0.995."
+_KNAPSACK_HELP = "The capacity of one of several knapsacks; with several weights, as in 100/8."
+_LIMIT_HELP = "WHAT is items, a column of numbers (its total), a column of text (each label) or COLUMN:LABEL."
 _READING = (
     click.option("--capacity", multiple=True, metavar="[COLUMN=]C", help="A capacity; repeat it for several."),
     click.option("--index", type=int, help="Which instance of a file that has several, from 0."),
@@ -44,6 +46,17 @@ _READING = (
     click.option("--total-row", type=click.Choice(["skip", "keep"]), help="For a row that looks like a total."),
     click.option("--empty", type=click.Choice(["skip", "zero"]), help="For a row with an empty cell."),
     click.option("--skip-unusable", is_flag=True, help="Skip and count rows with a negative weight or no number."),
+    click.option("--quantity-column", metavar="COLUMN", help="The column with the copies of each item."),
+    click.option("--quantity", metavar="N", help="So many copies of every item, or inf."),
+    click.option("--knapsack", "--knapsacks", "knapsacks", multiple=True, metavar="C", help=_KNAPSACK_HELP),
+    click.option("--minimize", is_flag=True, help="Find the least total value."),
+    click.option("--at-least", multiple=True, metavar="WHAT=N", help=_LIMIT_HELP),
+    click.option("--at-most", multiple=True, metavar="WHAT=N", help="Likewise."),
+    click.option("--exactly", multiple=True, metavar="WHAT=N", help="Likewise."),
+    click.option("--include", multiple=True, metavar="ITEM", help="Take this item: its name, or else its index."),
+    click.option("--exclude", multiple=True, metavar="ITEM", help="Leave this item."),
+    click.option("--conflict", "--conflicts", "conflicts", multiple=True, nargs=2, metavar="A B", help="Not both."),
+    click.option("--require", "--requires", "requires", multiple=True, nargs=2, metavar="A B", help="A only with B."),
 )
 
 
@@ -69,9 +82,26 @@ def _capacity(given: tuple[str, ...], mark: str | None) -> Any:
     return dict(zip(names, numbers, strict=True)) if names else numbers or None
 
 
+def _limits(given: tuple[str, ...], side: str, mark: str | None) -> dict[str, Number]:
+    flag, limits = "--" + side.replace("_", "-"), {}
+    for subject, equals, text in (entry.rpartition("=") for entry in given):
+        if not (equals and subject) or subject in limits:
+            raise ValueError(
+                f"{flag} takes items=N, COLUMN=N or COLUMN:LABEL=N, each once, not {subject + equals + text!r}"
+            )
+        limits[subject] = number(text, flag, mark)
+    return limits
+
+
 def open_instances(source: str, *, every: bool, index: int | None, **options: Any) -> list[Instance]:
     """A built-in instance, or those of a file: all if `every` and no index is given, else one."""
-    options["capacity"] = _capacity(options["capacity"], options["decimal"])
+    mark, quantity = options["decimal"], options["quantity"]
+    options["capacity"] = _capacity(options["capacity"], mark)
+    options["quantity"] = None if quantity is None else number(quantity, "--quantity", mark)
+    options["knapsacks"] = [
+        [number(one, "--knapsack", mark) for one in text.split("/")] for text in options["knapsacks"]
+    ] or None
+    options |= {side: _limits(options[side], side, mark) for side in ("at_least", "at_most", "exactly")}
     if source != "-" and not os.path.exists(source):
         if source.upper() not in NAMES:
             raise ValueError(f"{source}: no such file, nor a built-in instance (KP1 to KP14)")

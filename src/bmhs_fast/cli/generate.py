@@ -9,12 +9,16 @@ import click
 from .. import datasets
 from ..io.writing import INSTANCE_FORMATS, instance_text, write
 
+_KINDS = (*datasets.KINDS, *datasets.FAMILIES)
 
-@click.command(epilog=f"KIND is one of: {', '.join(datasets.KINDS)}.")
-@click.argument("kind", type=click.Choice(datasets.KINDS), metavar="KIND")
+
+@click.command(epilog=f"KIND is one of: {', '.join(_KINDS)}.")
+@click.argument("kind", type=click.Choice(_KINDS), metavar="KIND")
 @click.option("--items", "-n", default=100, show_default=True, help="How many items.")
 @click.option("--seed", default=0, show_default=True, help="The same seed gives the same problem everywhere.")
-@click.option("--constraints", "-m", type=int, help="For chu-beasley; 5 by default.")
+@click.option(
+    "--constraints", "-m", type=int, help="Constraints for chu-beasley (5); limits, knapsacks or pairs for others."
+)
 @click.option("--tightness", type=float, help="Capacity over total weight: 0.5 by default, 0.8 for paper.")
 @click.option("--range", "data_range", default=1000, show_default=True, help="The largest weight.")
 @click.option("--format", type=click.Choice(INSTANCE_FORMATS), help="json by default.")

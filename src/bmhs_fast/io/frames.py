@@ -63,7 +63,7 @@ def _cells(column: Any) -> list[object]:
 def _read_plain(columns: list[Any], table: Table) -> Instance | None:
     """Read a long frame by columns. Returns None at anything irregular, for `Table.read` to deal with."""
     numbers = [whole_if_possible(found) for at in table.numeric if (found := _numbers(columns[at])) is not None]
-    if len(numbers) < len(table.numeric) or any(weights.min() < 0 for weights in numbers[1:]):
+    if not table.is_plain or len(numbers) < len(table.numeric) or any(weights.min() < 0 for weights in numbers[1:]):
         return None
     labels = {at: _cells(columns[at]) for at in (0, table.columns.name) if at is not None and at not in table.numeric}
     for cells in labels.values():

@@ -17,6 +17,8 @@ _WORDS = {
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _LETTERS = {"v": "value", "p": "value", "w": "weight"}
 
+_COST = re.compile(r"\b(costs?|prices?|salary|wages?|kosten|preis|prix|coût|costo|precio)\b|成本|价格|價格|费用|費用")
+
 # Headings of what would change the problem, if it were not ignored.
 _QUANTITY = re.compile(
     r"\b(quantity|quantities|qty|stock|inventory|copies|counts?|units|pieces|pcs|available|availability|on hand"
@@ -38,6 +40,11 @@ def without_unit(heading: object) -> str:
 
 def _spaced(heading: object) -> str:
     return without_unit(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", str(heading)[:200]))
+
+
+def suggests_cost(heading: object) -> bool:
+    """What is to be minimised where no column is a value, and is the weight where no other column is one."""
+    return _COST.search(_spaced(heading)) is not None
 
 
 def suggests_quantity(heading: object) -> bool:

@@ -29,6 +29,17 @@ class Options:
     total_row: str | None = None
     empty: str | None = None
     skip_unusable: bool = False
+    quantity_column: Column | None = None
+    quantity: Any = None
+    knapsacks: Any = None
+    minimize: bool = False
+    at_least: Mapping[str, Any] | None = None
+    at_most: Mapping[str, Any] | None = None
+    exactly: Mapping[str, Any] | None = None
+    include: Any = None
+    exclude: Any = None
+    conflicts: Any = None
+    requires: Any = None
 
     # Given to the caller only if the reading succeeds.
     warnings: list[tuple[str, int | None, type[Warning]]] = field(default_factory=list)
@@ -37,12 +48,23 @@ class Options:
         choices = {"format": FORMATS, "decimal": (".", ","), "total_row": ("skip", "keep"), "empty": ("skip", "zero")}
         if not isinstance(self.skip_unusable, bool):
             raise TypeError(f"skip_unusable must be True or False, not {self.skip_unusable!r}")
+        for name in ("at_least", "at_most", "exactly"):
+            if not isinstance(getattr(self, name), Mapping | None):
+                raise TypeError(f"{name} must map 'items' or columns to numbers, as in {{'items': 5}}")
+        for pair in (("capacity", "knapsacks"), ("quantity", "quantity_column")):
+            if all(getattr(self, name) is not None for name in pair):
+                raise ValueError(f"give {option(pair[0])} or {option(pair[1])}, not both")
         for name, allowed in choices.items():
             if getattr(self, name) not in (None, *allowed):
                 raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {getattr(self, name)!r}")
 
     def warn(self, problem: str, line: int | None = None, category: type[Warning] = ReadWarning) -> None:
         self.warnings.append((problem, line, category))
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether the weights get a limit from the caller."""
+        return self.capacity is not None or self.knapsacks is not None
 
     @property
     def weights_named(self) -> list[Column]:

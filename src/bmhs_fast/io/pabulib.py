@@ -44,13 +44,13 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
     headings = list(map(key, projects[0].cells))
     if options.value_column is None and "votes" not in headings:
         projects = _with_votes(projects, section("VOTES"), meta)
-    if options.capacity is None and "budget" not in meta:
+    if not options.has_limit and "budget" not in meta:
         raise ReadError(f"META states no budget; give it with {option('capacity')}")
     for name in filter(_LIMITS.fullmatch, meta):
         options.warn(f"{shown(name)} is ignored: only the total budget limits the selection", meta[name].line)
     options = replace(
         options,
-        capacity=_number(meta["budget"], options) if options.capacity is None else options.capacity,
+        capacity=options.capacity if options.has_limit else _number(meta["budget"], options),
         value_column=options.value_column or "votes",
         weight_columns=options.weights_named or "cost",
         name_column=options.name_column or ("name" if "name" in headings else 1),

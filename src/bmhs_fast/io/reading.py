@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, TypedDict, Unpack
 
@@ -12,6 +12,7 @@ from .._support.checks import warn, whole
 from ..instance import Instance
 from . import prose
 from .columns import Row, is_header
+from .conditions import keywords, limits_of, refuse_columns
 from .delimited import read_delimited
 from .errors import ReadError, option, placed
 from .evidence import read_layout
@@ -37,6 +38,17 @@ class ReadOptions(TypedDict, total=False):
     total_row: str | None
     empty: str | None
     skip_unusable: bool
+    quantity_column: Column | None
+    quantity: Any
+    knapsacks: Any
+    minimize: bool
+    at_least: Mapping[str, Any] | None
+    at_most: Mapping[str, Any] | None
+    exactly: Mapping[str, Any] | None
+    include: Any
+    exclude: Any
+    conflicts: Any
+    requires: Any
 
 
 def read(path: Source | Any, *, index: int | None = None, **options: Unpack[ReadOptions]) -> Instance:
@@ -68,6 +80,13 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
         ``"skip"`` a row with an empty cell, or count the cell as ``"zero"``.
     skip_unusable
         Skip the rows with a negative weight or a cell that is no number, and warn of how many there were.
+    quantity_column, quantity, knapsacks, minimize
+        The column with each item's copies, or one number for all; and as in `Instance`.
+    at_least, at_most, exactly
+        Mappings to numbers, from ``"items"`` (their count), a column of numbers (its total), a column of text (the
+        count of each label) or ``"column:label"``.
+    include, exclude, conflicts, requires
+        Items, or pairs of them, by name or index.
 
     Warns
     -----
@@ -169,7 +188,12 @@ def _recognise(text: str, options: Options) -> str:
 
 
 def with_capacity(instance: Instance, options: Options) -> Instance:
-    """The instance with the capacity that the caller gave, if any, in place of its own."""
-    if options.capacity is None:
-        return instance
-    return instance.replace(capacity=options.capacities(weight_headings(instance)))
+    """The instance with what the caller gave in place of its own capacity and quantities, and beside its rules."""
+    if options.quantity_column is not None:
+        raise ReadError(f"only a table has columns for {option('quantity_column')}")
+    changes = keywords(options, limits_of(options, refuse_columns), instance.names, instance.rules)
+    if len(changes.get("rules", ())) == len(instance.rules):
+        changes.pop("rules", None)
+    if options.capacity is not None:
+        changes["capacity"] = options.capacities(weight_headings(instance))
+    return instance.replace(**changes) if changes else instance

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -10,7 +11,8 @@ from typing import Any
 
 from .._model.numbers import Number
 from ..instance import Instance, check_size
-from . import numerals
+from ..rules import Rule
+from . import conditions, numerals
 from .columns import HEADER_ROWS, Columns, Row, Uncalculated, assign, find_header
 from .errors import ReadError, option, shown
 from .options import Options
@@ -21,6 +23,7 @@ TOTAL = re.compile(
     r"(?: (?:of )?(?:all|items?|values?|weights?))*\W*(?:\(.*\))?",
     re.IGNORECASE,
 )
+_UNLIMITED = ("inf", "infinite", "infinity", "unlimited", "∞")
 
 
 class Table:
@@ -41,7 +44,7 @@ class Table:
                 f"see {option('format')}",
                 head[0].line if head else 1,
             )
-        if at < 0 and (options.value_column is None or not options.weights_named):
+        if at < 0 and (options.value_column is None or (options.has_limit and not options.weights_named)):
             raise ReadError(
                 f"the table has no header; give the columns' numbers with {option('value_column')} and "
                 f"{option('weight_columns')}",
@@ -51,7 +54,8 @@ class Table:
         self.sample = head[at + 1 :]
         self.columns: Columns
         self.columns, self._headings_of = assign(self.header, self.sample, options)
-        self.numeric = [self.columns.value, *self.columns.weights]
+        self._amounts = [*self.columns.weights, *[self.columns.quantity] * (self.columns.quantity is not None)]
+        self.numeric: list[int] = [self.columns.value, *self._amounts, *self.columns.totals]  # type: ignore[list-item]
         self.skipped: list[int] = []  # the lines of the unusable rows
 
     def __iter__(self) -> Iterator[Row]:
@@ -60,15 +64,30 @@ class Table:
     def decimal_mark(self, rows: Sequence[Row]) -> str | None:
         return self.options.decimal or numerals.decimal_mark(row.cell(at) for row in rows for at in self.numeric)
 
-    def instance(self, values: Any, weights: Sequence[Any], names: Iterable[object] | None) -> Instance:
+    @property
+    def is_plain(self) -> bool:
+        """Whether only the value, the weights and the name are needed of each row."""
+        return self.columns.quantity is None and all(limit.column is None for limit in self.columns.limits)
+
+    def instance(
+        self,
+        values: Any,
+        weights: Sequence[Any],
+        names: Iterable[object] | None,
+        rules: Sequence[Rule] = (),
+        **more: Any,
+    ) -> Instance:
         options, constraints = self.options, [self.columns.headings[at] for at in self.columns.weights]
         if options.capacities_named:
             named = {self._headings_of[given]: number for given, number in options.capacity.items()}
             options = replace(options, capacity=named)
-        capacities = list(map(self._capacity, options.capacities(constraints), self.columns.weights))
-        return Instance(
-            values, weights if len(weights) > 1 else weights[0], capacities, names, constraint_names=constraints
-        )
+        capacities = None
+        if weights and options.knapsacks is None:
+            capacities = list(map(self._capacity, options.capacities(constraints), self.columns.weights))
+        texts = None if names is None else names if isinstance(names, tuple) else tuple(map(str, names))
+        more = conditions.keywords(options, self.columns.limits, texts, rules) | more
+        rows = weights if len(weights) > 1 else next(iter(weights), None)
+        return Instance(values, rows, capacities, texts, constraint_names=constraints or None, **more)
 
     def read(self) -> Instance:
         rows = [row for row in self if self._is_item(row)]
@@ -86,7 +105,23 @@ class Table:
         )
         if adds_up and not self._keeps_total(rows[-1], "a row without a name that adds up the others"):
             rows, columns = rows[:-1], [column[:-1] for column in columns]
-        return self.instance(columns[0], columns[1:], None if name is None else [row.cell(name) for row in rows])
+        found, quantity = dict(zip(self.numeric, columns, strict=True)), self.columns.quantity
+        more = {} if quantity is None else {"quantity": found[quantity]}
+        names, weights = (
+            None if name is None else [row.cell(name) for row in rows],
+            [found[at] for at in self.columns.weights],
+        )
+        return self.instance(columns[0], weights, names, self._rules(rows, found), **more)
+
+    def _rules(self, rows: list[Row], numbers: dict[int, Any]) -> list[Rule]:
+        rules: list[Rule] = []
+        for at in dict.fromkeys(limit.column for limit in self.columns.limits if limit.column is not None):
+            heading, limits = self.columns.headings[at], [limit for limit in self.columns.limits if limit.column == at]
+            if at in self.columns.totals:
+                rules += conditions.total_rules(heading, numbers[at], limits)
+            else:
+                rules.append(conditions.groups_rule(heading, [row.cell(at) for row in rows], limits))
+        return rules
 
     def _is_item(self, row: Row) -> bool:
         width = len(self.header.cells)
@@ -104,7 +139,9 @@ class Table:
                 if not self._keeps_total(row, f"the row {shown(label)}"):
                     return False
                 break
-        _check_calculated(row, self.numeric if name is None else [*self.numeric, name])
+        _check_calculated(
+            row, [*self.numeric, *(at for at in (name, *(one.column for one in self.columns.limits)) if at is not None)]
+        )
         for at in self.numeric:
             if row.cell(at) == "" and self.options.empty != "zero":
                 heading, advice = shown(self.columns.headings[at]), option("empty", "skip", "zero")
@@ -132,6 +169,9 @@ class Table:
         numbers: list[Number] = []
         for at in self.numeric:
             cell, heading = row.cell(at), self.columns.headings[at]
+            if at == self.columns.quantity and str(cell).casefold() in _UNLIMITED:
+                numbers.append(math.inf)
+                continue
             try:
                 where = f"in column {heading!r}"
                 numbers.append(
@@ -142,8 +182,10 @@ class Table:
                     raise
                 self._skip(row, error.problem)
                 return None
-            if len(numbers) > 1 and numbers[-1] < 0:
-                self._skip(row, f"the {shown(heading)} {numbers[-1]} is negative")
+            if at in self._amounts and (numbers[-1] < 0 or (at == self.columns.quantity and numbers[-1] % 1)):
+                self._skip(
+                    row, f"the {shown(heading)} {numbers[-1]} is {'negative' if numbers[-1] < 0 else 'not whole'}"
+                )
                 return None
         return numbers
 

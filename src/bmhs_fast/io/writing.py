@@ -12,9 +12,13 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from .._model.weights import SparseRows
 from .._support.extras import require
 from ..instance import Instance
 from ..result import Result, plain
+from ..rules import Groups, Total
 from .json_format import to_json
 
 INSTANCE_FORMATS = ("json", "pisinger", "orlib")
@@ -63,7 +67,11 @@ def instance_text(instance: Instance, format: str) -> str:
         raise ValueError(f"format must be one of {', '.join(INSTANCE_FORMATS)}, not {format!r}")
     if format == "json":
         return to_json(instance)
-    if math.inf in instance.capacities or (instance.m != 1 if format == "pisinger" else not instance.m * instance.n):
+    if (
+        not instance._is_plain
+        or math.inf in instance.capacities
+        or (instance.m != 1 if format == "pisinger" else not instance.m * instance.n)
+    ):
         raise ValueError(f"the {format} layout cannot hold {instance}; use json")
     values, rows, capacities = plain(instance.values), plain(instance.rows), plain(instance.capacities)
     if format == "pisinger":
@@ -97,22 +105,72 @@ def weight_headings(instance: Instance) -> list[str]:
 def selection_table(instance: Instance, items: Any) -> list[list[Any]]:
     """A header, and a row for each of these items. Without names, items go by their index."""
     labels = items.tolist() if instance.names is None else [instance.names[item] for item in items]
-    columns = [labels, *(plain(column[items]) for column in (instance.values, *instance.rows))]
-    header = ["item" if instance.names is None else "name", "value", *weight_headings(instance)]
+    rows = () if isinstance(instance.rows, SparseRows) else instance.rows  # which would be nearly all zeros
+    columns = [labels, *(plain(column[items]) for column in (instance.values, *rows))]
+    header = ["item" if instance.names is None else "name", "value", *weight_headings(instance)[: len(rows)]]
     return [header, *map(list, zip(*columns, strict=True))]
 
 
-def write_selection(instance: Instance, result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the chosen items as CSV, TSV, xlsx or JSON, according to the name's ending."""
+def selection_rows(
+    instance: Instance, result: Result, ends: tuple[int, int] | None = None, width: int | None = None
+) -> tuple[list[str], list[list[Any]], int]:
+    """The header, a row for each item (in each knapsack) with its copies and what the rules know of it, and how many
+    rows there are. With `ends`, only so many first and last rows are made."""
+    items, counts, extra = result.items, result.counts[result.items], {}
+    if result.knapsacks is not None:
+        contents = [np.unique(one, return_counts=True) for one in result.knapsacks]
+        items, counts = (np.concatenate(part) for part in zip(*contents, strict=True))
+        extra["knapsack"] = np.repeat(np.arange(1, len(contents) + 1), [len(one) for one, _ in contents])
+    if instance.quantity is not None:
+        extra["count"] = counts
+    count = len(items)
+    kept = np.r_[: ends[0], count - ends[1] : count] if ends and count > sum(ends) else np.arange(count)
+    header, *rows = selection_table(instance, items[kept])
+    before = {heading: column[kept].tolist() for heading, column in extra.items()}
+    after = {}
+    for rule in instance.rules:
+        if isinstance(rule, Groups | Total) and rule.name and rule.name not in header:
+            cells = rule.labels if isinstance(rule, Groups) else rule.amounts
+            after[rule.name] = [_cell(cells[item]) for item in items[kept]]
+    rows = [
+        [row[0], *(cells[at] for cells in before.values()), *row[1:], *(cells[at] for cells in after.values())][:width]
+        for at, row in enumerate(rows)
+    ]
+    return [header[0], *before, *header[1:], *after][:width], rows, count
+
+
+def _cell(content: Any) -> Any:
+    content = content.item() if isinstance(content, np.generic) else plain(content)
+    return "" if content is None else content if isinstance(content, int | float) else str(content)
+
+
+def write_selection(instance: Instance, result: Result | list[Result], path: str | os.PathLike[str]) -> None:
+    """Write the chosen items as CSV, TSV, xlsx or JSON, according to the name's ending. A list of results is ranked."""
     check_selection_path(Path(path))
     suffix = Path(path).suffix.lower()
+
+    def fields(one: Result) -> dict[str, Any]:
+        return one.to_dict() | (
+            {} if instance.names is None else {"names": [instance.names[item] for item in one.items]}
+        )
+
     if suffix == ".json":
-        names = {} if instance.names is None else {"names": [instance.names[item] for item in result.items]}
-        data = (json.dumps(result.to_dict() | names) + "\n").encode()
-    elif suffix == ".xlsx":
-        data = _workbook(selection_table(instance, result.items))
+        document = list(map(fields, result)) if isinstance(result, list) else fields(result)
+        write_atomically(path, (json.dumps(document) + "\n").encode())
+        return
+    if isinstance(result, list):
+        tables = [selection_rows(instance, one) for one in result]
+        table: list[list[Any]] = [
+            ["rank", *tables[0][0]],
+            *([rank, *row] for rank, one in enumerate(tables, 1) for row in one[1]),
+        ]
     else:
-        text = delimited_text(selection_table(instance, result.items), "\t" if suffix == ".tsv" else ",")
+        header, rows, _ = selection_rows(instance, result)
+        table = [header, *rows]
+    if suffix == ".xlsx":
+        data = _workbook(table)
+    else:
+        text = delimited_text(table, "\t" if suffix == ".tsv" else ",")
         data = text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")  # Excel needs the mark
     write_atomically(path, data)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = "bmhs-fast study"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a study of plain 0-1 problems is still written as version 1
 _OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 
 Header = dict[str, Any]
@@ -19,14 +19,17 @@ Header = dict[str, Any]
 
 @dataclass(frozen=True)
 class Record:
-    """One finished run. `history` has the evaluations and the value at each improvement."""
+    """One finished run. `history` has the evaluations and the value at each improvement.
+
+    `value` and `bound` are None if the run found no selection that keeps the rules.
+    """
 
     method: str
     instance: str
     run: int
     seed: int
-    value: float
-    bound: float
+    value: float | None
+    bound: float | None
     optimal: bool
     evaluations: int
     runtime: float
@@ -37,9 +40,11 @@ class Record:
         return self.instance, self.method, self.run
 
 
-def new_header(settings: Header) -> Header:
+def new_header(settings: Header, plain: bool = True) -> Header:
     """The header as it will read back."""
-    header: Header = json.loads(json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION} | settings))
+    header: Header = json.loads(
+        json.dumps({"format": FORMAT, "format_version": 1 if plain else FORMAT_VERSION} | settings)
+    )
     return header
 
 
@@ -56,7 +61,7 @@ def read_journal(path: Path) -> tuple[Header | None, list[Record], int]:
             if header is None:
                 header = json.loads(line)
                 version = header["format_version"]
-                if version != FORMAT_VERSION:
+                if version not in (1, FORMAT_VERSION):
                     break
                 known = {(instance, method) for instance in header["instances"] for method in header["methods"]}
             elif line.strip():
@@ -66,8 +71,8 @@ def read_journal(path: Path) -> tuple[Header | None, list[Record], int]:
                 records[record.key] = record
         except (ValueError, TypeError, KeyError):
             raise ValueError(f"{path}, line {number}: the line is damaged; delete it to have its run redone") from None
-    if header is not None and version != FORMAT_VERSION:
-        raise ValueError(f"{path}: format_version is {version!r}, but this release reads only {FORMAT_VERSION}")
+    if header is not None and version not in (1, FORMAT_VERSION):
+        raise ValueError(f"{path}: format_version is {version!r}, but this release reads only 1 and {FORMAT_VERSION}")
     return header, list(records.values()), len(data) - len(unfinished)
 
 

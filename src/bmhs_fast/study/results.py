@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import statistics
 from collections.abc import Iterable, Sequence
@@ -50,15 +51,24 @@ class Study:
         return f"Study({len(self.methods)} methods, {len(self.instances)} instances, {len(self.records)} runs)"
 
     def values(self, instance: str, method: str) -> list[float]:
-        """The final value of each run."""
-        return [record.value for record in self._runs[instance, method]]
+        """The final value of each run that found a selection."""
+        return [record.value for record in self._runs[instance, method] if record.value is not None]
+
+    def _sign(self, instance: str) -> int:
+        return -1 if self._header["references"][instance].get("minimize") else 1
+
+    def _scores(self, instance: str, method: str) -> list[float]:
+        """For every run, a number that is higher the better it did."""
+        sign = self._sign(instance)
+        return [-math.inf if record.value is None else sign * record.value for record in self._runs[instance, method]]
 
     def reference(self, instance: str) -> tuple[float, bool]:
         """The proven optimum and True, or else the best bound and False."""
-        known = self._header["references"][instance]
-        runs = [record for method in self.methods for record in self._runs[instance, method]]
-        bound = min([known["bound"], *(record.bound for record in runs)])
-        return bound, known["proven"] or any(record.value >= bound for record in runs)
+        known, sign = self._header["references"][instance], self._sign(instance)
+        bounds = [known["bound"], *(record.bound for method in self.methods for record in self._runs[instance, method])]
+        bound = min((sign * one for one in bounds if one is not None), default=math.inf)
+        reached = any(score >= bound for method in self.methods for score in self._scores(instance, method))
+        return sign * bound, known["proven"] or reached
 
     def _name(self, method: str) -> str:
         return f"{method} (reconstruction)" if self._header["methods"][method]["reconstruction"] else method
@@ -74,7 +84,9 @@ class Study:
             goal = reference if proven else self._header["references"][instance]["stated"]
             for method in self.methods:
                 if runs := self._runs[instance, method]:
-                    rows.append([instance, self._name(method), *_statistics(runs, reference, goal)])
+                    rows.append(
+                        [instance, self._name(method), *_statistics(runs, reference, goal, self._sign(instance))]
+                    )
                     rows[-1].extend([reference, None] if proven else [None, reference])
         columns = {"instance": None, "method": None, "runs": "", "best": ".10g", "worst": ".10g", "mean": ".2f"}
         columns |= {"std": ".3g", "success %": ".0f", "time (s)": ".3g", "gap %": ".3g", "evaluations": ".0f"}
@@ -92,7 +104,7 @@ class Study:
             raise ValueError(f"baseline must be one of {', '.join(self.methods)}, not {baseline!r}")
         tests = []
         for instance, method in self._runs:
-            ours, theirs = self.values(instance, method), self.values(instance, baseline)
+            ours, theirs = self._scores(instance, method), self._scores(instance, baseline)
             if method != baseline and ours and theirs:
                 # Ranks first: as floats, integers above 2**53 would tie.
                 rank = {value: at for at, value in enumerate(sorted({*ours, *theirs}))}
@@ -120,7 +132,7 @@ class Study:
         from scipy.stats import friedmanchisquare, rankdata
 
         complete = [i for i in self.instances if all(self._runs[i, method] for method in self.methods)]
-        means = [[-statistics.fmean(self.values(i, method)) for method in self.methods] for i in complete]
+        means = [[-statistics.fmean(self._scores(i, method)) for method in self.methods] for i in complete]
         testable = len(self.methods) >= 3 and len(means) >= 2 and any(len(set(row)) > 1 for row in means)
         p = float(friedmanchisquare(*zip(*means, strict=True)).pvalue) if testable else None
         ranks = zip(self.methods, rankdata(means, axis=1).mean(axis=0).tolist(), strict=True) if means else []
@@ -134,7 +146,11 @@ class Study:
         runs = {self._name(method): self._runs[instance, method] for method in self.methods}
         reference, proven = self.reference(instance)
         return comparison(
-            {name: [record.history for record in records] for name, records in runs.items() if records},
+            {
+                name: found
+                for name, records in runs.items()
+                if (found := [one.history for one in records if one.history])
+            },
             reference,
             proven=proven,
             last=max((record.evaluations for records in runs.values() for record in records), default=1),
@@ -142,22 +158,26 @@ class Study:
         )
 
 
-def _statistics(runs: list[Record], reference: float, goal: float | None) -> list[Cell]:
-    values = [record.value for record in runs]
+def _statistics(runs: list[Record], reference: float, goal: float | None, sign: int) -> list[Cell]:
+    """A run without a selection counts as a failure, with a gap of 100%."""
+    values = [record.value for record in runs if record.value is not None]
     success = effort = None
     if goal is not None:
-        enough = goal if isinstance(goal, int) else goal - 1e-9 * abs(goal)
-        reached = [next(at for at, value in r.history if value >= enough) for r in runs if r.value >= enough]
+        enough = sign * goal if isinstance(goal, int) else sign * goal - 1e-9 * abs(goal)
+        firsts = (next((at for at, value in record.history if sign * value >= enough), None) for record in runs)
+        reached = [at for at in firsts if at is not None]
         success, effort = 100 * len(reached) / len(runs), float(statistics.median(reached)) if reached else None
+    gaps = [0 if sign * value >= sign * reference else relative_gap(value, reference) for value in values]
+    best, worst = (pick(values, key=lambda value: sign * value, default=None) for pick in (max, min))
     return [
         len(runs),
-        max(values),
-        min(values),
-        statistics.fmean(values),
+        best,
+        worst if len(values) == len(runs) else None,
+        statistics.fmean(values) if values else None,
         float(statistics.stdev(values)) if len(values) > 1 else None,
         success,
         statistics.fmean(record.runtime for record in runs),
-        100 * statistics.fmean(relative_gap(value, reference) for value in values),
+        100 * statistics.fmean(gaps + [1] * (len(runs) - len(values))),
         effort,
     ]
 

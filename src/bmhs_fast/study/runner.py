@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -16,18 +17,21 @@ from typing import Any
 
 import numpy as np
 
+from .._run.call import check_covered
 from .._run.options import DEFAULT_ITERATIONS, Heartbeat
 from .._support.checks import cores, real, whole
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read_all
+from ..io.json_format import to_json
 from ..methods import Method, Published, label_of, resolve
-from ..result import plain
+from ..result import Infeasible, NoSelection, plain
 from ..solver import solve
 from .journal import Record, new_header, open_journal
 from .results import Study
 
 _IN_FLIGHT = 1024  # runs handed to the executor at a time
+_LABELS = {"optimum", "name", "constraint_names", "iterations"}  # which do not change a problem
 
 InstanceLike = Instance | str | os.PathLike[str]
 
@@ -49,17 +53,27 @@ class Task:
         return self.method.size(self.instance.n) if isinstance(self.method, Published) else 0
 
     def perform(self, abandoned: Callable[[], bool] | None = None) -> Record:
-        result = solve(
-            self.instance,
-            method=self.method,
-            seed=self.seed,
-            iterations=None if self.evaluations is None else self.evaluations - self.start_up,
-            time_limit=self.time_limit,
-            callback=None if abandoned is None else Heartbeat(abandoned),
+        instance, method, run = self.key
+        started, iterations = (
+            time.perf_counter(),
+            None if self.evaluations is None else self.evaluations - self.start_up,
         )
+        try:
+            result = solve(
+                self.instance,
+                method=self.method,
+                seed=self.seed,
+                iterations=iterations,
+                time_limit=self.time_limit,
+                callback=None if abandoned is None else Heartbeat(abandoned),
+            )
+        except NoSelection as error:
+            if error.stop_reason == "interrupted":
+                raise KeyboardInterrupt from None
+            seconds = time.perf_counter() - started
+            return Record(method, instance, run, self.seed, None, None, False, self.evaluations or 0, seconds, [])
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
-        instance, method, run = self.key
         history = [[self.start_up + step.iteration, plain(step.value)] for step in result.history]
         value, bound, spent = plain(result.value), plain(result.bound), self.start_up + result.iterations
         return Record(method, instance, run, self.seed, value, bound, result.optimal, spent, result.runtime, history)
@@ -125,7 +139,8 @@ def run_study(
                 for label, method in contenders.items()
             },
             "instances": {label: _fingerprint(instance) for label, instance in problems.items()},
-        }
+        },
+        plain=all(instance._is_plain for instance in problems.values()),
     )
 
     def plan(numbers: range) -> Iterator[Task]:
@@ -137,6 +152,8 @@ def run_study(
                     yield Task((name, label, run), instance, method, own_seed, budgets[name], time_limit)
 
     for task in plan(range(1)):
+        if isinstance(task.method, Published):
+            check_covered(task.method, task.instance)
         if task.evaluations is not None and task.evaluations < task.start_up:
             raise ValueError(f"evaluations must be at least {task.start_up}, the first population of {task.key[1]}")
     header["references"] = {label: _reference(instance) for label, instance in problems.items()}
@@ -189,6 +206,9 @@ def _digest(data: bytes) -> str:
 
 
 def _fingerprint(instance: Instance) -> str:
+    if not instance._is_plain:
+        fields = json.loads(to_json(instance))
+        return _digest(json.dumps({key: fields[key] for key in fields.keys() - _LABELS}, sort_keys=True).encode())[:32]
     parts = [
         _digest(repr(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).tobytes())
         for column in (instance.values, *instance.rows)
@@ -198,10 +218,18 @@ def _fingerprint(instance: Instance) -> str:
 
 def _reference(instance: Instance) -> dict[str, Any]:
     """What `auto` can say about the optimum."""
-    result = solve(instance)
+    known = {"stated": plain(instance.optimum)} | ({"minimize": True} if instance.minimize else {})
+    try:
+        result = solve(instance)
+    except Infeasible:
+        raise
+    except NoSelection as error:
+        if error.stop_reason == "interrupted":
+            raise KeyboardInterrupt from None
+        return {"bound": None, "proven": False} | known
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
-    return {"bound": plain(result.bound), "proven": result.optimal, "stated": plain(instance.optimum)}
+    return {"bound": plain(result.bound), "proven": result.optimal} | known
 
 
 def _unique(pairs: list[tuple[str, Any]], what: str) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Several knapsacks: spreading one selection over them, and the model with a variable for each place."""

@@ -1,0 +1,72 @@
+"""A model with knapsacks in two forms without them: all as one, and with a variable for each item in each."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.model import NO_LOW, Model
+from .._model.numbers import Array, Integers
+
+_REACHABLE = 3 * 10**8  # items times capacity, up to which it pays to find the loads that can be reached
+
+
+def _with_rows(model: Model, lengths: Array, variables: Array, amounts: Array, high: Integers) -> Model:
+    return replace(model.with_rows(lengths, variables, amounts, NO_LOW, high), knapsacks=None)
+
+
+def usable_capacities(model: Model) -> Integers:
+    """Each capacity, lowered to the greatest load within it that the items can make, where that is quick to find."""
+    assert model.knapsacks is not None
+    capacities = model.knapsacks.capacities.copy()
+    for row, weights in enumerate(model.knapsacks.weights):
+        capacities[:, row] -= capacities[:, row] % max(1, np.gcd.reduce(weights))
+        most = int(capacities[:, row].max())
+        if model.n * most > _REACHABLE or model.upper.sum(dtype=float) > 200:
+            continue
+        loads = 1  # a bit for each
+        for weight in np.repeat(weights, model.upper).tolist():
+            loads = (loads | loads << weight) & ((2 << most) - 1) if weight <= most else loads
+        capacities[:, row] = [(loads & ((2 << one) - 1)).bit_length() - 1 for one in capacities[:, row].tolist()]
+    return capacities
+
+
+def as_one(model: Model, capacities: Integers) -> Model:
+    """Every selection of the knapsacks is one of this model, but not the reverse."""
+    assert model.knapsacks is not None
+    weights = model.knapsacks.weights
+    rows, variables = np.nonzero(weights)
+    totals = [
+        min(sum(column), int(row @ model.upper)) for column, row in zip(capacities.T.tolist(), weights, strict=True)
+    ]
+    return _with_rows(
+        model,
+        np.bincount(rows, minlength=len(weights)),
+        variables,
+        weights[rows, variables],
+        np.array(totals, np.int64),
+    )
+
+
+def expanded(model: Model, capacities: Integers) -> Model:
+    """Variable k * n + j is variable j in knapsack k."""
+    assert model.knapsacks is not None
+    weights, count, n = model.knapsacks.weights, len(capacities), model.n
+    shifts = n * np.arange(count)
+    spread = replace(
+        model,
+        values=np.tile(model.values, count),
+        upper=np.tile(model.upper, count),
+        starts=model.starts * count,
+        variables=(model.variables[:, None] + shifts).ravel(),
+        amounts=np.repeat(model.amounts, count),
+    )
+    rows, variables = np.nonzero(weights)
+    return _with_rows(
+        spread,
+        np.concatenate([np.full(n, count), np.tile(np.bincount(rows, minlength=len(weights)), count)]),
+        np.concatenate([(np.arange(n)[:, None] + shifts).ravel(), (shifts[:, None] + variables).ravel()]),
+        np.concatenate([np.ones(n * count, np.int64), np.tile(weights[rows, variables], count)]),
+        np.concatenate([model.upper, capacities.ravel()]),
+    )

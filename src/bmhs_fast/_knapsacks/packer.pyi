@@ -1,0 +1,12 @@
+from typing import Literal
+
+from .._model.numbers import Integers
+from .._run.watch import Watch
+
+MOST_ITEMS: int
+MOST_KNAPSACKS: int
+
+class Packer:
+    work: int
+    def __init__(self, capacities: Integers, watch: Watch) -> None: ...
+    def place(self, columns: Integers, work: int) -> list[int] | Literal[False] | None: ...

@@ -1,0 +1,7 @@
+from .._model.model import Model
+from .._model.numbers import Array, Integers
+
+class Region:
+    work: int
+    def __init__(self, model: Model, reduced: Array, seed: int) -> None: ...
+    def around(self, x: Integers, size: int) -> Array: ...

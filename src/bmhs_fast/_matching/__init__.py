@@ -1,0 +1,1 @@
+"""Proofs for a few constraints, by matching two lists of ways to leave the relaxation's choice."""

@@ -1,0 +1,10 @@
+from .model import Model
+from .numbers import Array, Integers
+
+class Domain:
+    model: Model
+    work: int
+    broken: bool
+    def __init__(self, model: Model, low: Integers | None = None, high: Integers | None = None) -> None: ...
+    def settle(self, keep_all: bool = False) -> bool: ...
+    def remainder(self) -> tuple[Model, Integers, Array, Array]: ...

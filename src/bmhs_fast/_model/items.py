@@ -1,0 +1,131 @@
+"""Items and labels as a caller refers to them: by index or name, and with gaps."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .numbers import LARGEST, Array, Integers, as_number, as_sequence, is_sequence
+
+UNLIMITED = LARGEST
+
+
+class Items:
+    """The items of one instance."""
+
+    def __init__(self, n: int, names: Sequence[str] | None) -> None:
+        self.n, self.names = n, names
+
+    def called(self, item: int) -> str:
+        return f"item {item}" if self.names is None else f"item {item} ({self.names[item]!r})"
+
+    def short(self, item: int) -> str:
+        return f"item {item}" if self.names is None else self.names[item]
+
+    @cached_property
+    def _by_name(self) -> dict[str, int]:
+        """-1 for a name that several have."""
+        found: dict[str, int] = {}
+        for item, name in enumerate(self.names or ()):
+            found[name] = -1 if name in found else item
+        return found
+
+    def indices(self, references: Array, rule: str) -> Array:
+        """An array of indices and names, as indices."""
+        if references.dtype == object:
+            found = [self._index(one, rule) if isinstance(one, str) else one for one in references.ravel().tolist()]
+            references = np.array(found, object).reshape(references.shape)
+        outside = (references < 0) | (references >= self.n)
+        if outside.any():
+            raise ValueError(f"{rule} names item {references[outside][0]}, but the items are 0 to {self.n - 1}")
+        return references.astype(np.intp)
+
+    def _index(self, name: str, rule: str) -> int:
+        item = self._by_name.get(name)
+        if item is None:
+            from difflib import get_close_matches
+
+            close = get_close_matches(name, (self.names or ())[:100_000], 1)
+            hint = "the items have no names" if self.names is None else "no item has that name"
+            raise ValueError(f"{rule} names {name!r}, but {hint}" + (f"; is it {close[0]!r}?" if close else ""))
+        if item < 0:
+            raise ValueError(f"{rule} names {name!r}, but several items have that name; give the index instead")
+        return item
+
+    def quantities(self, quantity: Any) -> Integers:
+        """One number or one for each item, as integers in which `UNLIMITED` stands for infinity."""
+        several = is_sequence(quantity)
+        given = as_sequence(quantity, "quantity") if several else [quantity]
+        if several and len(given) != self.n:
+            raise ValueError(f"values and quantity differ in length: {self.n} and {len(given)} items")
+        is_regular = isinstance(given, np.ndarray) or set(map(type, given)) <= {int, float}
+        array = np.asarray(given) if is_regular else np.empty(0, object)
+        if array.ndim == 1 and array.dtype.kind in "bif":
+            finite = np.where(array == np.inf, 0, array)
+            if ((finite >= 0) & (finite < 2**53) & (np.floor(finite) == finite)).all():
+                whole = np.where(array == np.inf, np.int64(UNLIMITED), finite.astype(np.int64))
+                return np.broadcast_to(whole, self.n).copy()
+        counts = [
+            self._quantity(one, f"the quantity of {self.called(k)}" if several else "quantity")
+            for k, one in enumerate(given)
+        ]
+        return np.broadcast_to(np.array(counts, np.int64), self.n).copy()
+
+    @staticmethod
+    def _quantity(given: Any, where: str) -> int:
+        number = as_number(given, where)
+        if number < 0 or (number < UNLIMITED and number != int(number)):
+            raise ValueError(f"{where} must be a whole number from 0 up, or infinite, not {given}")
+        return UNLIMITED if number >= UNLIMITED else int(number)
+
+
+def as_references(data: Any, name: str, width: int | None = None) -> Array:
+    """Indices and names as a read-only array, with `width` columns if that is given."""
+    if isinstance(data, set | frozenset):
+        data = sorted(data, key=repr)
+    elif width is None and not is_sequence(data):
+        data = [data]
+    if not is_sequence(data) or isinstance(data, dict):
+        raise TypeError(f"{name} must be a sequence of pairs of items, not {type(data).__name__}")
+    data = as_sequence(data, name)
+    try:
+        array = np.array(data)
+    except ValueError:
+        array = np.array(None)
+    if not len(data):
+        array = np.zeros((0, width) if width else 0, np.int64)
+    if array.shape[1:] != ((width,) if width else ()) or not array.ndim:
+        raise ValueError(f"{name} must be a sequence of {'pairs of ' if width else ''}items")
+    if array.dtype.kind == "b" and not width:  # a mask
+        array = np.flatnonzero(array)
+    if array.dtype.kind != "i":
+        array = np.array(data, object)
+        for at, one in np.ndenumerate(array):
+            if isinstance(one, bool) or not isinstance(one, str | int | np.integer):
+                raise TypeError(f"{name}[{at[0]}] has {one!r:.40}, which is neither an index nor a name")
+            array[at] = str(one) if isinstance(one, str) else int(one)
+    array.flags.writeable = False
+    return array
+
+
+def as_labels(data: Any) -> tuple[Hashable, ...]:
+    """A label for each item, with None for whatever stands for a missing one."""
+    if not is_sequence(data) or isinstance(data, dict | set):
+        raise TypeError(f"labels must be a sequence with one for each item, not {type(data).__name__}")
+    labels = data.to_list() if hasattr(data, "to_list") else data.tolist() if hasattr(data, "tolist") else list(data)
+    try:
+        distinct = set(labels)
+    except TypeError as error:
+        raise TypeError(f"each item must have one label, such as a string or a number ({error})") from None
+    if any(_is_missing(label) or isinstance(label, np.generic) for label in distinct):
+        labels = [None if _is_missing(one) else one.item() if isinstance(one, np.generic) else one for one in labels]
+    return tuple(labels)
+
+
+def _is_missing(label: Any) -> bool:
+    if isinstance(label, str):
+        return not label.strip()
+    return label is None or type(label).__name__ in ("NAType", "NaTType") or label != label

@@ -1,0 +1,170 @@
+"""The caller's weights and capacities, checked: as one row, as several, as a frame or as a sparse matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, overload
+
+import numpy as np
+
+from .blocks import Block, dense_row
+from .frames import check_order, constraints_of, is_frame, row_labels
+from .numbers import Array, Integers, Number, as_column, as_number, as_sequence, is_sequence, total, weighted_total
+
+MAX_ITEMS = 200_000_000
+MAX_CONSTRAINTS = 100_000
+MAX_WEIGHTS = 1_000_000_000
+_SMALL = 250_000  # weights, zeros included, up to which a sparse matrix is simply written out
+
+
+def check_size(items: int, constraints: int = 1) -> None:
+    """Refuse a problem beyond the package's limits, before anything is allocated for it."""
+    for count, limit, what in (
+        (items, MAX_ITEMS, "items"),
+        (constraints, MAX_CONSTRAINTS, "constraints"),
+        (items * constraints, MAX_WEIGHTS, "weights (items times constraints)"),
+    ):
+        if count > limit:
+            raise ValueError(f"{count:,} {what} are more than the limit of {limit:,}")
+
+
+class SparseRows(Sequence[Array]):
+    """Rows of weights without their zeros. Indexing writes one out."""
+
+    def __init__(self, n: int, starts: Any, items: Any, amounts: Any) -> None:
+        self.n, self.starts, self.items = n, np.array(starts, np.intp), np.array(items, np.intp)
+        self.amounts = as_column(amounts, "the stored weights")
+        ends = self.starts[[0, -1]].tolist() if self.starts.ndim == 1 and len(self.starts) else None
+        if ends != [0, len(self.amounts)] or self.items.shape != self.amounts.shape or (np.diff(self.starts) < 0).any():
+            raise ValueError("the sparse weights are damaged: their starts, items and amounts do not agree")
+        rows = np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.starts))
+        if ((self.items < 0) | (self.items >= n)).any() or (np.diff(rows * n + self.items) <= 0).any():
+            raise ValueError(f"each row of sparse weights must list items from 0 to {n - 1} in rising order")
+        for at in np.flatnonzero(self.amounts < 0)[:1]:
+            raise ValueError(f"weights[{rows[at]}][{self.items[at]}] is negative ({self.amounts[at]})")
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @overload
+    def __getitem__(self, index: int) -> Array: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Array]: ...
+    def __getitem__(self, index: int | slice) -> Array | Sequence[Array]:
+        picked = range(len(self))[index]
+        if isinstance(picked, range):
+            return [self[row] for row in picked]
+        part, row = slice(*self.starts[picked : picked + 2]), np.zeros(self.n, self.amounts.dtype)
+        row[self.items[part]] = self.amounts[part]
+        return row
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SparseRows, (self.n, *self.arrays())
+
+    def arrays(self) -> tuple[Array, Array, Array]:
+        return self.starts, self.items, self.amounts
+
+
+Rows = Sequence[Array]
+
+
+class Weights(NamedTuple):
+    rows: Rows
+    flat: bool  # whether one constraint was given without a list around it
+    headings: list[str] | None = None
+
+
+def checked_weights(weights: Any, values: Any, capacity: Any, names: Any, labelled: dict[str, Any]) -> Weights:
+    """`labelled` has the pandas indexes of the other arguments that run over the items."""
+    n, headings = len(values), None
+    if weights is None:
+        check_order(labelled)
+        return Weights((), False)
+    if hasattr(weights, "tocsr"):
+        weights = _from_scipy(weights, n)
+    if isinstance(weights, SparseRows):
+        if weights.n != n:
+            raise ValueError(f"values and the rows of weights differ in length: {n} and {weights.n} items")
+        return Weights(weights if n * len(weights) > _SMALL else tuple(map(_frozen, weights)), False)
+    if is_frame(weights):
+        weights, headings = constraints_of(weights, values, capacity, names)
+    elif isinstance(weights, list | tuple) and weights and is_sequence(weights[0]):
+        labelled = labelled | {f"weights[{index}]": row_labels(row) for index, row in enumerate(weights)}
+    else:
+        labelled = labelled | {"weights": row_labels(weights)}
+    check_order(labelled)
+    weights = as_sequence(weights, "weights")
+    flat = not is_sequence(weights[0]) if len(weights) else getattr(weights, "ndim", 1) == 1
+    given = [weights] if flat else weights
+    check_size(n, len(given))
+    if not flat and len(given) == n and n and is_sequence(capacity) and np.size(given[0]) == len(capacity) != n:
+        raise ValueError(
+            f"capacity has {len(capacity)} number(s), but weights has {n} row(s); weights must have shape "
+            "(constraints, items), so transpose it"
+        )
+    rows = tuple(_row(row, "weights" if flat else f"weights[{index}]", n) for index, row in enumerate(given))
+    return Weights(rows, flat, headings)
+
+
+def _from_scipy(matrix: Any, n: int) -> Any:
+    if matrix.ndim == 1:
+        return matrix.toarray()
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    rows.eliminate_zeros()
+    for at in np.flatnonzero(~np.isfinite(rows.data))[:1]:
+        raise ValueError(f"weights[{np.searchsorted(rows.indptr, at, 'right') - 1}][{rows.indices[at]}] is not finite")
+    if rows.shape[1] != n == rows.shape[0]:
+        raise ValueError("weights must have shape (constraints, items), so transpose it")
+    return SparseRows(rows.shape[1], rows.indptr, rows.indices, rows.data)
+
+
+def _frozen(row: Array) -> Array:
+    row.flags.writeable = False
+    return row
+
+
+def _row(data: Any, name: str, items: int) -> Array:
+    row = as_column(data, name)
+    if len(row) != items:
+        raise ValueError(f"values and {name} differ in length: {items} and {len(row)} items")
+    if items and row.min() < 0:
+        item = int(np.argmax(row < 0))
+        raise ValueError(f"{name}[{item}] is negative ({row[item]})")
+    return _frozen(row)
+
+
+def checked_capacities(capacity: Any, constraints: int, name: str = "capacity") -> tuple[Number, ...]:
+    several = is_sequence(capacity)
+    given = as_sequence(capacity, name) if several else [capacity]
+    if len(given) != constraints:
+        raise ValueError(f"{name} has {len(given)} number(s), but weights has {constraints} row(s)")
+    if isinstance(given, np.ndarray) and given.dtype.kind == "i" and given.ndim == 1 and given.min(initial=0) >= 0:
+        return tuple(given.tolist())
+    capacities = []
+    for index, entry in enumerate(given):
+        where = f"{name}[{index}]" if several else name
+        capacities.append(as_number(entry, where))
+        if capacities[-1] < 0:
+            raise ValueError(f"{where} is negative ({entry})")
+    return tuple(capacities)
+
+
+def capacity_blocks(rows: Rows, capacities: Sequence[Number]) -> list[Block]:
+    if isinstance(rows, SparseRows):
+        return [Block("weights", *rows.arrays(), (), capacities)]
+    names = ["weights"] if len(rows) == 1 else (f"weights[{index}]" for index in range(len(rows)))
+    limited = zip(names, rows, capacities, strict=True)
+    return [dense_row(name, row, (), [capacity]) for name, row, capacity in limited if capacity != np.inf]
+
+
+def loads(rows: Rows, counts: Integers) -> tuple[Number, ...]:
+    """What so many copies of each item weigh in each constraint."""
+    if not isinstance(rows, SparseRows):
+        return tuple(weighted_total(row, counts) for row in rows)
+    copies = counts[rows.items]
+    taken = Block("", *rows.arrays())._replace(items=copies).where(copies > 0)
+    if taken.amounts.dtype == np.int64 and (taken.amounts * taken.items.astype(float)).sum() < 9e18:
+        return tuple(np.diff(np.append(0, np.cumsum(taken.amounts * taken.items))[taken.starts]).tolist())
+    nothing = total(rows.amounts, np.zeros(0, np.intp))
+    return tuple(weighted_total(row.amounts, row.items) if len(row.items) else nothing for row in taken.singly())

@@ -1,0 +1,56 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from bmhs_fast._support.rng cimport Rng
+
+cdef enum:
+    LONGEST_CHAIN = 12
+    MOST_BROKEN = 64
+
+
+cdef struct Step:
+    Py_ssize_t variable
+    int64_t by
+
+
+cdef struct RowState:
+    int64_t sum, low, high
+    float price, fine  # for a unit of excess; the fine is multiplied by the pressure
+
+
+@cython.final
+cdef class Position:
+    cdef Py_ssize_t n, m
+    cdef const int64_t[::1] values, upper, amounts
+    cdef const Py_ssize_t[::1] row_starts, starts
+    cdef const int32_t[::1] entry_rows, entry_variables
+    cdef const double[::1] reduced, prices
+    cdef const float[::1] first_fines
+
+    cdef int64_t[::1] x, sums
+    cdef RowState* rows
+    cdef int64_t value, effort
+    cdef double pressure
+
+    # Each row's entries, those that can lower its sum first; and the rows that are outside their limits.
+    cdef int32_t[::1] slots, slot_of, lowering, violated, place_of
+    cdef Py_ssize_t violations
+
+    # The move under way: its steps, what they gain after fines, and the rows that they made worse.
+    cdef Step chain[LONGEST_CHAIN]
+    cdef Py_ssize_t length, broken_count
+    cdef double gain
+    cdef int32_t broken[MOST_BROKEN]
+
+    cdef void step(self, Py_ssize_t variable, int64_t by) noexcept nogil
+    cdef void retract(self, Py_ssize_t length) noexcept nogil
+    cdef void commit(self) noexcept nogil
+    cdef void set(self, Py_ssize_t variable, int64_t to) noexcept nogil
+    cdef void sort_entries(self, Py_ssize_t variable) noexcept nogil
+    cdef void note(self, Py_ssize_t row) noexcept nogil
+    cdef Step helper(self, Py_ssize_t row, int64_t change, int rivals, Rng* rng) noexcept nogil
+
+
+cdef inline int64_t excess_of(const RowState* row) noexcept nogil:
+    """How far the sum is above its upper limit, or (negative) below its lower one."""
+    return row.sum - max(row.low, min(row.high, row.sum))

@@ -1,0 +1,102 @@
+"""Which form of a problem a method's policy is run on, and the special engines that go first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._knapsacks.forms import as_one, expanded, usable_capacities
+from .._knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
+from .._knapsacks.sieve import Sieve
+from .._knapsacks.splitter import Splitter
+from .._lp.prices import relax
+from .._model.model import NO_LOW, Model
+from .._model.numbers import Integers
+from .._model.problem import Problem
+from .._model.restriction import restricted
+from .._run.budget import SECOND
+from .._run.state import NOTHING, Part, Run
+from .._several.listing import bands
+from .._single.groups import GroupProver, grouping
+from . import forms
+from .turns import finished, spend
+
+_SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
+_BAND = 200  # selections that are sorted before they are tried
+
+
+@dataclass(frozen=True)
+class Router:
+    """`policy` takes a dense 0-1 problem or any simplified model. Without a `memory_limit`, no proof is tried."""
+
+    policy: Callable[[Run[Any]], None]
+    memory_limit: int | None
+
+    def solve(self, run: Run[Any]) -> None:
+        if isinstance(run.problem, Problem):
+            if forms.has_structure(run.problem):
+                self.solve(forms.as_model(run))
+            else:
+                self.policy(run)
+        elif run.problem.knapsacks is not None:
+            self._knapsacks(run)
+        elif (part := forms.simplified(run)) is not None and not part.proven:
+            self._simplified(part)
+
+    def _simplified(self, run: Run[Model]) -> None:
+        model = run.problem
+        if self.memory_limit is not None and (groups := grouping(model)) is not None:
+            spend(run, GroupProver(run, groups, self.memory_limit))
+        elif model.m == 1:
+            for form in forms.one_row(run):
+                if not finished(run) and (part := forms.knapsack(run, *form)) is not None:
+                    self._as_a_try(part, 1 if model.low[0] == NO_LOW else 0.6)
+        elif (part := forms.dense_packing(run)) is not None:
+            self.policy(part)
+            return
+        if not finished(run):
+            run.budget.out_of_memory = False
+            self.policy(forms.without_duplicates(run))
+
+    def _as_a_try(self, part: Part[Any], share: float) -> None:
+        """Solve a form whose best selection may be none of the parent's, and leave time for another way."""
+        if share < 1:
+            part.limit(share, math.inf if self.memory_limit is not None else SECOND)
+        self.solve(part)
+
+    def _knapsacks(self, run: Run[Model]) -> None:
+        """Solve them as one and split that, which usually proves it. Else try the next best, or every placing."""
+        model, capacities = run.problem, usable_capacities(run.problem)
+        whole = Part(run, as_one(model, capacities), 0, lambda x: _if_it_fits_one(model, x))
+        self._as_a_try(whole, 0.5)
+        if whole.value > run.value:
+            splitter = Splitter(run, capacities, whole.x)
+            splitter.advance(0)  # even if time is up, rather than return nothing
+            spend(
+                run, splitter, min(_SPLITTING_WORK * whole.x.sum(dtype=float).clip(0, 200) ** 2, run.budget.share(0.3))
+            )
+        if run.going and self.memory_limit is not None and whole.proven and len(capacities) <= MOST_KNAPSACKS:
+            _sift(run, whole, capacities, self.memory_limit)
+        if not finished(run):
+            everywhere = expanded(model, capacities)
+            run.budget.charge(everywhere.size // 2)
+            part = Part(run, everywhere, everywhere.floor - model.floor, lambda x: x.reshape(len(capacities), -1))
+            if run.value != NOTHING:
+                part.offer(run.x.ravel(), run.value - part.offset)
+            self.solve(part)
+
+
+def _sift(run: Run[Model], whole: Run[Model], capacities: Integers, memory_limit: int) -> None:
+    restriction, _ = restricted(whole.problem, keep_all=True)
+    if restriction is not None and whole.x.sum(dtype=float) <= MOST_ITEMS:
+        relaxation = relax(Part(run, restriction.model, restriction.offset, lambda _: None))
+        listing = bands(run, restriction, relaxation, whole.value, _BAND, memory_limit)
+        spend(run, Sieve(run, capacities, listing), run.budget.share(0.6))
+
+
+def _if_it_fits_one(model: Model, x: Integers) -> Integers | None:
+    assert model.knapsacks is not None
+    fitting = (model.knapsacks.weights @ x <= model.knapsacks.capacities).all(axis=1)
+    return (fitting & (fitting.cumsum() == 1))[:, None] * x if fitting.any() else None

@@ -1,0 +1,98 @@
+"""A result as ``bmhs solve`` prints it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+import numpy as np
+
+from .._model.weights import loads
+from .._support.terminal import percent, print_table, printable
+from ..instance import Instance
+from ..io.writing import selection_rows, weight_headings
+from ..result import Result, plain
+
+_SHOWN = 30  # items on screen; the last few of a longer selection follow a gap
+_TAIL = 5
+_COLUMNS = 10
+_LIMITS = 100  # constraints or knapsacks that get a line each
+
+
+def _text(cell: object) -> str:
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def _quality(result: Result) -> str:
+    return "optimal" if result.optimal else f"gap {percent(result.gap)}, bound {result.bound}"
+
+
+def _filling(load: Any, capacity: Any) -> str:
+    share = f" ({float(load) / float(capacity):.1%})" if 0 < capacity < 1e300 else ""
+    return f"{_text(load)} of {_text(capacity)}{share}"
+
+
+def _listing(instance: Instance, counts: Any, most: int) -> str:
+    items = np.flatnonzero(counts)
+    labels = (str(item) if instance.names is None else instance.names[item] for item in items[:most])
+    texts = [label + f" × {counts[item]:,}" * int(counts[item] > 1) for label, item in zip(labels, items, strict=False)]
+    return ", ".join(texts + [f"and {len(items) - most:,} more"] * (len(items) > most)) or "nothing"
+
+
+def _method(result: Result) -> str:
+    effort = f"seed {result.seed}, {result.iterations:,} iterations, " if result.iterations else ""
+    stop = "" if result.stop_reason == "optimal" else f", stopped: {result.stop_reason.replace('_', ' ')}"
+    return f"{result.method}, {effort}{result.runtime:.2g} s{stop}"
+
+
+def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
+    """How each constraint or knapsack stands."""
+    if result.knapsacks is None:
+        weights = plain(result.weight) if isinstance(result.weight, np.ndarray) else [result.weight]
+        lines = list(zip(weight_headings(instance), map(_filling, weights, instance.capacities), strict=True))
+    else:
+        lines = []
+        for number, (items, capacities) in enumerate(zip(result.knapsacks, instance._knapsacks or (), strict=True), 1):
+            counts = np.bincount(items, minlength=instance.n).astype(np.int64)
+            filled = ", ".join(map(_filling, plain(loads(instance.rows, counts)), capacities))
+            lines.append((f"knapsack {number}", f"{filled}: {_listing(instance, counts, 8)}"))
+    return lines[:_LIMITS] + [("...", f"{len(lines) - _LIMITS:,} more")] * (len(lines) > _LIMITS)
+
+
+def report(instance: Instance, result: Result) -> None:
+    headings, rows, count = selection_rows(instance, result, (_SHOWN - _TAIL, _TAIL), _COLUMNS)
+    texts = [list(map(_text, row)) for row in rows]
+    if count > len(rows):
+        texts.insert(-_TAIL, [f"... {count - len(rows):,} more"])
+    if texts:
+        print_table(headings, texts, 1)
+        click.echo()
+
+    copies = f", {sum(result.counts[result.items].tolist()):,} copies" if instance.quantity is not None else ""
+    lines = [
+        ("items", f"{len(result.items):,} of {instance.n:,}{copies}" + " (--output lists all)" * (count > len(rows))),
+        ("value", f"{_text(result.value)} ({_quality(result)})"),
+        *_limits(instance, result),
+        *(rule._standing(result.counts, instance._items)[1:] for rule in instance.rules),
+        ("method", _method(result)),
+    ]
+    width = max(len(printable(label)) for label, _ in lines)
+    for label, text in lines:
+        click.echo(f"{printable(label):{width}}  {printable(text)}")
+
+
+def report_top(instance: Instance, results: list[Result]) -> None:
+    """The best in full, and the others by how they differ from it."""
+    best = results[0]
+    report(instance, best)
+    click.echo()
+    rows = [
+        [
+            f"{rank}.",
+            _text(result.value),
+            "proven" if result.optimal else f"bound {result.bound}",
+            *(_listing(instance, np.maximum(0, sign * (result.counts - best.counts)), 6) for sign in (1, -1)),
+        ]
+        for rank, result in enumerate(results, 1)
+    ]
+    print_table(["rank", "value", "place", "with", "without"], [rows[0][:3], *rows[1:]], 5)

@@ -1,0 +1,334 @@
+"""Rules that a selection must keep, besides the capacity. They combine freely in ``solve(rules=[...])``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ._model.blocks import Block, dense_row, single_row
+from ._model.frames import row_labels
+from ._model.items import Items, as_labels, as_references
+from ._model.numbers import Array, Integers, Number, as_column, as_number, is_within, weighted_total
+
+_SIDES = ("at_least", "at_most", "exactly")
+_LISTED = 6  # entries of a rule that a message spells out
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rule:
+    """The base of all rules."""
+
+    _index: ClassVar[Any] = None  # of the pandas column that the rule was made from
+
+    def _arguments(self) -> dict[str, Any]:
+        return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        mine, theirs = self._arguments(), other._arguments()
+        return mine.keys() == theirs.keys() and all(
+            np.array_equal(one, theirs[key]) if isinstance(one, np.ndarray) else one == theirs[key]
+            for key, one in mine.items()
+        )
+
+    def __hash__(self) -> int:
+        return hash((type(self), *self._arguments()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (type(self), self._arguments())
+
+    def __repr__(self) -> str:
+        arguments = (
+            _abridged(one) if isinstance(one, np.ndarray | tuple) else f"{key}={one!r}"
+            for key, one in self._arguments().items()
+        )
+        return f"{type(self).__name__}({', '.join(arguments)})"
+
+    def _block(self, items: Items) -> Block:
+        """The rule as rows, once it has been checked against these items."""
+        raise NotImplementedError
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        """Whether so many copies of each item keep the rule; and a heading and a text that say how it stands."""
+        raise NotImplementedError
+
+
+def _restore(kind: type[Rule], arguments: dict[str, Any]) -> Rule:
+    return kind(**arguments)
+
+
+def _abridged(entries: Any) -> str:
+    first = entries[:_LISTED].tolist() if isinstance(entries, np.ndarray) else list(entries[:_LISTED])
+    return str(first) if len(entries) <= _LISTED else f"{str(first)[:-1]}, ... {len(entries):,} in all]"
+
+
+def _listing(texts: list[str], count: int) -> str:
+    return "; ".join(texts) + (f"; and {count - len(texts):,} more" if count > len(texts) else "")
+
+
+def _as_count(number: Any, where: str) -> Number:
+    count = as_number(number, where)
+    if count < 0 or (count < math.inf and count != int(count)):
+        raise ValueError(f"{where} must be a whole number from 0 up, not {number}")
+    return count if count == math.inf else int(count)
+
+
+def _check_limits(rule: Any, checked: Any) -> None:
+    name = type(rule).__name__
+    if all(getattr(rule, side) is None for side in _SIDES):
+        raise ValueError(f"{name} needs at_least, at_most or exactly")
+    for side in _SIDES:
+        if (limit := getattr(rule, side)) is not None:
+            object.__setattr__(rule, side, checked(limit, f"{side} of {name}"))
+    if (
+        rule.exactly is not None
+        and not isinstance(rule.exactly, dict)
+        and (rule.at_least, rule.at_most) != (None, None)
+    ):
+        raise ValueError(f"{name} takes exactly, or else at_least and at_most, but not both")
+
+
+def _range(at_least: Any, at_most: Any, exactly: Any) -> tuple[Number, Number]:
+    lows, highs = ([one for one in (side, exactly) if one is not None] for side in (at_least, at_most))
+    return max(lows, default=-math.inf), min(highs, default=math.inf)
+
+
+def _sides(low: Number, high: Number) -> tuple[list[Number], list[Number]]:
+    return [low] * (low != -math.inf), [high] * (high != math.inf or low == -math.inf)
+
+
+def _spelled(low: Number, high: Number) -> str:
+    sides = [f"at least {low}"] * (low > -math.inf) + [f"at most {high}"] * (high < math.inf)
+    return f"exactly {low}" if low == high else ", ".join(sides) or "free"
+
+
+def _keep_column(rule: Any, field: str, column: Any) -> None:
+    """Store a checked column, and what a pandas or polars one knows about itself."""
+    given = getattr(rule, field)
+    if rule.name is None and isinstance(getattr(given, "name", None), str):
+        object.__setattr__(rule, "name", given.name or None)
+    vars(rule).update({field: column, "_index": row_labels(given)})
+
+
+def _check_length(rule: Rule, what: str, length: int, items: Items) -> None:
+    if length != items.n:
+        raise ValueError(f"{type(rule).__name__} has {length} {what} for {items.n} items")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Count(Rule):
+    """Limits on the number of items, counting every copy."""
+
+    at_least: int | None = None
+    at_most: int | None = None
+    exactly: int | None = None
+
+    def __post_init__(self) -> None:
+        _check_limits(self, _as_count)
+
+    def _block(self, items: Items) -> Block:
+        sides = _sides(*_range(self.at_least, self.at_most, self.exactly))
+        return single_row("the counts", np.arange(items.n), np.ones(items.n, np.int64), *sides)
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        (low, high), count = _range(self.at_least, self.at_most, self.exactly), sum(counts[counts > 0].tolist())
+        return low <= count <= high, "count", f"{count} ({_spelled(low, high)})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Groups(Rule):
+    """Limits on the number of items with each label, counting every copy.
+
+    Parameters
+    ----------
+    labels
+        One for each item. An item whose label is None, NaN or blank is in no group.
+    at_least, at_most, exactly
+        One number for every group, or a mapping from labels to numbers, which leaves the other labels free.
+    name
+        What the labels are, for messages.
+    """
+
+    labels: Any
+    _: KW_ONLY
+    at_least: int | Mapping[Any, int] | None = None
+    at_most: int | Mapping[Any, int] | None = None
+    exactly: int | Mapping[Any, int] | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        _keep_column(self, "labels", as_labels(self.labels))
+        _check_limits(self, self._checked)
+
+    def _checked(self, limit: Any, where: str) -> Any:
+        if not hasattr(limit, "items"):
+            return _as_count(limit, where)
+        groups = self._groups[0]
+        for label, _ in limit.items():
+            if label not in groups:
+                known = _abridged(tuple(groups))
+                raise ValueError(f"{where} names the label {label!r}, which no item has; the labels are {known}")
+        return {label: _as_count(number, f"{where} for {label!r}") for label, number in limit.items()}
+
+    @cached_property
+    def _groups(self) -> tuple[dict[Hashable, int], Array]:
+        """Each label's number, and each item's; -1 for none."""
+        numbers = {label: number for number, label in enumerate(dict.fromkeys([None, *self.labels]), -1)}
+        of_items = np.fromiter(map(numbers.__getitem__, self.labels), np.intp, len(self.labels))
+        del numbers[None]
+        return numbers, of_items
+
+    def _ranges(self) -> list[tuple[Number, Number]]:
+        """One for all groups, or one for each."""
+        limits = [getattr(self, side) for side in _SIDES]
+        if not any(isinstance(limit, dict) for limit in limits):
+            return [_range(*limits)]
+        return [
+            _range(*(one.get(label) if isinstance(one, dict) else one for one in limits)) for label in self._groups[0]
+        ]
+
+    def _block(self, items: Items) -> Block:
+        _check_length(self, "labels", len(self.labels), items)
+        groups, of_items = self._groups
+        order = np.argsort(of_items, kind="stable")
+        starts = np.cumsum(np.bincount(of_items + 1, minlength=len(groups) + 1))
+        members, ranges = order[starts[0] :], self._ranges()
+        lows, highs = ([one[side] for one in ranges] for side in (0, 1))
+        return Block("the counts", starts - starts[0], members, np.ones(len(members), np.int64), lows, highs)
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        (groups, of_items), ranges = self._groups, self._ranges()
+        taken = np.zeros(len(groups) + 1, np.int64)
+        np.add.at(taken, of_items, counts)
+        sums, each = taken[:-1].tolist(), ranges * len(groups) if len(ranges) == 1 else ranges
+        kept = all(low <= count <= high for count, (low, high) in zip(sums, each, strict=False))
+        if len(ranges) == 1 and len(groups) > _LISTED:
+            seen = " to ".join(map(str, sorted({min(sums), max(sums)})))
+            return kept, self.name or "groups", f"{seen} in each of {len(groups):,} ({_spelled(*ranges[0])})"
+        texts = [
+            f"{label} {n} ({_spelled(*limits)})" for label, n, limits in zip(groups, sums[:20], each, strict=False)
+        ]
+        return kept, self.name or "groups", _listing(texts, len(groups))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Total(Rule):
+    """Limits on the sum of an amount, of any sign, over the items and their copies.
+
+    Parameters
+    ----------
+    amounts
+        One number for each item. Decimals stay exact, so an exact sum of cents is exact.
+    name
+        What the amounts are, for messages.
+    """
+
+    amounts: Any
+    _: KW_ONLY
+    at_least: Number | None = None
+    at_most: Number | None = None
+    exactly: Number | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        _keep_column(self, "amounts", as_column(self.amounts, "amounts"))
+        self.amounts.flags.writeable = False
+        _check_limits(self, as_number)
+
+    def _block(self, items: Items) -> Block:
+        _check_length(self, "amounts", len(self.amounts), items)
+        name = f"the amounts of {self.name!r}" if self.name else "the amounts of a Total"
+        return dense_row(name, self.amounts, *_sides(*_range(self.at_least, self.at_most, self.exactly)))
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        low, high = _range(self.at_least, self.at_most, self.exactly)
+        total = weighted_total(self.amounts, counts)
+        text = f"{str(total).removesuffix('.0')} ({_spelled(low, high)})"
+        return is_within(self.amounts, counts, low, high), self.name or "total", text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Pairs(Rule):
+    pairs: Any
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pairs", as_references(self.pairs, f"the pairs of {type(self).__name__}", 2))
+
+    def _rows(self, items: Items, second: int, high: int) -> Block:
+        """Whether the first is taken, plus `second` times whether the second is, is at most `high`."""
+        pairs = items.indices(self.pairs, type(self).__name__)
+        amounts = np.tile(np.array([1, second], np.int64), (len(pairs), 1))
+        amounts[pairs[:, 0] == pairs[:, 1]] = 1 + second, 0
+        starts = np.arange(0, pairs.size + 1, 2, dtype=np.intp)
+        return Block("the pairs", starts, pairs.ravel(), amounts.ravel(), (), [high], counts_copies=False)
+
+    def _taken(self, counts: Integers, items: Items) -> Array:
+        return counts[items.indices(self.pairs, type(self).__name__).T] > 0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Conflicts(_Pairs):
+    """Pairs of items, by index or name, that must not both be taken."""
+
+    def _block(self, items: Items) -> Block:
+        return self._rows(items, 1, 1)
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        first, second = self._taken(counts, items)
+        broken = np.count_nonzero(first & second)
+        return not broken, "conflicts", f"{len(first) - broken:,} of {len(first):,} kept apart"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Requires(_Pairs):
+    """Pairs of items, by index or name, in which the first is taken only with at least one of the second."""
+
+    def _block(self, items: Items) -> Block:
+        return self._rows(items, -1, 0)
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        first, second = self._taken(counts, items)
+        broken = np.count_nonzero(first & ~second)
+        return not broken, "requires", f"{len(first) - broken:,} of {len(first):,} met, {first.sum():,} in use"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Listed(Rule):
+    items: Any
+    _taken: ClassVar[bool]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "items", as_references(self.items, f"the items of {type(self).__name__}"))
+
+    def _block(self, items: Items) -> Block:
+        listed = items.indices(self.items, type(self).__name__)
+        starts, ones = np.arange(len(listed) + 1, dtype=np.intp), np.ones(len(listed), np.int64)
+        return Block("the counts", starts, listed, ones, [1] * self._taken, [0] * (not self._taken))
+
+    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+        listed = items.indices(self.items, type(self).__name__)
+        text = _listing([items.short(item) for item in listed[:_LISTED]], len(listed))
+        return bool(((counts[listed] > 0) == self._taken).all()), "included" if self._taken else "excluded", text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Include(_Listed):
+    """Items, by index or name, of which at least one copy must be taken."""
+
+    _taken: ClassVar[bool] = True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exclude(_Listed):
+    """Items, by index or name, that must not be taken."""
+
+    _taken: ClassVar[bool] = False
+
+
+RULES = {kind.__name__.lower(): kind for kind in (Count, Groups, Total, Conflicts, Requires, Include, Exclude)}

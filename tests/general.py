@@ -1,0 +1,146 @@
+"""Random problems with any mixture of quantities, knapsacks and rules, and their selections by brute force."""
+
+import itertools
+import math
+from decimal import Decimal
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+from oracles import exactly
+
+import bmhs_fast as bf
+
+SCALES = [1, 1, 1, 2**50, "cents", "Decimal", "Fraction"]
+
+
+def numbers(rng, n, low, high):
+    """A column, and a function that puts a whole number into its unit."""
+    scale = rng.choice(SCALES)
+    convert = {
+        "cents": lambda k: k / 100,
+        "Decimal": lambda k: Decimal(k) / 10,
+        "Fraction": lambda k: Fraction(k, 3),
+    }.get(scale, lambda k: k * scale)
+    whole = [rng.randint(low, high) for _ in range(n)]
+    return whole, [convert(k) for k in whole], convert
+
+
+def limits(rng, pick):
+    sides = rng.choice([["at_least"], ["at_most"], ["at_most"], ["exactly"], ["at_least", "at_most"]])
+    return dict(zip(sides, sorted(pick() for _ in sides), strict=True))
+
+
+def random_rule(rng, n):
+    kind = rng.choice(["count", "groups", "groups", "total", "total", "conflicts", "requires", "include", "exclude"])
+    if kind == "count":
+        return bf.Count(**limits(rng, lambda: rng.randint(0, n)))
+    if kind == "groups":
+        labels = [rng.choice(["a", "b", "c", None]) for _ in range(n)]
+        sides = limits(rng, lambda: rng.choice([0, 1, 1, 1, 2]))
+        if rng.random() < 0.4:
+            sides = {side: dict.fromkeys(sorted(set(labels) - {None})[:2], one) for side, one in sides.items()}
+        return bf.Groups(labels, **sides)
+    if kind == "total":
+        whole, amounts, convert = numbers(rng, n, rng.choice([0, -6]), 9)
+        return bf.Total(amounts, **limits(rng, lambda: convert(sum(k for k in whole if rng.random() < 0.5))))
+    if kind in ("include", "exclude"):
+        return (bf.Include if kind == "include" else bf.Exclude)([rng.randrange(n)])
+    pairs = [(rng.randrange(n), rng.randrange(n)) for _ in range(rng.randint(1, n))]
+    return bf.Conflicts(pairs) if kind == "conflicts" else bf.Requires(pairs)
+
+
+def random_problem(seed):
+    """The arguments of an Instance, with at most a few thousand selections."""
+    rng = Random(seed)
+    with_quantity = rng.random() < 0.5
+    n = rng.randint(1, 5 if with_quantity else 8)
+    problem = {
+        "values": numbers(rng, n, rng.choice([1, 0, -5]), rng.choice([3, 30]))[1],
+        "minimize": rng.random() < 0.3,
+    }
+    problem["rules"] = [random_rule(rng, n) for _ in range(rng.choice([0, 1, 1, 2, 2, 3]))]
+    rows = [numbers(rng, n, rng.choice([0, 3]), 9) for _ in range(rng.choice([0, 1, 1, 1, 2]) or not problem["rules"])]
+    if rows:
+        problem["weights"] = [row for _, row, _ in rows]
+        if rng.random() < 0.35:
+            problem["knapsacks"] = [[unit(rng.randint(0, 10)) for *_, unit in rows] for _ in range(rng.randint(1, 3))]
+        else:
+            problem["capacity"] = [unit(rng.randint(0, 4 * n)) for *_, unit in rows]
+    if with_quantity:
+        heavy = [bool(rows) and rows[0][0][item] >= 5 for item in range(n)]
+        problem["quantity"] = [rng.choice([0, 1, 2, 3, math.inf if heavy[item] else 2]) for item in range(n)]
+    return problem
+
+
+def total(column, counts):
+    return sum(exactly(one) * int(count) for one, count in zip(column, counts, strict=True))
+
+
+def keeps(rule, counts):
+    def within(number, label=None):
+        sides = [
+            one.get(label) if isinstance(one, dict) else one for one in (rule.at_least, rule.at_most, rule.exactly)
+        ]
+        tests = (number.__ge__, number.__le__, number.__eq__)
+        return all(test(exactly(one)) for test, one in zip(tests, sides, strict=True) if one is not None)
+
+    if isinstance(rule, bf.Groups):
+        return all(
+            within(total([int(one == label) for one in rule.labels], counts), label)
+            for label in set(rule.labels) - {None}
+        )
+    if isinstance(rule, bf.Count | bf.Total):
+        return within(total(rule.amounts if isinstance(rule, bf.Total) else [1] * len(counts), counts))
+    if isinstance(rule, bf.Include | bf.Exclude):
+        return all((counts[item] > 0) == isinstance(rule, bf.Include) for item in rule.items)
+    return not any(counts[a] and bool(counts[b]) == isinstance(rule, bf.Conflicts) for a, b in rule.pairs)
+
+
+def can_be_placed(columns, rooms):
+    if not columns:
+        return True
+    for index, room in enumerate(rooms):
+        left = tuple(space - weight for space, weight in zip(room, columns[0], strict=True))
+        if min(left) >= 0 and can_be_placed(columns[1:], [*rooms[:index], left, *rooms[index + 1 :]]):
+            return True
+    return False
+
+
+def all_selections(problem):
+    """The value of each feasible selection, by its counts."""
+    n, weights = len(problem["values"]), [list(map(exactly, row)) for row in problem.get("weights", [])]
+    rooms = [tuple(map(exactly, one)) for one in problem.get("knapsacks") or [problem.get("capacity", [])]]
+    most = [6 if copies == math.inf else copies for copies in problem.get("quantity", [1] * n)]
+    found = {}
+    for counts in itertools.product(*(range(copies + 1) for copies in most)):
+        if all(total(row, counts) <= sum(room[k] for room in rooms) for k, row in enumerate(weights)):
+            columns = [tuple(row[item] for row in weights) for item in range(n) for _ in range(counts[item])]
+            kept = all(keeps(rule, counts) for rule in problem["rules"])
+            if kept and (len(rooms) == 1 or can_be_placed(sorted(columns, reverse=True), rooms)):
+                found[counts] = total(problem["values"], counts)
+    return found
+
+
+def check_general(result, problem, selections, best):
+    """Everything that a result promises; `best` is the value that its bound must cover."""
+    counts, sign = tuple(result.counts.tolist()), -1 if problem["minimize"] else 1
+    assert counts in selections and exactly(result.value) == selections[counts]
+    assert (
+        result.x.tolist() == [count > 0 for count in counts]
+        and result.items.tolist() == np.flatnonzero(counts).tolist()
+    )
+    assert sign * exactly(result.bound) >= max(sign * best, sign * selections[counts])
+    assert result.optimal == (result.bound == result.value) == (result.gap == 0)
+    assert [exactly(one) for one in result.weight] == [total(row, counts) for row in problem.get("weights", [])] or any(
+        isinstance(one, float) for one in result.weight
+    )
+    found = [sign * step.value for step in result.history]
+    assert found == sorted(set(found)) and result.history[-1].value == result.value
+    if "knapsacks" not in problem:
+        assert result.knapsacks is None
+        return
+    placed = [np.bincount(items, minlength=len(counts)) for items in result.knapsacks]
+    assert tuple(np.sum(placed, axis=0).tolist()) == counts
+    for inside, capacities in zip(placed, problem["knapsacks"], strict=True):
+        assert all(total(row, inside) <= exactly(one) for row, one in zip(problem["weights"], capacities, strict=True))

@@ -1,0 +1,71 @@
+"""Every mixture of quantities, knapsacks and rules, against brute force."""
+
+import io
+import json
+import os
+import pickle
+
+import pytest
+from general import all_selections, check_general, random_problem
+
+import bmhs_fast as bf
+from bmhs_fast._strategy import provers, top
+from bmhs_fast.io.writing import instance_text
+
+BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 5)
+
+
+def cases(batch):
+    for seed in range(30 * batch, 30 * batch + 30):
+        problem = random_problem(seed)
+        selections = all_selections(problem)
+        yield problem, bf.Instance(**problem), selections, sorted(selections.values(), reverse=not problem["minimize"])
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
+    if batch % 2:  # so that harmony search and the reduced tree get their turn
+        monkeypatch.setattr(provers, "_QUICK_TRY", 0)
+    for problem, instance, selections, values in cases(batch):
+        for method, iterations in (("auto", None), ("exact", None), ("exact", 2), ("bmhs+", 3000)):
+            try:
+                result = bf.solve(instance, method=method, iterations=iterations, seed=1)
+            except bf.Infeasible as error:
+                assert not selections and set(error.rules) <= set(instance.rules)
+                assert not all_selections(problem | {"rules": error.rules})
+            except bf.NoSelection:
+                assert iterations and (method == "exact" or len(selections) < 3)
+            else:
+                check_general(result, problem, selections, values[0])
+                assert iterations or (result.optimal and result.stop_reason == "optimal")
+                again = bf.solve(instance, method="bmhs+", iterations=0, initial=result)
+                check_general(again, problem, selections, values[0])
+                assert again.value <= result.value if problem["minimize"] else again.value >= result.value
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_the_k_best(batch, monkeypatch):
+    if batch % 2:  # splitting alone
+        monkeypatch.setattr(top, "_list_near_the_best", lambda *_: None)
+    for problem, instance, selections, values in cases(batch):
+        if not selections:
+            with pytest.raises(bf.Infeasible):
+                bf.top(instance, 6)
+            continue
+        results = bf.top(instance, 6)
+        listed = [tuple(result.counts.tolist()) for result in results]
+        assert len(set(listed)) == len(listed) and [selections[counts] for counts in listed] == values[:6]
+        for result, counts in zip(results, listed, strict=True):
+            check_general(result, problem, selections, selections[counts])
+            assert result.optimal
+
+
+def test_pickles_and_json_keep_everything():
+    for seed in range(300):
+        instance = bf.Instance(**random_problem(seed))
+        assert pickle.loads(pickle.dumps(instance)) == instance == instance.replace()
+        text = instance_text(instance, "json")
+        again = bf.read(io.StringIO(text))
+        assert json.loads(instance_text(again.replace(name=None), "json")) == json.loads(text)
+        if "Fraction" not in repr(random_problem(seed)) and "Decimal" not in repr(random_problem(seed)):
+            assert again == instance
