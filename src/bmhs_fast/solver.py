@@ -86,11 +86,11 @@ def solve(
         If the run stops before it has a selection that keeps the rules; `Infeasible` if it proves that none does.
     """
     is_plain = quantity is None and knapsacks is None and rules is None and minimize is None
-    if is_plain and iterations is None and target is None and initial is None and callback is None:
-        result = solve_directly(values, weights, capacity, method, seed, time_limit, workers)
-        if result is not None:
-            return result
-    options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress)
+    is_quick = is_plain and iterations is None and target is None and initial is None and callback is None
+    begun = solve_directly(values, weights, capacity, method, seed, time_limit, workers) if is_quick else None
+    if type(begun) is Result:
+        return begun
+    options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress, begun)
     extras = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
     return conduct(search, as_instance(values, weights, capacity, **extras), options)
 

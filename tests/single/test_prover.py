@@ -1,5 +1,7 @@
 """The proof for one constraint, and each of its parts by itself, against a plain dynamic programme."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,10 @@ from oracles import check_instance, grouped, new_run, table_optimum
 
 import bmhs_fast as bf
 from bmhs_fast._single import prover
+from bmhs_fast._single.expanding_core import ExpandingCore
+from bmhs_fast._single.programme import Programme
 from bmhs_fast._single.sweep import Sweep
+from bmhs_fast._strategy.short_cut import solve_directly
 from bmhs_fast.datasets import KINDS
 
 SINGLE = [kind for kind in KINDS if kind != "chu-beasley"]
@@ -31,13 +36,9 @@ def test_one_constraint_with_every_helper_at_work(instance, factor):
     )
     assert bf.solve(instance).value == optimum
     with pytest.MonkeyPatch.context() as patch:
-        for name, early in {
-            "_FIRST_WORK": 30 - instance.n // 4,
-            "_COUNTING_WORK": 0,
-            "_HEAD_START": 50,
-            "_FIRST_WIDTH": 4,
-        }.items():
-            patch.setattr(prover, name, early)
+        patch.setattr(prover, "Programme", partial(Programme, first_work=30))
+        patch.setattr(prover, "_HEAD_START", 50)
+        patch.setattr(prover, "_FIRST_WIDTH", 4)
         for steps in (0, 3, 40, 200, None):
             result = bf.solve(instance, method=bf.Exact(), iterations=steps)
             check_instance(result, instance, optimum)
@@ -64,8 +65,46 @@ def test_the_standard_classes_are_proven(kind):
     assert bf.solve(large).optimal
 
 
+@st.composite
+def correlated(draw):
+    """Values near a line or a curve in the weights, which may be alike: where the number of items matters."""
+    rng, n = np.random.default_rng(draw(st.integers(0, 10**6))), draw(st.sampled_from([40, 150, 700]))
+    lightest, spread = draw(st.sampled_from([1, 1, 300, 20_000])), draw(st.sampled_from([30, 400, 3000]))
+    weights = rng.integers(lightest, lightest + spread, n)
+    slope, power = draw(st.sampled_from([0, 1, 1, 3])), draw(st.sampled_from([1, 1, 0.8]))
+    noise = rng.integers(0, draw(st.sampled_from([1, 4, 30, 500])), n) * draw(st.sampled_from([1, 7]))
+    values = (slope * weights**power).astype(np.int64) + draw(st.integers(-spread // 4, spread)) + noise
+    return bf.Instance(values.clip(1), weights, int(weights.sum() * draw(st.floats(0.05, 0.9))))
+
+
+@given(correlated())
+def test_the_helpers_agree_with_the_core_alone(instance):
+    problem, watch = instance._problem, new_run(instance).watch
+    if problem.n:
+        arguments = problem.values, problem.weights[0], int(problem.capacity[0]), 1, 1 << 28, watch
+        alone, helped = ExpandingCore(*arguments), ExpandingCore(*arguments)
+        Programme(alone, 1, first_work=10**12).run(10**7, 10**9)
+        programme = Programme(helped, 1, first_work=30)
+        while not helped.done and helped.work < 10**7:
+            programme.run(50 + helped.work // 3, 10**9)
+            assert helped.bound >= alone.value and helped.value <= alone.bound
+        assert problem.fits(helped.selection) and problem.values @ helped.selection == helped.value
+
+
+def test_the_general_route_goes_on_where_the_short_cut_stops():
+    instance = bf.generate("circle", 3000, data_range=10_000)
+    values, weights = np.append([0, 5, 9], 6 * instance.values), np.append([1, 0, 10**7], instance.weights)
+    assert isinstance(solve_directly(values, weights, instance.capacity, "auto", None, None, None), Programme)
+    result = bf.solve(values, weights, instance.capacity)
+    assert result.optimal and result.value == 6 * bf.solve(instance, method=bf.Exact()).value + 5
+
+
+def test_a_large_circle_is_proven_by_default():
+    assert bf.solve(bf.generate("circle", 10_000, data_range=10_000)).optimal
+
+
 def test_long_histories_survive_garbage_collection(monkeypatch):
-    monkeypatch.setattr(prover, "_FIRST_WORK", 10**12)
+    monkeypatch.setattr(prover, "Programme", partial(Programme, first_work=10**12))
     monkeypatch.setattr(prover, "_MOST_SWEPT", 0)
     instance = bf.generate("multiple-strongly-correlated", 700, data_range=3000, tightness=0.3)
     result = bf.solve(instance, method=bf.Exact())

@@ -11,7 +11,7 @@ from .._model.numbers import LARGEST, Array, Integers
 from .._model.pieces import pieces
 from .._run.state import Run
 from .._single.expanding_core import ExpandingCore
-from .._single.pairing import look_ahead, remaining
+from .._single.programme import Programme
 
 _FILLING_WORK = 20_000  # for one knapsack's subset sum
 _MEMORY = 1 << 26
@@ -90,9 +90,7 @@ class Splitter:
         chosen = np.ones(len(weights), bool)
         if int(weights.sum()) > capacity:
             core = ExpandingCore(weights, weights, capacity, 1, _MEMORY, self.run.watch)
-            core.run(_FILLING_WORK, LARGEST)
-            if not core.done:
-                look_ahead(core, remaining(core)[:100], _FILLING_WORK, False)
+            Programme(core, 1).run(_FILLING_WORK, LARGEST)
             chosen = core.selection
             self.run.budget.charge(core.work + 2 * len(weights))
         np.add.at(taken, owners[chosen], sizes[chosen])

@@ -5,6 +5,10 @@ from libc.stdint cimport int64_t, uint64_t
 from bmhs_fast._support.compat cimport high_product, product_less
 from bmhs_fast._run.watch cimport Watch
 
+
+cdef extern from *:
+    const uint64_t MIXER "0x9E3779B97F4A7C15ULL"
+
 cdef enum:
     SHORT_RUN = 12  # sorted by insertion
     MOST_SPANS = 64  # sampled pivots split nearly evenly, so 2**28 items need about 30
@@ -47,7 +51,7 @@ cdef inline bint precedes(const Item* a, const Item* b) noexcept nogil:
     """
     if <uint64_t>a.value * <uint64_t>b.weight == <uint64_t>b.value * <uint64_t>a.weight:
         if high_product(a.value, b.weight) == high_product(b.value, a.weight):
-            return <uint64_t>a.weight * 0x9E3779B97F4A7C15ULL < <uint64_t>b.weight * 0x9E3779B97F4A7C15ULL
+            return <uint64_t>a.weight * MIXER < <uint64_t>b.weight * MIXER
     return product_less(b.value, a.weight, a.value, b.weight)
 
 
@@ -80,20 +84,26 @@ cdef inline Py_ssize_t partition(
     """Move the better items to the front and return how many they are, 1 to count-1; 0 if halted."""
     cdef Item pivot = sampled_pivot(items, count, share), moving
     cdef Py_ssize_t k, front = 0, equal = 0
-    cdef int64_t weight = 0
-    cdef bint ahead, same
-    for k in range(count):
-        # No branch depends on the order. Copies of the pivot alternate, starting behind, so both sides
-        # get some.
-        moving = items[k]
-        same = (moving.weight == pivot.weight) & (moving.value == pivot.value)
-        ahead = precedes(&moving, &pivot) | (same & equal)
-        equal ^= same
-        items[k] = items[front]
-        items[front] = moving
-        front += ahead
-        weight += moving.weight & -<int64_t>ahead
-        if k % POLL_ITEMS == POLL_ITEMS - 1 and watch.halted():
+    cdef int64_t weight = 0, pivot_bits = pivot.value | pivot.weight
+    cdef bint ahead, same, large
+    cdef uint64_t left, right, mixed = <uint64_t>pivot.weight * MIXER
+    cdef Py_ssize_t start = 0
+    while start < count:
+        # Only a tie takes a branch. Copies of the pivot alternate, starting behind, so both sides get some.
+        for k in range(start, min(count, start + POLL_ITEMS)):
+            moving = items[k]
+            left, right = <uint64_t>moving.value * pivot.weight, <uint64_t>pivot.value * moving.weight
+            ahead, large = left > right, (moving.value | moving.weight | pivot_bits) >> 31 != 0
+            if large or left == right:
+                same = (moving.weight == pivot.weight) & (moving.value == pivot.value)
+                ahead = precedes(&moving, &pivot) if large else <uint64_t>moving.weight * MIXER < mixed
+                ahead, equal = ahead | (same & equal), equal ^ same
+            items[k] = items[front]
+            items[front] = moving
+            front += ahead
+            weight += moving.weight & -<int64_t>ahead
+        start += POLL_ITEMS
+        if start < count and watch.halted():
             return 0
     if front == 0:  # the pivot is the one best item
         for k in range(count):

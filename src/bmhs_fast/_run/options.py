@@ -41,6 +41,7 @@ class Options:
     initial: Any = None
     callback: Callback | None = None
     progress: bool = False
+    head_start: Any = None  # what the short cut has done on this problem
     started: float = field(default_factory=time.perf_counter)
 
 
@@ -54,6 +55,7 @@ def checked_options(
     initial: Any,
     callback: Callback | None,
     progress: bool,
+    head_start: Any = None,
 ) -> Options:
     method = resolve(method)
     if callback is not None and not callable(callback):
@@ -70,4 +72,5 @@ def checked_options(
         initial,
         callback,
         progress,
+        head_start,
     )

@@ -21,6 +21,7 @@ cdef enum:
 cdef struct Dual:
     double per_weight
     double per_item
+    int64_t threshold  # lighter items are not counted
     double bound
 
 
@@ -31,6 +32,12 @@ cdef struct Sieve:
     int64_t break_value, break_slack
     Dual duals[2]
     int dual_count
+
+
+# The linear bound on the selections that flip an item of one side.
+cdef struct LinearTest:
+    int64_t shortfall, slack, sign
+    double ratio
 
 
 cdef struct Side:
@@ -50,22 +57,29 @@ cdef inline Item* peek(Side* side, Py_ssize_t position, const Sieve* sieve, Watc
     """The item at a position, or NULL. Spans lose their hopeless items before they are sorted."""
     cdef Queue* queue = &side.queue
     cdef Span span
-    cdef Py_ssize_t k, kept
+    cdef Py_ssize_t k, kept, direction
+    cdef int64_t value, weight
+    cdef LinearTest test
     cdef Item* item
+    cdef Item* first
+    cdef Item* front
     while position >= queue.ready:
         if queue.depth == 0 or watch.stop != RUNNING:
             return NULL
         queue.depth -= 1
         span, kept = queue.spans[queue.depth], 0
+        test, value, weight = linear_test(sieve, queue.direction), 0, 0
+        first, direction, front = queue.first, queue.direction, item_at(queue, queue.ready)
         for k in range(span.start, span.stop):
-            item = item_at(queue, k)
-            if worth_flipping(side, item, sieve):
-                item_at(queue, queue.ready + kept)[0] = item[0]
+            item = first + k * direction
+            if passes(&test, item) and passes_the_rest(side, item, sieve):
+                front[kept * direction] = item[0]
                 kept += 1
             else:
-                dequeue(queue, item, 1)
+                value, weight = value + item.value, weight + item.weight
             if polled(k, watch):
                 return NULL
+        queue.value, queue.weight = queue.value - value, queue.weight - weight
         if not sort_nearest(queue, kept, watch):
             return NULL
     return item_at(queue, position)
@@ -82,15 +96,25 @@ cdef inline Item* head(Side* side, const Sieve* sieve, Watch watch) noexcept nog
     return item
 
 
+cdef inline LinearTest linear_test(const Sieve* sieve, Py_ssize_t sign) noexcept nogil:
+    cdef double ratio = <double>sieve.break_item.value / <double>sieve.break_item.weight
+    return LinearTest(sieve.goal - sieve.break_value, sieve.break_slack, sign, ratio)
+
+
+cdef inline bint passes(const LinearTest* test, const Item* item) noexcept nogil:
+    cdef double offered = <double>(test.slack - test.sign * item.weight) * test.ratio
+    return offered + ROUNDING * fabs(offered) >= <double>(test.shortfall - test.sign * item.value)
+
+
 cdef inline bint worth_flipping(const Side* side, const Item* item, const Sieve* sieve) noexcept nogil:
     """Whether the goal might need this item the other way round than the break solution has it."""
+    cdef LinearTest test = linear_test(sieve, side.queue.direction)
+    return passes(&test, item) and passes_the_rest(side, item, sieve)
+
+
+cdef inline bint passes_the_rest(const Side* side, const Item* item, const Sieve* sieve) noexcept nogil:
     cdef Py_ssize_t sign = side.queue.direction, k
-    cdef double needed = <double>(sieve.goal - sieve.break_value - sign * item.value)
-    cdef double offered = <double>(sieve.break_slack - sign * item.weight) * (
-        <double>sieve.break_item.value / <double>sieve.break_item.weight
-    )
-    if offered + ROUNDING * fabs(offered) < needed:
-        return False
+    cdef double offered
     for k in range(side.useless_count):
         if (
             sign * item.weight >= sign * side.useless[k].weight
@@ -98,8 +122,9 @@ cdef inline bint worth_flipping(const Side* side, const Item* item, const Sieve*
         ):
             return False
     for k in range(sieve.dual_count):
-        offered = sign * (item.value - sieve.duals[k].per_weight * item.weight - sieve.duals[k].per_item)
-        if sieve.duals[k].bound + min(0, offered) >= <double>sieve.goal:
+        offered = item.value - sieve.duals[k].per_weight * item.weight
+        offered -= sieve.duals[k].per_item if item.weight >= sieve.duals[k].threshold else 0
+        if sieve.duals[k].bound + min(0, sign * offered) >= <double>sieve.goal:
             return True
     return sieve.dual_count == 0
 

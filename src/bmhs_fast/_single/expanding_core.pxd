@@ -1,3 +1,4 @@
+cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from bmhs_fast._single.frontier cimport Frontier, State
@@ -11,11 +12,13 @@ cdef struct Step:
     Py_ssize_t count  # negative where the positions run backwards
 
 
+@cython.final
+@cython.no_gc
 cdef class ExpandingCore:
     cdef Watch watch
     cdef Item* items
     cdef object item_storage
-    cdef Py_ssize_t n
+    cdef Py_ssize_t n, count  # of items: the room for them, and those in use
     cdef Side sides[2]
     cdef Frontier frontier
     cdef Step* trail
@@ -24,7 +27,8 @@ cdef class ExpandingCore:
     cdef Py_ssize_t* flips
     cdef Py_ssize_t flip_count
     cdef readonly Py_ssize_t break_count
-    cdef readonly int64_t capacity, value, work, steps
+    cdef readonly int64_t capacity, value, steps
+    cdef readonly int64_t work, side_work  # the second was done by other programmes on its behalf
     cdef readonly bint out_of_memory
     cdef int64_t known, ceiling, grain, value_grain
 
@@ -36,6 +40,7 @@ cdef class ExpandingCore:
 
     cdef void take_step(self, Side* side) noexcept nogil
     cdef void adopt(self, const State* state, int64_t value) noexcept nogil
+    cdef void adopt_flips(self, const Item* flips, Py_ssize_t count, int64_t value) noexcept nogil
     cdef void trace(self, const Frontier* frontier, const State* state, const Step* trail) noexcept nogil
     cdef void raise_goal(self, int64_t value) noexcept nogil
     cdef void lower_bound(self, double promise) noexcept nogil

@@ -30,7 +30,7 @@ from bmhs_fast._single.frontier cimport (
     steps_taken,
 )
 from bmhs_fast._lp.ratio_order cimport Queue, item_at, split_at_break
-from bmhs_fast._single.candidates cimport ADD, REMOVE, Dual, dequeue, head, note_useless, peek, slope
+from bmhs_fast._single.candidates cimport ADD, REMOVE, dequeue, head, note_useless, peek, slope
 from bmhs_fast._run.watch cimport RUNNING
 
 
@@ -85,17 +85,19 @@ cdef class ExpandingCore:
         cdef Queue* inside = &self.sides[REMOVE].queue
         cdef Queue* outside = &self.sides[ADD].queue
         cdef Item* items = self.items
+        cdef uint8_t* greedy = self.greedy
+        cdef int64_t taken_value = 0, taken_weight = 0
         cdef Py_ssize_t k, split
-        self.ceiling, self.value_grain = INT64_MAX, 1
+        self.ceiling, self.value_grain, self.count = INT64_MAX, 1, count
         if self.watch.stop != RUNNING:
             return 0
         for k in range(count):
-            value += items[k].value
-            weight += items[k].weight
-            if value_grain != 1:
-                value_grain = gcd(items[k].value, value_grain)
-            if weight_grain != 1:
-                weight_grain = gcd(items[k].weight, weight_grain)
+            value, weight = value + items[k].value, weight + items[k].weight
+        for k in range(count):
+            if value_grain == weight_grain == 1:
+                break
+            value_grain = 1 if value_grain == 1 else gcd(items[k].value, value_grain)
+            weight_grain = 1 if weight_grain == 1 else gcd(items[k].weight, weight_grain)
         self.capacity = capacity - capacity % weight_grain
         self.grain = max(margin, value_grain)
         if count < 10000:  # not worth the cost of releasing the GIL
@@ -106,8 +108,9 @@ cdef class ExpandingCore:
         if split < 0:
             return 0
         for k in range(split):
-            self.greedy[items[k].index] = 1
-            dequeue(inside, &items[k], -1)
+            greedy[items[k].index] = 1
+            taken_value, taken_weight = taken_value + items[k].value, taken_weight + items[k].weight
+        inside.value, inside.weight = taken_value, taken_weight
         outside.value, outside.weight = value - inside.value, weight - inside.weight
         self.sieve.break_item, self.break_count = items[split], split
         self.value = self.sieve.break_value = inside.value
@@ -197,6 +200,14 @@ cdef class ExpandingCore:
         self.value = value
         self.raise_goal(value)
 
+    cdef void adopt_flips(self, const Item* flips, Py_ssize_t count, int64_t value) noexcept nogil:
+        """Make the break solution with these items flipped the best selection."""
+        cdef Py_ssize_t k
+        for k in range(count):
+            self.flips[k] = flips[k].index
+        self.flip_count, self.value = count, value
+        self.raise_goal(value)
+
     cdef void trace(self, const Frontier* frontier, const State* state, const Step* trail) noexcept nogil:
         cdef Py_ssize_t* steps = self.flips + self.n
         cdef Py_ssize_t taken, k
@@ -213,23 +224,9 @@ cdef class ExpandingCore:
         for k in range(self.flip_count):
             x[self.flips[k]] ^= 1
 
-    def run(self, int64_t work, int64_t steps):
-        """Search until proof or a stop, or for about `work` more states and at most `steps` more steps."""
-        work, steps = min(work, INT64_MAX - self.work), min(steps, INT64_MAX - self.steps)
-        with nogil:
-            self.search(self.work + work, self.steps + steps)
-
     def offer(self, int64_t value):
         """Look only for selections better than one found elsewhere."""
         self.raise_goal(value)
-
-    def tighten(self, int64_t bound, duals=()):
-        """Use a bound from elsewhere. Every selection that reaches the goal must obey one of `duals`."""
-        self.ceiling = min(self.ceiling, bound)
-        if duals:
-            self.sieve.dual_count = len(duals)
-            for k, (per_weight, per_item, dual_bound) in enumerate(duals):
-                self.sieve.duals[k] = Dual(per_weight, per_item, dual_bound)
 
     def release(self):
         """Give back the states' memory. The search cannot go on afterwards."""
@@ -245,11 +242,6 @@ cdef class ExpandingCore:
     def bound(self):
         """No selection is worth more, but for gains below the margin."""
         return self.known if self.ceiling < self.sieve.goal else self.ceiling - self.ceiling % self.value_grain
-
-    @property
-    def ratio(self):
-        """The break item's value per weight, which is the dual of the linear relaxation."""
-        return <double>self.sieve.break_item.value / <double>max(1, self.sieve.break_item.weight)
 
     @property
     def selection(self):

@@ -1,8 +1,8 @@
 """A short cut for small problems with one constraint, from the caller's lists straight to a `Result`.
 
 The general route spends longer in Python than the dynamic programme spends on most such problems.
-This one takes only plain input that it can prove within a little work. For anything else, bad input
-included, it returns None and leaves the answer, or the error, to the general route.
+This one takes only plain input. For anything else, bad input included, it returns None and leaves the answer,
+or the error, to the general route. If a little work is not enough, it returns its `Programme` for that to go on with.
 """
 
 from dataclasses import fields as dataclass_fields
@@ -17,18 +17,18 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.dict cimport PyDict_Update
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport INFINITY
-from libc.stdint cimport INT64_MAX, int64_t, uint8_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy
 
 from bmhs_fast._support.compat cimport clock_seconds
 from bmhs_fast._single.expanding_core cimport ExpandingCore
+from bmhs_fast._single.programme cimport FIRST_WORK, Programme
 from bmhs_fast._lp.ratio_order cimport Item
 from bmhs_fast._run.watch cimport Watch
 
 cdef enum:
     MOST_ITEMS = 20000
-    MOST_WORK = 100000  # states; about a millisecond
+    MOST_WORK = 150000  # states; about a millisecond
 
 cdef object empty = np.empty, ndarray = np.ndarray, INT64 = np.dtype(np.int64)
 cdef object BOOL = np.dtype(bool), INDEX = np.dtype(np.intp)
@@ -69,27 +69,27 @@ cdef void* memory_of(object array) except NULL:
 cdef Py_ssize_t length_of(object column) except -2:
     if type(column) is list or type(column) is tuple:
         return len(column)
-    if type(column) is ndarray and column.dtype is INT64 and column.strides == (8,):
+    if type(column) is ndarray and column.dtype == INT64 and column.strides == (8,):
         return len(column)
     return -1
 
 
-cdef bint read_column(object column, Py_ssize_t n, int64_t* out) except -1:
+cdef const int64_t* read_column(object column, Py_ssize_t n, int64_t* room) except? NULL:
+    """An array's own numbers, or a list's in `room`; NULL if one is no plain integer."""
     cdef Py_ssize_t k
     if type(column) is ndarray:
-        memcpy(out, memory_of(column), 8 * n)
-        return True
+        return <const int64_t*>memory_of(column)
     cdef list listed = column if type(column) is list else list(column)
     for k in range(n):
-        if not read_integer(listed[k], &out[k]):
-            return False
-    return True
+        if not read_integer(listed[k], &room[k]):
+            return NULL
+    return room
 
 
 def solve_directly(values, weights, capacity, method, seed, time_limit, workers):
     cdef double started = clock_seconds()
     cdef int64_t room, number
-    cdef Proof proof
+    cdef Proof proof = Proof(0, 0, 0)
     cdef dict fields
     cdef bint auto = type(method) is str and <str>method == "auto"
     if not (auto or (type(method) is str and <str>method == "exact")):
@@ -111,14 +111,17 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
     if not (0 < n <= MOST_ITEMS and length_of(weights) == n and read_integer(capacity, &room) and room >= 0):
         return None
     cdef int64_t* numbers = <int64_t*>malloc(16 * n)
+    cdef const int64_t* gains
+    cdef const int64_t* loads
     try:
-        if not (numbers and read_column(values, n, numbers) and read_column(weights, n, numbers + n)):
-            return None
-        fields = prove(numbers, numbers + n, n, room, &proof)
+        gains = read_column(values, n, numbers) if numbers else NULL
+        loads = read_column(weights, n, numbers + n) if gains else NULL
+        outcome = prove(gains, loads, n, room, &proof) if loads else None
     finally:
         free(numbers)
-    if fields is None:
-        return None
+    if type(outcome) is not dict:
+        return outcome
+    fields = outcome
 
     value, weight, iterations = <object>proof.value, <object>proof.weight, <object>(0 if auto else proof.steps)
     fields["value"] = fields["bound"] = value = value if value_scale is None else value / value_scale
@@ -137,57 +140,63 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
     return result
 
 
-cdef dict prove(const int64_t* values, const int64_t* weights, Py_ssize_t n, int64_t capacity, Proof* proof):
-    """The result's fields, with the selection filled in; None if there is no quick proof."""
+cdef object prove(const int64_t* values, const int64_t* weights, Py_ssize_t n, int64_t capacity, Proof* proof):
+    """The result's fields, with the selection filled in; or the unfinished programme; or None."""
     cdef ExpandingCore core = ExpandingCore.__new__(ExpandingCore)
     core.allocate(n, UNWATCHED)
-    cdef Py_ssize_t k, count = 0
-    cdef int64_t value = 0, weight = 0
+    cdef Item* items = core.items
+    cdef Programme programme
+    cdef Py_ssize_t k, count = 0, useful = 0
+    cdef uint64_t value = 0, weight = 0, signs = 0  # a sum that passes 63 bits shows in `signs` before it can wrap
     for k in range(n):
-        if weights[k] < 0:
-            return None
+        signs |= weights[k]
         if values[k] > 0 and weights[k] <= capacity:
-            if values[k] > INT64_MAX - value or weights[k] > INT64_MAX - weight:
-                return None
-            value += values[k]
-            weight += weights[k]
-            if weights[k]:
-                core.items[count] = Item(values[k], weights[k], k)
-                count += 1
-    cdef bint everything_fits = weight <= capacity
+            value, weight, useful = value + values[k], weight + weights[k], useful + 1
+            signs |= value | weight
+            items[count] = Item(values[k], weights[k], k)
+            count += weights[k] != 0
+    if signs >> 63:
+        return None
+    cdef bint everything_fits = <int64_t>weight <= capacity
     if not everything_fits:
         core.start(count, capacity, 1, MEMORY)
         if n > 30:
             with nogil:
-                core.search(MOST_WORK, INT64_MAX)
+                core.search(FIRST_WORK, INT64_MAX)
         else:
-            core.search(MOST_WORK, INT64_MAX)
+            core.search(FIRST_WORK, INT64_MAX)
         if core.ceiling >= core.sieve.goal:
-            return None
+            programme = Programme.__new__(Programme)
+            programme.begin(core, 1)
+            with nogil:
+                programme.search(MOST_WORK, INT64_MAX)
+            if core.ceiling >= core.sieve.goal:
+                return programme
 
     x = empty(n, BOOL)
     cdef uint8_t* chosen = <uint8_t*>memory_of(x)
-    cdef int64_t searched = 0
     core.write_selection(chosen)
-    value = weight = count = 0
+    cdef int64_t weightless = 0
+    for k in range(n if everything_fits or useful > count else 0):
+        if values[k] > 0 and weights[k] <= (capacity if everything_fits else 0):
+            chosen[k], weightless = True, weightless + values[k]
+    count = 0
     for k in range(n):
-        searched += values[k] * chosen[k]
-        chosen[k] |= (values[k] > 0) & (weights[k] <= (capacity if everything_fits else 0))
-        value += values[k] * chosen[k]
-        weight += weights[k] * chosen[k]
         count += chosen[k]
-    if weight > capacity or searched != core.value:
-        raise RuntimeError("exact misreported its selection; this is a bug in bmhs-fast")
-    items = empty(count, INDEX)
-    cdef Py_ssize_t* listed = <Py_ssize_t*>memory_of(items)
+    indices = empty(count, INDEX)
+    cdef Py_ssize_t* listed = <Py_ssize_t*>memory_of(indices)
     cdef Py_ssize_t filled = 0
-    k = 0
+    k = value = weight = 0
     while filled < count:
         listed[filled] = k
         filled += chosen[k]
         k += 1
+    for k in range(count):
+        value, weight = value + values[listed[k]], weight + weights[listed[k]]
+    if <int64_t>weight > capacity or <int64_t>value != core.value + weightless:
+        raise RuntimeError("exact misreported its selection; this is a bug in bmhs-fast")
 
     cdef dict fields = PROVEN.copy()
-    fields["x"], fields["items"] = x, items
+    fields["x"], fields["items"] = x, indices
     proof[0] = Proof(value, weight, core.steps)
     return fields

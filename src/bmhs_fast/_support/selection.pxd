@@ -1,0 +1,26 @@
+# Order statistics of doubles, without a branch that depends on their order.
+
+cdef inline double kth_largest(double* keys, Py_ssize_t count, Py_ssize_t k) noexcept nogil:
+    """The k-th largest, counting from 0. The keys are reordered."""
+    cdef Py_ssize_t front, at, equal
+    cdef double pivot, key, a, b, c
+    while count > 1:
+        a, b, c = keys[count // 7], keys[count // 2], keys[count - 1 - count // 5]
+        pivot, front, equal = max(min(a, b), min(max(a, b), c)), 0, 0
+        for at in range(count):
+            key = keys[at]
+            keys[at] = keys[front]
+            keys[front] = key
+            front += key > pivot
+            equal += key == pivot
+        if k < front:
+            count = front
+        elif k < front + equal:
+            return pivot
+        else:
+            keys, count, k, front = keys + front, count - front, k - front - equal, 0
+            for at in range(count):
+                keys[front] = keys[at]
+                front += keys[at] < pivot
+            count = front
+    return keys[0]
