@@ -95,7 +95,7 @@ class BMHSPlus(Method):
     cooperation
         Whether the memories share their best selections.
     repair
-        Whether the selections one swap away from each promising harmony are examined.
+        Whether the selections one swap away from each promising harmony are examined, and walks by swaps are made.
     """
 
     name: ClassVar[str] = "bmhs+"

@@ -59,6 +59,13 @@ def test_it_finds_the_optimum_at_any_scale(scale):
     assert bf.solve(scaled, method="bmhs+", seed=1, iterations=300_000, target=optimum).value == optimum
 
 
+@pytest.mark.parametrize(("constraints", "largest"), [(3, 20), (30, 1000), (33, 10**15)])
+def test_walks_are_alike_on_every_path(constraints, largest, on_every_path):
+    instance = bf.generate("chu-beasley", 150, constraints=constraints, data_range=largest)
+    first, *others = on_every_path(lambda: bf.solve(instance, method="bmhs+", seed=2, iterations=200_000))
+    assert all(other == first for other in others)
+
+
 def test_no_item_is_shut_out_for_good():
     problem = bf.generate("uncorrelated", 600, seed=1)._problem
     ranking = Ranking(problem, Relaxation.at(problem, np.array([1.0])), bf.BMHSPlus(hms=2))

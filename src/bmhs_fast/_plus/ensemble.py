@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from random import Random
 from typing import Any
 
@@ -73,22 +72,19 @@ class Ensemble:
         """So far, with a cautious guess to start from."""
         return (self.work + 50 * (10 + self.run.problem.size / self.run.problem.n)) / (self.count + 50)
 
-    def advance(self, work: int, meanwhile: Callable[[], None] | None = None) -> None:
-        """One round, however little `work` is, unless the budget ends sooner.
-
-        This thread does `meanwhile` before it joins in.
-        """
+    def advance(self, work: int) -> None:
+        """One round, however little `work` is, unless the budget ends sooner."""
         patience = max(self.ground.patience, (self.era_improved - self.era_began) // 2)
         if not self.memories or self.count - self.era_improved > patience:
             self._start_era()
         run, memories = self.run, self.memories
         if run.value > self.known:
             self._tell_all(run.x, run.value)
-        affordable = max(0, run.budget.work_left) / (2 if meanwhile else 1) / self._work_per_harmony() + len(memories)
+        affordable = max(0, run.budget.work_left) / self._work_per_harmony() + len(memories)
         count, total = len(memories), int(min(self._round_length(), run.budget.iterations_left, affordable))
         before, work_before = [memory.harmonies for memory in memories], sum(memory.work for memory in memories)
         try:
-            self._play([(total + count - 1 - index) // count for index in range(count)], meanwhile)
+            self._play([(total + count - 1 - index) // count for index in range(count)])
         finally:
             self._collect(before)
         work = sum(memory.work for memory in memories) - work_before + 300 * count + run.problem.n // 20
@@ -98,7 +94,7 @@ class Ensemble:
             for memory in memories:
                 memory.share_with([other for other in memories if other is not memory])
 
-    def _play(self, shares: list[int], meanwhile: Callable[[], None] | None) -> None:
+    def _play(self, shares: list[int]) -> None:
         """Threads take the memories in turn, a slice at a time, so that all finish together."""
 
         def play(task: tuple[Any, int], in_charge: bool) -> tuple[Any, int] | None:
@@ -107,7 +103,7 @@ class Ensemble:
             return (memory, left - _SLICE) if going and left > _SLICE else None
 
         tasks = zip(self.memories, shares, strict=True)
-        self.run.crew.each(play, tasks, alone=shares[0] < 8 * _FIRST_ROUND, meanwhile=meanwhile)
+        self.run.crew.each(play, tasks, alone=shares[0] < 8 * _FIRST_ROUND)
 
     def _collect(self, before: list[int]) -> None:
         """Report the round's finds, numbered as if the memories had taken turns harmony by harmony."""

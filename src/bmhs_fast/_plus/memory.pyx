@@ -5,7 +5,7 @@ nearest the margin plus a random draw of the others, and improves a fresh memory
 
 Members may be slightly overweight, at a price: with many constraints the feasible selections are too
 few and too far apart to move among. Repair does not change a harmony, but looks around it for the
-feasible selections that are the search's results.
+feasible selections that are the search's results. Some episodes are a tabu walk instead, from a known selection.
 """
 
 import numpy as np
@@ -19,6 +19,7 @@ from bmhs_fast._support.compat cimport bit, count_bits, highest_bit, holds, lowe
 from bmhs_fast._support.cpu cimport Harmony, aligned_zeros
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
 from bmhs_fast._plus.subproblem cimport Subproblem
+from bmhs_fast._plus.tabu cimport TabuWalk
 from bmhs_fast._support.rng cimport Rng, below, random_word, seed_rng, uniform
 from bmhs_fast._run.watch cimport Watch
 
@@ -30,11 +31,15 @@ cdef double FROM_ELITES = 0.5  # the share of episodes whose memory starts with 
 cdef double NEAR_MISS = 1.3  # how far below the worst member harmonies are repaired, in the memory's spread
 cdef double UNPAIRED = 0.05  # the share of harmonies that may change the number of items
 cdef double LOOSE_EPISODES = 0.1  # in these, half may, which suits items of very different sizes
+cdef double WALKING = 0.6  # the share of the effort that goes into walks, from 24 constraints up
+cdef double RECOUNT = 0.15  # the share of walks that start with one item more or fewer
 
 cdef enum:
     ELITES = 24
     PATIENCE = 60  # harmonies a member without a new top score, after which an episode ends
     WARM_UP = 20  # harmonies a member before repair is worth its cost
+    WALK_PATIENCE = 300  # steps without a new leader
+    RIVALS = 8  # elites, of which a walk starts from the best; for a memory they are two
     BLENDED = 3  # elites whose differences from the centre are freed in an episode that starts from elites
     POLL = 1 << 18  # of the core's effort
 
@@ -55,6 +60,9 @@ cdef inline uint64_t paired(uint64_t changes, uint64_t held, int start) noexcept
 @cython.final
 cdef class Memory:
     cdef Subproblem core
+    cdef TabuWalk walk
+    cdef bint walking
+    cdef int64_t walked  # the effort that went into walks
     cdef Rng rng
     cdef Py_ssize_t n, words, hms, core_size
     cdef int flips
@@ -84,6 +92,7 @@ cdef class Memory:
 
     def __init__(self, ranking, method, uint64_t seed):
         self.core = Subproblem(ranking)
+        self.walk = TabuWalk(self.core)
         seed_rng(&self.rng, &seed)
         self.n, self.words, self.favoured = len(ranking.values), len(ranking.favoured), ranking.favoured
         self.hms, self.core_size, self.repairs = method.hms, min(method.core, self.n), method.repair
@@ -130,7 +139,9 @@ cdef class Memory:
             while self.harmonies < until and not (watch.halted() if in_charge else watch.expired()):
                 if self.harmonies >= self.stalls_at:
                     self.next_episode()
-                if self.filled < self.hms and (self.filled < 2 or self.harmonies - self.began < 2 * self.hms):
+                if self.walking:
+                    self.walk_on(until, self.core.effort + POLL)
+                elif self.filled < self.hms and (self.filled < 2 or self.harmonies - self.began < 2 * self.hms):
                     self.invent()
                 else:
                     self.improvise(min(until, self.stalls_at), self.core.effort + POLL)
@@ -165,6 +176,14 @@ cdef class Memory:
                 changes = paired(changes, harmony.bits, (coins >> 32) & 63)
             excess = self.core.exchange(&harmony, changes, &self.slacks[first, 0], slack)
             self.consider(&harmony, excess)
+
+    cdef void walk_on(self, int64_t until, int64_t most_effort) noexcept nogil:
+        self.walked -= self.core.effort
+        while self.harmonies < min(until, self.stalls_at) and self.core.effort < most_effort:
+            self.harmonies += 1
+            if self.walk.step(&self.rng):
+                self.leader_at, self.stalls_at = self.harmonies, self.harmonies + WALK_PATIENCE
+        self.walked += self.core.effort
 
     cdef void invent(self) noexcept nogil:
         """A first member: an elite, or the LP's choice with a quarter of its bits flipped."""
@@ -228,28 +247,45 @@ cdef class Memory:
 
     cdef void next_episode(self) noexcept nogil:
         self.keep_leader()
-        if self.episodes and self.repairs:  # a memory that settled far from feasibility needs higher prices
-            self.boost = max(1, self.boost / 1.2) if self.core.repaired else min(1e3, 2 * self.boost)
-        self.fruitless = 0 if self.best_value > self.record else self.fruitless + 1
+        if self.episodes and self.repairs and not self.walking:  # a memory that settled far from feasibility
+            self.boost = max(1, self.boost / 1.2) if self.core.repaired else min(1e3, 2 * self.boost)  # pays more
+        self.fruitless = 0 if self.best_value > self.record else self.fruitless + (not self.walking)
         self.record = self.best_value
         self.episodes += 1
-        self.core.effort += 20000 + 30 * self.words + 16 * self.hms
+        self.core.effort += 20000 + 30 * self.words
+        cdef double share = WALKING * min(1, self.core.m / 24.0)
+        self.walking = self.repairs and self.episodes > 2 and self.walked < share * self.core.effort
 
-        cdef Py_ssize_t centre = below(&self.rng, self.elite_count), other = below(&self.rng, self.elite_count)
-        if self.elite_values[other] > self.elite_values[centre]:
-            centre = other
-        self.seeded = self.elite_count if self.elite_count > 4 and uniform(&self.rng) < FROM_ELITES else 0
+        cdef Py_ssize_t centre = below(&self.rng, self.elite_count), other, _k
+        for _k in range(RIVALS - 1 if self.walking else 1):
+            other = below(&self.rng, self.elite_count)
+            if self.elite_values[other] > self.elite_values[centre]:
+                centre = other
+        cdef bint from_elites = self.elite_count > 4 and not self.walking and uniform(&self.rng) < FROM_ELITES
+        self.seeded = self.elite_count if from_elites else 0
         self.choose_core(&self.elites[centre, 0])
+        if self.walking:
+            self.begin_walk(self.core.project(&self.elites[centre, 0]))
+        else:
+            self.begin_memory(self.core.project(&self.elites[centre, 0]))
+
+    cdef void begin_walk(self, uint64_t centre) noexcept nogil:
+        if uniform(&self.rng) < RECOUNT:
+            centre ^= bit(below(&self.rng, self.core.size))
+        self.walk.begin(centre, self.markup())
+        self.leader_at, self.stalls_at = self.harmonies + 1, self.harmonies + WALK_PATIENCE
+
+    cdef void begin_memory(self, uint64_t centre) noexcept nogil:
+        self.core.effort += 16 * self.hms
 
         # Good selections have about the same number of items, and swaps keep to it; try the neighbours too.
-        self.item_count = count_bits(self.core.project(&self.elites[centre, 0]))
+        self.item_count = count_bits(centre)
         if not self.seeded and uniform(&self.rng) < 0.5:
             self.item_count = max(0, min(self.core.size, self.item_count + 2 * below(&self.rng, 2) - 1))
         cdef bint loose = self.episodes <= 2 or uniform(&self.rng) < LOOSE_EPISODES
         self.unpaired = <uint64_t>(65536 * (0.5 if loose else UNPAIRED))
 
-        # Excess costs more than its price, and more so the more constraints there are to keep at once.
-        cdef double markup = self.boost * (1 + MARKUP * sqrt(self.core.m / 10.0)) * (0.8 + 0.5 * uniform(&self.rng))
+        cdef double markup = self.boost * self.markup()
         self.score_per_value = 1e15 / self.core.value_sum
         self.score_per_excess = min(1e9, self.score_per_value * markup * self.core.value_per_excess)
         self.filled = 0
@@ -257,18 +293,23 @@ cdef class Memory:
         self.top_score = self.bar = INT64_MIN
         self.began, self.stalls_at = self.harmonies, self.harmonies + PATIENCE * self.hms
 
+    cdef double markup(self) noexcept nogil:
+        """Excess costs more than its price, and more so the more constraints there are to keep at once."""
+        return (1 + MARKUP * sqrt(self.core.m / 10.0)) * (0.8 + 0.5 * uniform(&self.rng))
+
     cdef void choose_core(self, const uint64_t* centre) noexcept nogil:
         self.core.clear()
-        self.release_differences(centre, &self.favoured[0], self.core_size // 2)
+        self.release_differences(centre, &self.favoured[0], 0 if self.walking else self.core_size // 2)
         cdef int _k
         for _k in range(BLENDED if self.seeded else 0):
             self.release_differences(centre, &self.elites[below(&self.rng, self.elite_count), 0], self.core_size)
 
         # Ranks from a heavy-tailed distribution, so that any item can come up. It widens as the search stalls.
-        cdef double widening = 1 + WIDENING * uniform(&self.rng) * highest_bit(1 + self.fruitless), rank
+        cdef double widening = 0 if self.walking else WIDENING * uniform(&self.rng) * highest_bit(1 + self.fruitless)
+        cdef double rank
         cdef Py_ssize_t item
         while self.core.size < self.core_size:
-            rank = REACH * self.core_size * widening * (1 / sqrt(sqrt(1 - uniform(&self.rng))) - 1)
+            rank = REACH * self.core_size * (1 + widening) * (1 / sqrt(sqrt(1 - uniform(&self.rng))) - 1)
             if uniform(&self.rng) * self.core_size * 64 < min(64, self.fruitless):
                 rank = uniform(&self.rng) * self.n  # up to one item an episode from anywhere
             item = <Py_ssize_t>rank if rank < self.n else 0
@@ -307,8 +348,13 @@ cdef class Memory:
         if self.elite_count < ELITES:
             place = self.elite_count
             self.elite_count += 1
-        elif value <= self.elite_values[place]:
+        elif value < self.elite_values[place]:
             return
+        else:  # any of the worst, also for an equal: where values are small, the way up leads over a plateau
+            k = below(&self.rng, ELITES)
+            while self.elite_values[k] != self.elite_values[place]:
+                k = (k + 1) % ELITES
+            place = k
         memcpy(&self.elites[place, 0], selection, 8 * self.words)
         self.elite_values[place], self.unshared[place] = value, own
         if value > self.best_value:

@@ -21,15 +21,8 @@ class Crew:
         self.helpers, self.watch = workers - 1, watch
         self.pool: ThreadPoolExecutor | None = None
 
-    def each(
-        self,
-        work: Callable[[T, bool], T | None],
-        tasks: Iterable[T],
-        *,
-        alone: bool = False,
-        meanwhile: Callable[[], None] | None = None,
-    ) -> None:
-        """Do each task, and any that `work` returns as the rest of one. This thread does `meanwhile` first.
+    def each(self, work: Callable[[T, bool], T | None], tasks: Iterable[T], *, alone: bool = False) -> None:
+        """Do each task, and any that `work` returns as the rest of one.
 
         `work` is told whether it is in this thread, which alone may let in Ctrl-C and the callback.
         """
@@ -51,11 +44,7 @@ class Crew:
                     from concurrent.futures import ThreadPoolExecutor  # takes 10 ms to import
 
                     self.pool = ThreadPoolExecutor(self.helpers, "bmhs")
-                futures = [
-                    self.pool.submit(take, False) for _ in range(min(self.helpers, len(waiting) - (not meanwhile)))
-                ]
-            if meanwhile is not None:
-                meanwhile()
+                futures = [self.pool.submit(take, False) for _ in range(min(self.helpers, len(waiting) - 1))]
             take(True)
         except KeyboardInterrupt:
             self.watch.interrupt()

@@ -67,7 +67,7 @@ class SingleProver:
                 core.release()
         work = 1 + self.work - work_before
         # One step that takes several slices has outgrown the caches, and mostly writes to fresh pages.
-        self.run.budget.charge(work * (2 if work > _UNCACHED else 1), self.steps - steps_before)
+        self.run.budget.charge(work * (2.5 if work > _UNCACHED else 1), self.steps - steps_before)
 
     def _sweep(self, work: int, steps: int) -> None:
         sweep = self.sweep or Sweep(self.run.problem, self.width, self.memory_each, self.run.watch)

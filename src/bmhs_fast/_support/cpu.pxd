@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
 
 cdef extern from "simd_types.h" nogil:
@@ -14,6 +14,20 @@ cdef extern from "simd_types.h" nogil:
         uint64_t bits
         int64_t value
 
+    enum:
+        SWAP_LANES
+        SWAP_OFFSET
+
+    ctypedef struct Swaps:
+        const uint16_t* entering
+        const uint32_t* leaving
+        uint16_t* needs
+        Py_ssize_t m
+        int shift
+        uint16_t costs[32]
+        uint16_t excesses[64][32]
+        uint16_t least_loss[64]
+
     ctypedef struct Primitives:
         const char* name
         void fill(Lanes*, void*, Py_ssize_t) nogil
@@ -23,6 +37,7 @@ cdef extern from "simd_types.h" nogil:
         void compare(const uint8_t*, const uint8_t*, Py_ssize_t, uint64_t*) nogil
         int64_t masked_sum(const uint8_t*, const uint64_t*, Py_ssize_t) nogil
         int32_t exchange(const CoreItems*, Harmony*, uint64_t, const int32_t*, int32_t*) nogil
+        uint64_t weigh_swaps(Swaps*, uint64_t, const int32_t*) nogil
 
 
 cdef const Primitives* primitives() except NULL

@@ -82,6 +82,29 @@ BMHS_INLINE int32_t lane_sum_portable(vector_portable a) {
     EACH_WORD sum += a.lane[i];
     return sum;
 }
+/* Words are unsigned 16-bit lanes, whose sums and differences stop at the ends of their range. */
+BMHS_INLINE block_portable spread_portable(uint32_t two_words) {
+    block_portable b;
+    EACH_WORD b.word[i] = two_words * 0x100000001u;
+    return b;
+}
+#define EACH_OF_TWO_BLOCKS(result) \
+    uint16_t left[32], right[32]; \
+    memcpy(left, &a, 64), memcpy(right, &b, 64); \
+    for (int i = 0; i < 32; i++) left[i] = (uint16_t)(result); \
+    return load_portable(left);
+BMHS_INLINE block_portable words_over_portable(block_portable a, block_portable b) {
+    EACH_OF_TWO_BLOCKS(left[i] > right[i] ? left[i] - right[i] : 0)
+}
+BMHS_INLINE block_portable add_words_portable(block_portable a, block_portable b) {
+    EACH_OF_TWO_BLOCKS(left[i] + (right[i] < 0xFFFF - left[i] ? right[i] : 0xFFFF - left[i]))
+}
+BMHS_INLINE uint16_t least_word_portable(block_portable b) {
+    uint16_t lanes[32], least = 0xFFFF;
+    memcpy(lanes, &b, 64);
+    for (int i = 0; i < 32; i++) least = lanes[i] < least ? lanes[i] : least;
+    return least;
+}
 #include "simd_loops.h"
 
 #if (defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))) && !defined(BMHS_PLAIN_C)
@@ -160,6 +183,24 @@ TARGET BMHS_INLINE int32_t lane_sum_avx2(vector_avx2 a) {
     __m128i two = _mm_add_epi32(four, _mm_unpackhi_epi64(four, four));
     return _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32(two, 1)));
 }
+TARGET BMHS_INLINE block_avx2 spread_avx2(uint32_t two_words) {
+    block_avx2 b;
+    EACH_HALF b.half[i] = _mm256_set1_epi32((int)two_words);
+    return b;
+}
+TARGET BMHS_INLINE block_avx2 words_over_avx2(block_avx2 a, block_avx2 b) {
+    EACH_HALF a.half[i] = _mm256_subs_epu16(a.half[i], b.half[i]);
+    return a;
+}
+TARGET BMHS_INLINE block_avx2 add_words_avx2(block_avx2 a, block_avx2 b) {
+    EACH_HALF a.half[i] = _mm256_adds_epu16(a.half[i], b.half[i]);
+    return a;
+}
+TARGET BMHS_INLINE uint16_t least_word_avx2(block_avx2 b) {
+    __m256i half = _mm256_min_epu16(b.half[0], b.half[1]);
+    __m128i quarter = _mm_min_epu16(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1));
+    return (uint16_t)_mm_cvtsi128_si32(_mm_minpos_epu16(quarter));
+}
 #include "simd_loops.h"
 
 /* ---- AVX-512 (F and BW): a block is one register ---- */
@@ -195,6 +236,13 @@ TARGET BMHS_INLINE vector_avx512 zeros_avx512(void) { return _mm512_setzero_si51
 TARGET BMHS_INLINE vector_avx512 minus_avx512(vector_avx512 a, vector_avx512 b) { return _mm512_sub_epi32(a, b); }
 TARGET BMHS_INLINE vector_avx512 negatives_avx512(vector_avx512 a) { return _mm512_min_epi32(a, zeros_avx512()); }
 TARGET BMHS_INLINE int32_t lane_sum_avx512(vector_avx512 a) { return _mm512_reduce_add_epi32(a); }
+TARGET BMHS_INLINE block_avx512 spread_avx512(uint32_t two_words) { return _mm512_set1_epi32((int)two_words); }
+TARGET BMHS_INLINE block_avx512 words_over_avx512(block_avx512 a, block_avx512 b) { return _mm512_subs_epu16(a, b); }
+TARGET BMHS_INLINE block_avx512 add_words_avx512(block_avx512 a, block_avx512 b) { return _mm512_adds_epu16(a, b); }
+TARGET BMHS_INLINE uint16_t least_word_avx512(block_avx512 b) {
+    block_avx2 halves = {{_mm512_castsi512_si256(b), _mm512_extracti64x4_epi64(b, 1)}};
+    return least_word_avx2(halves);
+}
 #include "simd_loops.h"
 
 #ifdef _MSC_VER
@@ -229,7 +277,8 @@ static int usable_paths(void) { return 1; }
 #define X86_PATHS
 #endif
 
-#define PRIMITIVES(path) {#path, fill_##path, screen_##path, compare_##path, masked_sum_##path, exchange_##path}
+#define PRIMITIVES(path) \
+    {#path, fill_##path, screen_##path, compare_##path, masked_sum_##path, exchange_##path, weigh_swaps_##path}
 
 static const Primitives cpu_paths[] = {PRIMITIVES(portable), X86_PATHS};
 

@@ -85,5 +85,32 @@ TARGET static int32_t PATH(exchange)(const CoreItems *core, Harmony *harmony, ui
     return PATH(exchange_in)(core, harmony, flips, (const Vector *)before, (Vector *)slack, count);
 }
 
+TARGET static uint64_t PATH(weigh_swaps)(Swaps *swaps, uint64_t items, const int32_t *slack) {
+    const ptrdiff_t m = swaps->m;
+    uint16_t *needs = swaps->needs;
+    uint64_t fitting = 0;
+    for (ptrdiff_t row = 0; row < m; row++) {
+        int32_t room = slack[row] >> swaps->shift;
+        room = room < -SWAP_OFFSET ? -SWAP_OFFSET : room < SWAP_OFFSET ? room : SWAP_OFFSET;
+        Block lack = PATH(spread)((uint32_t)(SWAP_OFFSET - room) * 0x10001u);
+        PATH(store)(needs + row * SWAP_LANES, PATH(add_words)(LOAD(swaps->entering + row * SWAP_LANES), lack));
+    }
+    for (; items; items &= items - 1) {
+        const int item = lowest_bit(items);
+        const uint32_t *freed = swaps->leaving + item * m;
+        Block sum = PATH(spread)(0), other = sum;
+#define EXCESS(row) PATH(words_over)(LOAD(needs + (row) * SWAP_LANES), PATH(spread)(freed[row]))
+        for (ptrdiff_t row = m & 1; row < m; row += 2) {
+            sum = PATH(add_words)(sum, EXCESS(row));
+            other = PATH(add_words)(other, EXCESS(row + 1));
+        }
+        sum = PATH(add_words)(sum, m & 1 ? PATH(add_words)(other, EXCESS(0)) : other);
+        PATH(store)(swaps->excesses[item], sum);
+        swaps->least_loss[item] = PATH(least_word)(PATH(add_words)(sum, LOAD(swaps->costs)));
+        fitting |= (uint64_t)(PATH(least_word)(sum) == 0) << item;
+    }
+    return fitting;
+}
+
 #undef PATH
 #undef TARGET

@@ -15,6 +15,18 @@ typedef struct { const int32_t *rows; const int64_t *values; ptrdiff_t stride; }
 /* A selection from CoreItems. Its slack, `stride` numbers, is passed beside it. */
 typedef struct { uint64_t bits; int64_t value; } Harmony;
 
+/* Every swap of a held item for one of 32 others, which have a lane each. Weights are shifted down to 14 bits. */
+enum { SWAP_LANES = 32, SWAP_OFFSET = 1 << 14 };
+typedef struct {
+    const uint16_t *entering; /* for each of m constraints, a row of lanes */
+    const uint32_t *leaving;  /* for each item, m weights plus SWAP_OFFSET + 1, in both halves */
+    uint16_t *needs;          /* scratch, like `entering` */
+    ptrdiff_t m;
+    int shift;
+    uint16_t costs[SWAP_LANES];
+    uint16_t excesses[64][SWAP_LANES], least_loss[64]; /* by the item that leaves; a loss is excess plus cost */
+} Swaps;
+
 typedef struct {
     const char *name;
 
@@ -33,6 +45,8 @@ typedef struct {
        Returns the excess: the sum of the slacks that are negative, negated. */
     int32_t (*exchange)(const CoreItems *core, Harmony *harmony, uint64_t flips, const int32_t *before,
                         int32_t *slack);
+    /* Weigh the swaps of these items, from this slack. Returns those that have a swap without excess. */
+    uint64_t (*weigh_swaps)(Swaps *swaps, uint64_t items, const int32_t *slack);
 } Primitives;
 
 #endif
