@@ -3,6 +3,7 @@
 `auto` has one thread and a second. The others have ten seconds, and CP-SAT eight workers.
 """
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -40,7 +41,7 @@ OURS = Remote(
     "import bmhs_fast as bf", "bf.solve(**problem, time_limit=1)", "outcome.value, outcome.optimal"
 )  # so that both sides of a ratio with mknapsack are timed alike, from the caller's own data
 MKNAPSACK = {
-    "unlimited": ("solve_unbounded_knapsack(values, weights, capacity)", "outcome"),
+    "unlimited": ("solve_unbounded_knapsack(values, weights, capacity, method_kwargs={'require_exact': 1})", "outcome"),
     "5 knapsacks": ("solve_multiple_knapsack(values, weights, knapsacks, method='mtm')", "(outcome > 0)"),
     "10 knapsacks": ("solve_multiple_knapsack(values, weights, knapsacks, method='mtm')", "(outcome > 0)"),
 }
@@ -60,8 +61,13 @@ def rows() -> Iterator[list[object]]:
         kind, items, constraints = KINDS[name]
         for seed in given.seeds:
             instance = bf.generate(kind, items, seed=seed, constraints=constraints)
-            problem = {"values": instance.values, "rules": instance.rules, "minimize": instance.minimize}
-            problem |= {"quantity": instance.quantity, "knapsacks": instance.knapsacks}
+            problem = {
+                "values": instance.values,
+                "rules": instance.rules or None,
+                "minimize": instance.minimize or None,
+            }
+            problem |= {"quantity": math.inf if kind == "unlimited" else instance.quantity}
+            problem |= {"knapsacks": instance.knapsacks}
             if instance.m:
                 problem |= {"weights": instance.weights, "capacity": None if instance.knapsacks else instance.capacity}
             lists = {key: getattr(instance, key).tolist() for key in ("values", "weights")[: 1 + instance.m]}

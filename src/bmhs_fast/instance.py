@@ -167,12 +167,15 @@ class Instance:
     @cached_property
     def _integers(self) -> tuple[Array, Array, int, int | None, int | None] | None:
         """Values, weights and capacity as exact integers, and what floats were multiplied by, if that is all
-        there is to the problem."""
-        if not (self._is_plain and self._flat and self._problem.exact):
+        there is to the problem, but perhaps for unlimited copies of everything."""
+        unlimited = self._extras.keys() == {"quantity"} and np.all(self._quantity == UNLIMITED)
+        if not (self._flat and (unlimited or (self._is_plain and self._problem.exact))):
             return None
-        problem = self._problem
         if self.values.dtype == self.rows[0].dtype == np.int64 and isinstance(self.capacities[0], int):
             return self.values, self.rows[0], self.capacities[0], None, None
+        if unlimited:
+            return None
+        problem = self._problem
         if problem.n != self.n or not self.n or object in (self.values.dtype, self.rows[0].dtype):
             return None
         scales = [

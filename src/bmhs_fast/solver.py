@@ -85,9 +85,9 @@ def solve(
     NoSelection
         If the run stops before it has a selection that keeps the rules; `Infeasible` if it proves that none does.
     """
-    is_plain = quantity is None and knapsacks is None and rules is None and minimize is None
+    is_plain = knapsacks is None and rules is None and (minimize is None or minimize is False)
     is_quick = is_plain and iterations is None and target is None and initial is None and callback is None
-    begun = solve_directly(values, weights, capacity, method, seed, time_limit, workers) if is_quick else None
+    begun = solve_directly(values, weights, capacity, quantity, method, seed, time_limit, workers) if is_quick else None
     if type(begun) is Result:
         return begun
     options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress, begun)

@@ -94,7 +94,7 @@ def test_the_helpers_agree_with_the_core_alone(instance):
 def test_the_general_route_goes_on_where_the_short_cut_stops():
     instance = bf.generate("circle", 3000, data_range=10_000)
     values, weights = np.append([0, 5, 9], 6 * instance.values), np.append([1, 0, 10**7], instance.weights)
-    assert isinstance(solve_directly(values, weights, instance.capacity, "auto", None, None, None), Programme)
+    assert isinstance(solve_directly(values, weights, instance.capacity, None, "auto", None, None, None), Programme)
     result = bf.solve(values, weights, instance.capacity)
     assert result.optimal and result.value == 6 * bf.solve(instance, method=bf.Exact()).value + 5
 

@@ -23,6 +23,7 @@ from libc.stdlib cimport free, malloc
 from bmhs_fast._support.compat cimport clock_seconds
 from bmhs_fast._single.expanding_core cimport ExpandingCore
 from bmhs_fast._single.programme cimport FIRST_WORK, Programme
+from bmhs_fast._single.unlimited cimport fill_without_limits
 from bmhs_fast._lp.ratio_order cimport Item
 from bmhs_fast._run.watch cimport Watch
 
@@ -86,13 +87,16 @@ cdef const int64_t* read_column(object column, Py_ssize_t n, int64_t* room) exce
     return room
 
 
-def solve_directly(values, weights, capacity, method, seed, time_limit, workers):
+def solve_directly(values, weights, capacity, quantity, method, seed, time_limit, workers):
     cdef double started = clock_seconds()
     cdef int64_t room, number
     cdef Proof proof = Proof(0, 0, 0)
     cdef dict fields
     cdef bint auto = type(method) is str and <str>method == "auto"
     if not (auto or (type(method) is str and <str>method == "exact")):
+        return None
+    cdef bint unlimited = quantity is not None
+    if unlimited and not (type(quantity) is float and quantity == INFINITY):
         return None
     if seed is not None and not (read_integer(seed, &number) and number >= 0):
         return None
@@ -103,9 +107,9 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
 
     value_scale = weight_scale = names = None
     if type(values) is Instance and weights is None and capacity is None:
-        if values._integers is None:
+        if values._integers is None or unlimited:
             return None
-        names = values.names, values.constraint_names
+        names, unlimited = (values.names, values.constraint_names), values._quantity is not None
         values, weights, capacity, value_scale, weight_scale = values._integers
     cdef Py_ssize_t n = length_of(values)
     if not (0 < n <= MOST_ITEMS and length_of(weights) == n and read_integer(capacity, &room) and room >= 0):
@@ -116,7 +120,7 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
     try:
         gains = read_column(values, n, numbers) if numbers else NULL
         loads = read_column(weights, n, numbers + n) if gains else NULL
-        outcome = prove(gains, loads, n, room, &proof) if loads else None
+        outcome = None if not loads else (fill if unlimited else prove)(gains, loads, n, room, &proof)
     finally:
         free(numbers)
     if type(outcome) is not dict:
@@ -138,6 +142,24 @@ def solve_directly(values, weights, capacity, method, seed, time_limit, workers)
     result = new_object(Result)
     PyDict_Update(PyObject_GenericGetDict(result, NULL), fields)
     return result
+
+
+cdef object fill(const int64_t* values, const int64_t* weights, Py_ssize_t n, int64_t capacity, Proof* proof):
+    """Like `prove`, for unlimited copies."""
+    counts = np.zeros(n, INT64)
+    cdef int64_t* copies = <int64_t*>memory_of(counts)
+    cdef Py_ssize_t k
+    cdef bint proven
+    with nogil:
+        proven = fill_without_limits(values, weights, n, capacity, copies)
+    if not proven:
+        return None
+    for k in range(n):
+        proof.value, proof.weight = proof.value + copies[k] * values[k], proof.weight + copies[k] * weights[k]
+    if proof.weight > capacity:
+        raise RuntimeError("exact misreported its selection; this is a bug in bmhs-fast")
+    x = counts > 0
+    return PROVEN | {"x": x, "items": x.nonzero()[0], "counts": counts}
 
 
 cdef object prove(const int64_t* values, const int64_t* weights, Py_ssize_t n, int64_t capacity, Proof* proof):
