@@ -9,9 +9,9 @@ import bmhs_fast as bf
 
 parser = arguments(__doc__)
 parser.add_argument("--seconds", type=float, default=0.25)
-parser.add_argument("--seeds", type=int, default=5)
+parser.add_argument("--seeds", type=int, default=4)
 given = parser.parse_args()
-instances = instance_set(given.instances, "chu-beasley")
+instances = [pair for pair in instance_set(given.instances, "chu-beasley") if pair[0].m > 5]
 VARIANTS = [
     {},
     {"memories": 1},

@@ -31,18 +31,11 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def fastest(work: Callable[[], object], budget: float = 0.3, least: int = 3) -> float:
-    """The shortest of several runs: the one that other programs disturbed least."""
-    times = [seconds(work)]
-    while sum(times) < budget or (len(times) < least and times[0] < 2):
-        times.append(seconds(work))
-    return min(times)
-
-
 def medians(*works: Callable[[], object], budget: float = 0.3, least: int = 3) -> list[float]:
     """The median time of each, from runs that take turns, so that a noisy moment costs all of them alike."""
     rounds: list[list[float]] = []
-    while len(rounds) < least or sum(map(sum, rounds)) < budget:
+    until = time.perf_counter() + budget
+    while len(rounds) < least or time.perf_counter() < until:
         rounds.append([seconds(work) for work in works])
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
 

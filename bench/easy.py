@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from common import arguments, fastest, instance_set, table
+from common import arguments, instance_set, medians, table
 from peers import ortools
 
 import bmhs_fast as bf
@@ -21,19 +21,22 @@ def rows() -> Iterator[list[object]]:
         solvers = [f"MULTIDIMENSION_{name}" for name in ("BRANCH_AND_BOUND", "CBC_MIP", "SCIP_MIP", "CP_SAT")]
         solvers += ["64ITEMS"] * (instance.n <= 64) + ["BRUTE_FORCE"] * (instance.n <= 23)
         solvers += ["DYNAMIC_PROGRAMMING", "DIVIDE_AND_CONQUER"] * (instance.n * capacity < 10**8)
-        times = {"none within 2 s": 2.0}
+        times, peers = {}, {}
         for solver in solvers:
-            peer = partial(ortools, solver, values, weights, capacity, min(2, 0.05 + 3 * min(times.values())))
+            peer = partial(
+                ortools, solver, values, weights, capacity, min(2, 0.05 + 3 * min(times.values(), default=2))
+            )
             if peer() == (result.value, True):
-                times[solver.removeprefix("MULTIDIMENSION_").lower()] = fastest(peer, 0.1, 1)
-        best, ours = min(times, key=times.__getitem__), fastest(partial(bf.solve, values, weights, capacity), 0.1)
+                times[solver], peers[solver] = medians(peer, budget=0.03, least=1)[0], peer
+        best, work = min(times, key=times.__getitem__, default=None), partial(bf.solve, values, weights, capacity)
+        ours, theirs = medians(work, peers[best], budget=0.1) if best else (*medians(work), 2)
         yield [
             instance.name,
             result.optimal,
             f"{ours * 1e6:,.1f}",
-            f"{times[best] * 1e6:,.1f}",
-            best,
-            f"{times[best] / ours:,.2f}×",
+            f"{theirs * 1e6:,.1f}",
+            best.removeprefix("MULTIDIMENSION_").lower() if best else "none within 2 s",
+            f"{theirs / ours:,.2f}×",
         ]
 
 

@@ -12,7 +12,7 @@ import bmhs_fast as bf
 folder = arguments(__doc__).parse_args().instances
 
 
-def ours(values: list[int], weights: list[int], capacity: int, limit: float | None) -> tuple[int, bool]:
+def ours(values: list[int], weights: list[int], capacity: int, limit: float) -> tuple[int, bool]:
     result = bf.solve(values, weights, capacity, time_limit=limit)
     return result.value, result.optimal
 
@@ -22,9 +22,9 @@ def theirs(values: list[int], weights: list[int], capacity: int, limit: float) -
 
 
 def rows() -> Iterator[list[object]]:
-    for name, limit in (("kplib", 2), ("jooken", 1)):
+    for name, limit in (("kplib", 1), ("jooken", 1)):
         instances = instance_set(folder, name)
-        for label, solve, seconds in (("auto", ours, None), ("auto", ours, limit), ("OR-Tools", theirs, limit)):
+        for label, solve, seconds in (("auto", ours, limit), ("OR-Tools", theirs, limit)):
             times, gaps, proven = [], [], 0
             for instance, optimum in instances:
                 problem, started = (instance.values.tolist(), instance.weights.tolist()), time.perf_counter()
@@ -39,7 +39,7 @@ def rows() -> Iterator[list[object]]:
                 f"{sum(times):.2f} s",
                 f"{max(times):.2f} s",
             ]
-            yield [f"{name} ({len(instances)})", label, f"{seconds} s" if seconds else "none", *figures]
+            yield [f"{name} ({len(instances)})", label, f"{seconds} s", *figures]
 
 
 table(["Set", "Solver", "Limit", "Proven", "Optimal", "Mean gap", "Total time", "Longest"], rows())

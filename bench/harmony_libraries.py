@@ -47,7 +47,8 @@ def niapy_runs() -> Iterator[Callable[[], object]]:
 
 
 costs = []
-for run in 2 * list({"mealpy": mealpy_runs, "niapy": niapy_runs}[sys.argv[1]]()):
+for run in {"mealpy": mealpy_runs, "niapy": niapy_runs}[sys.argv[1]]():
+    run()  # the first pays for imports
     evaluations, started = 0, time.perf_counter()
     run()
     costs.append((time.perf_counter() - started) / evaluations)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import arguments, fastest, table
+from common import arguments, medians, table
 
 import bmhs_fast as bf
 
@@ -24,7 +24,7 @@ def rows() -> Iterator[list[object]]:
         Path("/proc/self/clear_refs").write_text("5")  # resets the peak
         before = megabytes("VmRSS")
         proven, memory = solve().optimal, megabytes("VmHWM") - before
-        ours, sort = fastest(solve, 1), fastest(partial(np.argsort, values / weights), 1)
+        ours, sort = medians(solve, partial(np.argsort, values / weights), budget=2)
         yield [f"{n:,}", f"{top:,}", proven, f"{ours * 1e3:.1f} ms", f"{ours / sort:.2f}×", f"{memory:.0f} MB"]
 
 

@@ -1,12 +1,10 @@
-"""Other solvers, each behind one function."""
+"""Other knapsack solvers, each behind one function."""
 
 import math
 from typing import Any
 
 import numpy as np
 from ortools.algorithms.python import knapsack_solver
-from ortools.sat.python import cp_model
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 import bmhs_fast as bf
 
@@ -17,24 +15,6 @@ def ortools(solver_type: str, values: list[int], weights: list[int], capacity: i
     solver.set_time_limit(limit)
     solver.init(values, [weights], [capacity])
     return solver.solve(), solver.is_solution_optimal()
-
-
-def highs(instance: bf.Instance, limit: float) -> float:
-    constraints = LinearConstraint(np.array(instance.rows), ub=np.array(instance.capacities))
-    options = {"time_limit": limit, "mip_rel_gap": 0}
-    found = milp(-instance.values, integrality=1, bounds=Bounds(0, 1), constraints=constraints, options=options)
-    return 0 if found.x is None else round(-found.fun)
-
-
-def cp_sat(instance: bf.Instance, limit: float, workers: int = 2) -> float:
-    model = cp_model.CpModel()
-    x = [model.new_bool_var("") for _ in range(instance.n)]
-    for row, capacity in zip(instance.rows, instance.capacities, strict=True):
-        model.add(cp_model.LinearExpr.weighted_sum(x, row.tolist()) <= capacity)
-    model.maximize(cp_model.LinearExpr.weighted_sum(x, instance.values.tolist()))
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, workers
-    return solver.objective_value if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE) else 0
 
 
 def numpy_bmhs(instance: bf.Instance, iterations: int, seed: int = 0) -> float:

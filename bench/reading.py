@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import arguments, fastest, table
+from common import arguments, medians, table
 
 import bmhs_fast as bf
 
@@ -33,8 +33,8 @@ def rows(folder: Path) -> Iterator[list[str]]:
         (folder / "plain").write_text(pairs)
         for name, text in files.items():
             (folder / "file").write_text(text)
-            peer = fastest(partial(np.loadtxt, folder / "plain"))
-            ours = fastest(partial(bf.read, folder / "file", capacity=99999 if "CSV" in name else None))
+            read = partial(bf.read, folder / "file", capacity=99999 if "CSV" in name else None)
+            ours, peer = medians(read, partial(np.loadtxt, folder / "plain"))
             yield [name, kind, f"{ours:.2f} s", f"{ours / peer:.1f}×"]
 
 

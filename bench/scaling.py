@@ -4,7 +4,7 @@ import resource
 from collections.abc import Iterator
 from functools import partial
 
-from common import arguments, fastest, table
+from common import arguments, medians, table
 
 import bmhs_fast as bf
 
@@ -18,11 +18,10 @@ def memory() -> Iterator[list[str]]:
 
 
 def costs() -> Iterator[list[str]]:
-    for iterations in (2000, 50_000, 1_000_000):
-        times = []
-        for n in (1000, 10_000, 100_000):
-            solve = partial(bf.solve, bf.generate("paper", n), method="bmhs", seed=1, iterations=iterations)
-            times.append(fastest(solve) / iterations)
+    for iterations in (2000, 50_000):
+        solve = partial(bf.solve, method="bmhs", seed=1, iterations=iterations)
+        works = (partial(solve, bf.generate("paper", n)) for n in (1000, 10_000, 100_000))
+        times = [total / iterations for total in medians(*works)]
         yield [f"{iterations:,}", *(f"{cost * 1e9:,.0f} ns" for cost in times), f"{times[2] / times[0]:.0f}×"]
 
 

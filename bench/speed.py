@@ -2,13 +2,14 @@
 
 import json
 import os
+import statistics
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from common import arguments, fastest, instance_set, seconds, table
+from common import arguments, instance_set, medians, table
 from peers import numpy_bmhs
 
 import bmhs_fast as bf
@@ -16,25 +17,30 @@ from bmhs_fast import reference
 from bmhs_fast._support.cpu import available_paths
 
 parser = arguments(__doc__)
-parser.add_argument("--iterations", type=int, default=50_000, help="on both sides of each ratio")
+parser.add_argument("--iterations", type=int, default=50_000, help="the reference, whose cost is flat, does a tenth")
 parser.add_argument("--mealpy-python", help="an interpreter that has mealpy")
 given = parser.parse_args()
 KP13, PATHS = bf.load("KP13"), available_paths()[::-1]
 
 
-def costs(instance: bf.Instance, method: str = "bmhs") -> list[float]:
-    """Seconds per iteration on each CPU path, the whole call included."""
-    found = []
-    for path in PATHS:
-        os.environ["BMHS_FAST_CPU"] = path
-        found.append(fastest(partial(bf.solve, instance, method=method, seed=1, iterations=given.iterations)))
-    del os.environ["BMHS_FAST_CPU"]
-    return [total / given.iterations for total in found]
+def per_iteration(solve: Callable[..., object], iterations: int = given.iterations) -> float:
+    """The whole call included."""
+    return medians(partial(solve, iterations=iterations), budget=0.05, least=1)[0] / iterations
 
 
-def row(peer: str, instance: bf.Instance, cost: float, method: str = "bmhs") -> list[str]:
-    ours = [f"{cost / own:,.0f}× ({own * 1e9:,.0f} ns)" for own in costs(instance, method)]
-    return [method, peer, str(instance.name), f"{cost * 1e6:,.1f} µs", *ours]
+def own_cost(instance: bf.Instance, method: str, path: str) -> float:
+    os.environ["BMHS_FAST_CPU"] = path
+    return per_iteration(partial(bf.solve, instance, method=method, seed=1))
+
+
+def compared(
+    name: str, instance: bf.Instance, peer: Callable[[], float], methods: tuple[str, ...] = ("bmhs",)
+) -> Iterator[list[str]]:
+    costs = [peer, *(partial(own_cost, instance, method, path) for method in methods for path in PATHS)]
+    theirs, *ours = map(statistics.median, zip(*([cost() for cost in costs] for _ in range(3)), strict=True))
+    for at, method in enumerate(methods):
+        cells = [f"{theirs / own:,.0f}× ({own * 1e9:,.0f} ns)" for own in ours[at * len(PATHS) :][: len(PATHS)]]
+        yield [method, name, str(instance.name), f"{theirs * 1e6:,.1f} µs", *cells]
 
 
 def library(python: str, name: str) -> float:
@@ -48,16 +54,15 @@ def rows() -> Iterator[list[str]]:
     wide = bf.Instance(
         KP13.values * factor, KP13.weights * 5 * factor, KP13.capacity * 5 * factor, name="KP13 near 10¹²"
     )
-    pisinger = [instance for instance, _ in instance_set(given.instances, "pisinger") if instance.n == 1000]
-    for instance in (*map(bf.load, ("KP11", "KP12", "KP13", "KP14")), *pisinger, wide):
-        total = seconds(partial(reference.solve, instance, seed=1, iterations=given.iterations))
-        yield row("reference", instance, total / given.iterations)
-    yield row("NumPy", KP13, fastest(partial(numpy_bmhs, KP13, given.iterations)) / given.iterations)
-    yield row("NiaPy", KP13, library(sys.executable, "niapy"))
+    pisinger = next(instance for instance, _ in instance_set(given.instances, "pisinger") if instance.n == 1000)
+    for instance in (*map(bf.load, ("KP11", "KP13", "KP14")), pisinger, wide):
+        peer = partial(per_iteration, partial(reference.solve, instance, seed=1), given.iterations // 10)
+        yield from compared("reference", instance, peer)
+    yield from compared("NumPy", KP13, partial(per_iteration, partial(numpy_bmhs, KP13)))
+    yield from compared("NiaPy", KP13, partial(library, sys.executable, "niapy"))
     if given.mealpy_python:
-        cost = library(given.mealpy_python, "mealpy")
-        for method in ("bmhs", "hs", "nghs", "abhs", "dbpso", "crog", "lhs", "hqea"):
-            yield row("mealpy", KP13, cost, method)
+        methods = ("bmhs", "hs", "nghs", "abhs", "dbpso", "crog", "lhs", "hqea")
+        yield from compared("mealpy", KP13, partial(library, given.mealpy_python, "mealpy"), methods)
 
 
 table(["Method", "Peer", "Instance", "Peer's iteration", *PATHS], rows())
