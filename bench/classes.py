@@ -14,7 +14,7 @@ from bmhs_fast.datasets import KINDS
 
 parser = arguments(__doc__)
 parser.add_argument("baseline", type=Path, help="the other checkout, built in place")
-parser.add_argument("--seeds", type=int, nargs="+", default=range(9001, 9007))
+parser.add_argument("--seeds", type=int, nargs="+", default=range(9101, 9109))
 parser.add_argument("--only", nargs="+", default=[""], help="classes whose names start so")
 parser.add_argument("--each", action="store_true", help="a row for each problem too")
 given = parser.parse_args()

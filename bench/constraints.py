@@ -48,10 +48,13 @@ def beside_others() -> Iterator[list[object]]:
             [1 - (solvers[name](instance, limit).value or 0) / best for instance, best in pairs]
             for pairs in (problems, large)
         )
-        gaps = statistics.fmean(own), max(own), statistics.fmean(others), others[-1]
+        gaps = statistics.fmean(own), max(own[-6:]), statistics.fmean(others), others[-1]
         yield [name, f"{limit} s", *(f"{gap:.3%}" for gap in gaps)]
 
 
-table(["Solver", "Limit", "Chu-Beasley, mean", "Worst", "Glover-Kochenberger, mean", "gk11"], beside_others())
+table(
+    ["Solver", "Limit", "Chu-Beasley, mean", "Worst of the six largest", "Glover-Kochenberger, mean", "gk11"],
+    beside_others(),
+)
 headings = ["Mean gap", "Best known", "Proven (median, longest)"]
 table(["Size", *(f"{limit:g} s: {heading}" for limit in (1, given.long) for heading in headings)], by_size())

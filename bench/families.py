@@ -16,7 +16,7 @@ import bmhs_fast as bf
 
 parser = arguments(__doc__, instances=False)
 parser.add_argument("--mknapsack-python", type=Path, help="an interpreter with mknapsack, which needs NumPy 1")
-parser.add_argument("--seeds", type=int, nargs="+", default=[9001, 9002])
+parser.add_argument("--seeds", type=int, nargs="+", default=[9101, 9102])
 parser.add_argument("--only", nargs="+", default=[""], help="kinds whose names start so")
 parser.add_argument("--limit", type=float, default=10, help="seconds for the other solvers; 0 leaves them out")
 given = parser.parse_args()

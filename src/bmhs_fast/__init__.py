@@ -1,4 +1,4 @@
-"""Fast 0-1 knapsack solving: binary modified harmony search and exact methods, in Cython."""
+"""Fast knapsack solving: binary modified harmony search and exact methods, in Cython."""
 
 from __future__ import annotations
 

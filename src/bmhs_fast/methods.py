@@ -16,7 +16,7 @@ SCHEDULES = ("eq3", "eq4", "eq5", "eq6", "eq7", "eq8", "eq9", "eq9-falling")
 
 @dataclass(frozen=True)
 class Exact(Method):
-    """Search until the optimum is proven: dynamic programming, or branch and bound for several constraints.
+    """Search until the optimum is proven: dynamic programming, matching two lists, or branch and bound.
 
     Parameters
     ----------
@@ -35,7 +35,7 @@ class Auto(Method):
     Parameters
     ----------
     memory_limit
-        Bytes for the exact search's states.
+        Bytes for the exact search's states and lists.
     """
 
     name: ClassVar[str] = "auto"
@@ -79,6 +79,8 @@ class BMHS(Published):
 @dataclass(frozen=True)
 class BMHSPlus(Method):
     """This package's own harmony search, on a moving core of the items that are hardest to decide.
+
+    With rules or sparse constraints, only `memories` and `cooperation` apply.
 
     Parameters
     ----------

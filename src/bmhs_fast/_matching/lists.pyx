@@ -80,7 +80,7 @@ cdef class Index:
         self.lists.points, self.lists.boxes = &self.points[0, 0], &self.boxes[0, 0]
         self.work += 3000 + self.lists.size * (highest_bit(self.lists.size) + 4) * (16 + self.lists.lanes) // 40
         with nogil:
-            self.divide(1, 0, self.lists.size, TOP_LEVELS)
+            self.divide(1, 0, self.lists.size, TOP_LEVELS, True)
 
     @property
     def complete(self):
@@ -100,7 +100,7 @@ cdef class Index:
                     size += 1
         self.lists.size = size
 
-    def build_branch(self, int branch):
+    def build_branch(self, int branch, bint in_charge):
         """One of the four that are left to build. Different ones may be built in different threads."""
         cdef Py_ssize_t node = 1, start = 0, stop = self.lists.size
         cdef int level
@@ -110,9 +110,9 @@ cdef class Index:
             node = 2 * node + (branch >> level & 1)
             start, stop = ((start + stop) // 2, stop) if node & 1 else (start, (start + stop) // 2)
         with nogil:
-            self.divide(node, start, stop, 64)
+            self.divide(node, start, stop, 64, in_charge)
 
-    cdef void divide(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels) noexcept nogil:
+    cdef void divide(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels, bint in_charge) noexcept nogil:
         """Split the points at the median of the lane in which they lie widest, and give the node its box."""
         cdef Py_ssize_t lanes = self.lists.lanes, k, lane, middle = (start + stop) // 2
         cdef int32_t* least = &self.boxes[2 * node, 0]
@@ -120,7 +120,9 @@ cdef class Index:
         cdef const int32_t* point
         cdef double spread, widest = -1
         cdef int chosen = 0
-        cdef bint divides = stop - start > LEAF and not (stop - start > 20000 and self.watch.expired())
+        cdef bint divides = stop - start > LEAF
+        if stop - start > 20000 and (self.watch.halted() if in_charge else self.watch.expired()):
+            divides = False
         if levels == 0:
             return
         for lane in range(lanes):
@@ -136,8 +138,8 @@ cdef class Index:
                 if spread > widest:
                     chosen, widest = lane, spread
             self.select(chosen, start, stop, middle)
-            self.divide(2 * node, start, middle, levels - 1)
-            self.divide(2 * node + 1, middle, stop, levels - 1)
+            self.divide(2 * node, start, middle, levels - 1, in_charge)
+            self.divide(2 * node + 1, middle, stop, levels - 1, in_charge)
             self.enclose(node, start, stop)
 
     cdef void enclose(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:

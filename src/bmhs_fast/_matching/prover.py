@@ -197,7 +197,7 @@ class MatchingProver:
             if index.complete or not run.going:
                 break
             run.budget.charge(index.work)
-        run.crew.each(lambda branch, _: index.build_branch(branch), range(4), alone=index.work < 100_000)
+        run.crew.each(index.build_branch, range(4), alone=index.work < 100_000)
         reach = _REACH[len(lanes.room)]
         index.finish(int(kept + reach * (budget - kept)) if kept < reach * budget else 0)
         run.budget.charge(15_000 + index.work)

@@ -6,6 +6,7 @@ from bmhs_fast._support.rng cimport Rng
 cdef enum:
     LONGEST_CHAIN = 12
     MOST_BROKEN = 64
+    REDRAWS = 24  # of a variable that too many others stand in the way of
 
 
 cdef struct Step:
@@ -23,11 +24,12 @@ cdef class Position:
     cdef Py_ssize_t n, m
     cdef const int64_t[::1] values, upper, amounts
     cdef const Py_ssize_t[::1] row_starts, starts
-    cdef const int32_t[::1] entry_rows, entry_variables
+    cdef const int32_t[::1] entry_rows, entry_variables, opponents
     cdef const double[::1] reduced, prices
     cdef const float[::1] first_fines
 
     cdef int64_t[::1] x, sums
+    cdef int64_t[::1] blockers  # for each variable, how many that it conflicts with are taken, as of the last move
     cdef RowState* rows
     cdef int64_t value, effort
     cdef double pressure
@@ -49,6 +51,10 @@ cdef class Position:
     cdef void sort_entries(self, Py_ssize_t variable) noexcept nogil
     cdef void note(self, Py_ssize_t row) noexcept nogil
     cdef Step helper(self, Py_ssize_t row, int64_t change, int rivals, Rng* rng) noexcept nogil
+
+
+cdef inline bint is_blocked(Position at, Py_ssize_t variable, int64_t allowed) noexcept nogil:
+    return at.blockers[variable] > allowed and at.x[variable] == 0
 
 
 cdef inline int64_t excess_of(const RowState* row) noexcept nogil:

@@ -21,6 +21,7 @@ cdef class Position:
         self.entry_variables, self.first_fines = terrain.entry_variables, terrain.fines
         self.reduced, self.prices, self.pressure = terrain.relaxation.reduced, terrain.relaxation.prices, 1
         self.x, self.sums = np.zeros(self.n, np.int64), np.zeros(self.m + 1, np.int64)
+        self.opponents, self.blockers = terrain.opponents, np.zeros(self.n + 1, np.int64)
         self.slots, self.slot_of = np.zeros((2, model.size), np.int32)
         self.lowering, self.violated, self.place_of = np.zeros((3, self.m + 1), np.int32)
         self.rows = <RowState*>calloc(self.m + 1, sizeof(RowState))
@@ -88,6 +89,7 @@ cdef class Position:
             self.effort += 20 + 14 * (self.starts[j + 1] - self.starts[j])
             for entry in range(self.starts[j], self.starts[j + 1]):
                 self.note(self.entry_rows[entry])
+                self.blockers[self.opponents[entry]] += self.chain[k].by * (self.opponents[entry] < self.n)
         self.length = self.broken_count = 0
         self.gain = 0
 
@@ -130,13 +132,17 @@ cdef class Position:
         cdef Step chosen = Step(-1, 0)
         cdef int64_t amount, room, by, wanted = llabs(change)
         cdef double score, best = -INFINITY
-        cdef int _rival
+        cdef int _rival, _draw
         if change < 0:
             count = self.lowering[row]
         elif self.lowering[row] < count and (self.upper[self.entry_variables[self.slots[first]]] == 1 or below(rng, 2)):
             first, count = first + self.lowering[row], count - self.lowering[row]
         for _rival in range(min(rivals, count)):
             entry = self.slots[first + (below(rng, count) if count > rivals else _rival)]
+            for _draw in range(REDRAWS if count > rivals else 0):
+                if not is_blocked(self, self.entry_variables[entry], 1):
+                    break
+                entry, self.effort = self.slots[first + below(rng, count)], self.effort + 10
             j, amount = self.entry_variables[entry], self.amounts[entry]
             room = self.x[j] if (change < 0) == (amount > 0) else self.upper[j] - self.x[j]
             for k in range(self.length):

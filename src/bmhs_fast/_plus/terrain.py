@@ -37,6 +37,14 @@ class Terrain:
         self.fines = np.where(self.firm, 4 * strictest, shared).astype(np.float32)
         self.work = model.size + 8 * model.n
 
+        # For each entry, column by column: the other variable of its row if the two conflict, or else n.
+        column_rows, is_pair = model.columns[1], self.firm.view(bool) & (lengths_of_rows == 2) & (model.high == 1)
+        is_pair &= (model.low < 1) & (np.bincount(rows, model.amounts, model.m) == 2)
+        both = np.bincount(rows, model.variables, model.m).astype(np.int64)
+        self.opponents = np.where(is_pair[column_rows], both[column_rows] - self.entry_variables, model.n).astype(
+            np.int32
+        )
+
         first = Walker(self, 0)
         self.greedy = first.pack()
         self.work += first.work

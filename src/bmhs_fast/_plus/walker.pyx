@@ -15,7 +15,7 @@ from libc.stdlib cimport llabs
 from libc.string cimport memcmp, memcpy
 
 from bmhs_fast._lp.region cimport Region
-from bmhs_fast._plus.position cimport LONGEST_CHAIN, Position, RowState, Step, excess_of
+from bmhs_fast._plus.position cimport LONGEST_CHAIN, REDRAWS, Position, RowState, Step, excess_of, is_blocked
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.compat cimport highest_bit
 from bmhs_fast._support.rng cimport Rng, below, random_word, seed_rng, uniform
@@ -186,15 +186,25 @@ cdef class Walker:
         if self.at.violations and dice % 16 < (3 if self.home_value >= 0 else 10):
             row = self.at.violated[below(&self.rng, self.at.violations)]
             return self.at.helper(row, -excess_of(&self.at.rows[row]), 1 + (dice >> 4) % 4, &self.rng)
-        j = self.region.members[below(&self.rng, self.region.size)]
+        j = self.any_member(1 + (dice >> 24 & 7 == 0))
         for _k in range(<int>((dice >> 4) % 3)):
-            rival = self.region.members[below(&self.rng, self.region.size)]
+            rival = self.any_member(1)
             j = rival if self.region.promise(rival, &self.at.x[0]) > self.region.promise(j, &self.at.x[0]) else j
         cdef bint upwards = self.at.x[j] == 0 or (self.at.x[j] < self.at.upper[j] and dice >> 20 & 1)
         room, by = self.at.upper[j] - self.at.x[j] if upwards else self.at.x[j], 1
         if room > 1 and dice >> 21 & 1:
             by += below(&self.rng, 1 + ((room - 1) >> below(&self.rng, highest_bit(room) + 1)))
         return Step(j, by if upwards else -by)
+
+    cdef Py_ssize_t any_member(self, int64_t blockers) noexcept nogil:
+        """A variable of the region that, if one is easily found, no more than so many conflicts stand against."""
+        cdef Py_ssize_t j = self.region.members[below(&self.rng, self.region.size)]
+        cdef int _draw
+        for _draw in range(REDRAWS):
+            if not is_blocked(self.at, j, blockers):
+                break
+            j, self.at.effort = self.region.members[below(&self.rng, self.region.size)], self.at.effort + 8
+        return j
 
     cdef Step next_step(self) noexcept nogil:
         """One that mends a row which the chain has broken, or else one that uses the room that it has made."""

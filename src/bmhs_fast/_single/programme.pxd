@@ -34,6 +34,8 @@ cdef class Programme:
     cdef void count(self) noexcept nogil
     cdef Dual dual_of(self, int case, double start) noexcept nogil
     cdef void count_the_heavy(self) noexcept nogil
+    cdef bint may_close(self, int case) noexcept nogil
+    cdef void drop_cases(self) noexcept
     cdef void take_the_richest(self, int case) noexcept nogil
     cdef void use_duals(self) noexcept nogil
     cdef int search_case(self, int case, int64_t work) except -1

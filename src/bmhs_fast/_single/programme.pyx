@@ -80,7 +80,7 @@ cdef class Programme:
         self.pair(200 + work // 32)
         if self.may_count and not (self.has_counted or self.left.threshold or self.core.finished()) and 16 * work > n:
             self.count()
-        elif self.has_counted and not self.left.threshold and self.fewer is None and self.more is None:
+        elif self.has_counted and not self.left.threshold and not (self.may_close(0) or self.may_close(1)):
             if work > 60 * n + 100000 and not self.core.finished():
                 self.count_the_heavy()
         for case in range(2 if self.has_counted else 0):
@@ -179,6 +179,8 @@ cdef class Programme:
         cdef double ratio = <double>self.core.sieve.break_item.value / self.core.sieve.break_item.weight
         cdef Dual[2] duals
         cdef int case
+        with gil:
+            self.drop_cases()
         self.left.threshold = self.core.sieve.break_item.weight - self.core.sieve.break_slack
         if self.open():
             for case in range(2):
@@ -189,6 +191,20 @@ cdef class Programme:
         if self.has_counted:
             self.duals[0], self.duals[1] = duals[0], duals[1]
             self.use_duals()
+
+    cdef bint may_close(self, int case) noexcept nogil:
+        """Whether a search of exactly its number of items is under way, and would settle the case."""
+        cdef bint searching = self.more is not None if case else self.fewer is not None
+        cdef double others = self.duals[case].bound - fabs(self.duals[case].per_item)
+        return searching and not self.has_closed[case] and others < <double>self.core.sieve.goal
+
+    cdef void drop_cases(self) noexcept:
+        cdef Programme exact
+        for exact in (self.fewer, self.more):
+            if exact is not None:
+                self.core.frontier.most_bytes += exact.core.frontier.most_bytes
+        self.fewer = self.more = None
+        self.has_closed[0] = self.has_closed[1] = False
 
     cdef void take_the_richest(self, int case) noexcept nogil:
         """Where weight has no price, the case's best selection is likely the richest items, the lightest if tied."""

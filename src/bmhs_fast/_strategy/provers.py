@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from .._lp.bound import Relaxation
 from .._matching.prover import MatchingProver
 from .._model.problem import Problem
+from .._plus.counts import CountSearch
 from .._run.engine import Engine, Prover
 from .._run.state import Run
 from .._several.prover import TreeProver
@@ -40,6 +41,7 @@ def engines_for(run: Run[Any], memory_limit: int, relaxation: Relaxation) -> Eng
     tree, matching = TreeProver(run, memory_limit, relaxation), MatchingProver(run, memory_limit, relaxation)
     if isinstance(run.problem, Problem):
         spend(run, tree, _QUICK_TRY * (run.problem.n <= _FEW_ITEMS))
-        return Engines([tree, matching], [matching] * (run.problem.m < 16))
+        improvers: list[Engine] = [matching] * (run.problem.m < 16)
+        return Engines([tree, matching], improvers + [CountSearch(run)] * (run.problem.m > 5))
     spend(run, tree, _QUICK_TRY)
     return Engines([tree, matching], [matching, RegionSolver(run, memory_limit, relaxation)])
