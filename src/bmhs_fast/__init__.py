@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .instance import Instance
 from .methods import BMHS, Auto, BMHSPlus, Exact, Method
+from .objective import Objective
 from .result import Improvement, Infeasible, NoSelection, Progress, Result
 from .solver import solve, top
 
@@ -41,6 +42,7 @@ __all__ = [
     "Instance",
     "Method",
     "NoSelection",
+    "Objective",
     "Progress",
     "ReadError",
     "ReadWarning",

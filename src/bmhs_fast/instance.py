@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import FrozenInstanceError
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import FrozenInstanceError, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,9 +17,10 @@ from ._model.problem import Problem, reduce
 from ._model.weights import MAX_CONSTRAINTS as MAX_CONSTRAINTS
 from ._model.weights import MAX_ITEMS as MAX_ITEMS
 from ._model.weights import MAX_WEIGHTS as MAX_WEIGHTS
-from ._model.weights import SparseRows, capacity_blocks, checked_capacities, checked_weights
+from ._model.weights import SparseRows, capacity_blocks, checked_capacities, checked_weights, items_in
 from ._model.weights import check_size as check_size
 from ._support.checks import whole
+from .objective import Objective, as_objective
 
 if TYPE_CHECKING:
     from ._model.encoding import Encoding
@@ -32,7 +33,7 @@ class Instance:
     Parameters
     ----------
     values
-        One number for each of n items.
+        One number for each of n items. Or a function of the selection, or an `Objective`.
     weights
         n numbers, or m rows of n numbers for m constraints, which may be a `scipy.sparse` matrix. A data frame whose
         index or shape shows that its rows are the items has its columns as the constraints. Optional with `rules`.
@@ -61,12 +62,15 @@ class Instance:
     ----------
     n, m
         The numbers of items and of constraints.
+    objective
+        The `Objective`, or None. With one, `values` are all 0.
     rows, capacities
         The weights and the capacity as sequences with one entry a constraint, however they were given. With
         `knapsacks`, the capacities are infinite.
     """
 
     values: Array
+    objective: Objective | None
     rows: Sequence[Array]
     capacities: tuple[Number, ...]
     names: tuple[str, ...] | None
@@ -80,6 +84,7 @@ class Instance:
     m: int
     _flat: bool
     _items: Items
+    _counted: bool  # whether quantities were given, if only of one each
     _quantity: Integers | None  # None for one of each
     _knapsacks: tuple[tuple[Number, ...], ...] | None
 
@@ -102,7 +107,11 @@ class Instance:
         if isinstance(values, range):
             check_size(len(values))
         rules = _checked_rules(rules)
-        _check_given(weights, capacity, knapsacks, rules, minimize)
+        objective = as_objective(values)
+        _check_given(weights, capacity, knapsacks, bool(rules or objective), minimize)
+        if objective is not None:
+            names = tuple(names) if isinstance(names, Iterator) else names
+            values = np.zeros(_item_count(objective, weights, capacity, [names, quantity], rules), np.int64)
         labelled = {"values": row_labels(values), "names": row_labels(names), "quantity": row_labels(quantity)}
         labelled |= {f"rules[{index}]": rule._index for index, rule in enumerate(rules)}
         listed = as_sequence(values, "values")
@@ -116,6 +125,7 @@ class Instance:
         copies = None if quantity is None else items.quantities(quantity)
         vars(self).update(
             values=column,
+            objective=objective,
             rows=rows,
             capacities=(math.inf,) * m if capacity is None else checked_capacities(capacity, m),
             names=texts,
@@ -131,6 +141,7 @@ class Instance:
             m=m,
             _flat=flat,
             _items=items,
+            _counted=quantity is not None,
             _quantity=None if copies is None or (copies == 1).all() else copies,
             _knapsacks=None if knapsacks is None else _checked_knapsacks(knapsacks, m),
         )
@@ -144,7 +155,7 @@ class Instance:
 
     @cached_property
     def _is_plain(self) -> bool:
-        return not self._extras and not isinstance(self.rows, SparseRows)
+        return not self._extras and self.objective is None and not isinstance(self.rows, SparseRows)
 
     @cached_property
     def _problem(self) -> Problem:
@@ -162,13 +173,14 @@ class Instance:
         blocks = capacity_blocks(self.rows, self.capacities) + [rule._block(self._items) for rule in self.rules]
         quantity = np.ones(self.n, np.int64) if self._quantity is None else self._quantity
         packing = None if self._knapsacks is None else (self.rows, self._knapsacks)
-        return encode(self.values, self.minimize, quantity, blocks, packing, self._items.called, spare)
+        worth = (self.values, self.minimize) if self.objective is None else (self.values + 1, False)  # any might pay
+        return encode(*worth, quantity, blocks, packing, self._items.called, spare)
 
     @cached_property
     def _integers(self) -> tuple[Array, Array, int, int | None, int | None] | None:
         """Values, weights and capacity as exact integers, and what floats were multiplied by, if that is all
         there is to the problem, but perhaps for unlimited copies of everything."""
-        unlimited = self._extras.keys() == {"quantity"} and np.all(self._quantity == UNLIMITED)
+        unlimited = self._extras.keys() == {"quantity"} and np.all(self._quantity == UNLIMITED) and not self.objective
         if not (self._flat and (unlimited or (self._is_plain and self._problem.exact))):
             return None
         if self.values.dtype == self.rows[0].dtype == np.int64 and isinstance(self.capacities[0], int):
@@ -230,12 +242,20 @@ class Instance:
         array.flags.writeable = False
         return array
 
-    def _arguments(self) -> tuple[Array, Any, Any, dict[str, Any]]:
+    def _arguments(self) -> tuple[Any, Any, Any, dict[str, Any]]:
         labels = ("names", "optimum", "name", "constraint_names", "iterations")
         weights, capacity = self.rows[0] if self._flat else self.rows, None if self._knapsacks else self.capacities
         if not self.m:
             weights = np.zeros((0, self.n), np.int64)
-        return self.values, weights, capacity, {label: getattr(self, label) for label in labels} | self._extras
+        keywords = {label: getattr(self, label) for label in labels} | self._extras
+        if self.objective is None:
+            return self.values, weights, capacity, keywords
+        return (
+            replace(self.objective, items=self.n),
+            weights,
+            capacity,
+            {"quantity": 1 if self._counted else None} | keywords,
+        )
 
     def replace(self, **changes: Any) -> Instance:
         """A copy with some of the constructor's arguments changed. `capacity` and `knapsacks` replace each other."""
@@ -261,7 +281,10 @@ class Instance:
         """Instances are equal when their numbers, rules and item names are."""
         if not isinstance(other, Instance):
             return NotImplemented
-        mine, theirs = ((one.capacities, one.names, one._knapsacks, one.rules, one.minimize) for one in (self, other))
+        mine, theirs = (
+            (one.capacities, one.names, one._knapsacks, one.rules, one.minimize, one.objective and one._arguments()[0])
+            for one in (self, other)
+        )
         if isinstance(self.rows, SparseRows) and isinstance(other.rows, SparseRows):
             same_weights = map(np.array_equal, self.rows.arrays(), other.rows.arrays())
         else:
@@ -280,21 +303,37 @@ class Instance:
         elif self.m or not self.rules:
             parts.append(f"capacity {self.capacities[0]}" if self.m == 1 else f"{self.m} constraints")
         parts += [f"{len(self.rules)} rules"] * bool(self.rules) + ["minimize"] * self.minimize
+        parts += [] if self.objective is None else [f"objective {self.objective._label}"]
         return f"Instance({', '.join(parts)})"
 
 
-def _restore(values: Array, weights: Any, capacities: Any, keywords: dict[str, Any]) -> Instance:
+def _restore(values: Any, weights: Any, capacities: Any, keywords: dict[str, Any]) -> Instance:
     return Instance(values, weights, capacities, **keywords)
 
 
-def _check_given(weights: Any, capacity: Any, knapsacks: Any, rules: tuple[Rule, ...], minimize: Any) -> None:
+def _check_given(weights: Any, capacity: Any, knapsacks: Any, stands_alone: bool, minimize: Any) -> None:
     if not isinstance(minimize, bool | np.bool_):
         raise TypeError(f"minimize must be True or False, not {minimize!r:.40}")
     if capacity is not None and knapsacks is not None:
         raise TypeError("give capacity or knapsacks, not both; a Total can limit the weight of all knapsacks together")
     limited = capacity is not None or knapsacks is not None
-    if (weights is not None) != limited or not (limited or rules):
+    if (weights is not None) != limited or not (limited or stands_alone):
         raise TypeError("a problem needs weights with a capacity or knapsacks, or else rules")
+
+
+def _item_count(objective: Objective, weights: Any, capacity: Any, columns: list[Any], rules: tuple[Rule, ...]) -> int:
+    """From the first of the arguments that tells."""
+    columns += [getattr(rule, "labels", getattr(rule, "amounts", None)) for rule in rules]
+    lengths = [
+        objective.items,
+        *(len(column) for column in columns if is_sequence(column) and hasattr(column, "__len__")),
+    ]
+    lengths.append(items_in(weights, capacity))
+    count = next((length for length in lengths if length is not None), None)
+    if count is None:
+        raise TypeError("nothing tells how many items the function has; give Objective(function, items=...)")
+    check_size(count)
+    return count
 
 
 def _checked_rules(rules: Any) -> tuple[Rule, ...]:

@@ -43,7 +43,8 @@ def convergence(result: Result, title: str | None = None) -> Figure:
     values = [*(float(step.value) for step in result.history), float(result.value)]
     axes.step(iterations, values, where="post", color=_COLOURS[1], label=result.method)
     axes.plot(iterations[-2], values[-1], "o", color=_COLOURS[1])
-    axes.axhline(float(result.bound), color="0.3", linestyle="--", label="optimum" if result.optimal else "bound")
+    if result.bound not in (np.inf, -np.inf):
+        axes.axhline(float(result.bound), color="0.3", linestyle="--", label="optimum" if result.optimal else "bound")
     axes.set_xscale("symlog", linthresh=1)
     axes.set_xlim(left=0)
     axes.ticklabel_format(axis="y", useOffset=False)
@@ -52,10 +53,16 @@ def convergence(result: Result, title: str | None = None) -> Figure:
 
 
 def comparison(
-    histories: Mapping[str, Sequence[History]], reference: float, *, proven: bool, last: int, title: str
+    histories: Mapping[str, Sequence[History]],
+    reference: float,
+    *,
+    proven: bool,
+    last: int,
+    title: str,
+    bounded: bool = True,
 ) -> Figure:
     """For each method, the median gap to `reference` over its runs, in a band between the quartiles."""
-    against = "optimum" if proven else "bound"
+    against = "optimum" if proven else "bound" if bounded else "best known"
     figure, axes = _axes(f"{title}: median and quartiles", "evaluations", f"gap to the {against} (%)")
     grid = np.unique(np.geomspace(1, max(2, last), 240).round())
     smallest = 1.0

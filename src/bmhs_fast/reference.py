@@ -156,7 +156,10 @@ def solve(
     options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress)
     if not isinstance(options.method, BMHS):
         raise ValueError(f"the reference has only the method 'bmhs', not {options.method.name!r}")
-    return conduct(partial(_search, options.method), as_instance(values, weights, capacity), options)
+    instance = as_instance(values, weights, capacity)
+    if instance.objective is not None:
+        raise ValueError("the reference takes items with values, not a function")
+    return conduct(partial(_search, options.method), instance, options)
 
 
 def _search(method: BMHS, run: Run[Problem]) -> None:

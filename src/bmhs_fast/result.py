@@ -88,7 +88,8 @@ class Result:
     knapsacks
         With several knapsacks, the indices of the items in each, repeated for copies. Otherwise None.
     bound
-        A value that no feasible selection beats: an upper bound, or a lower one when minimising.
+        A value that no feasible selection beats: an upper bound, or a lower one when minimising. With a function,
+        it is infinite unless every selection was tried.
     gap
         ``|bound - value| / max(|bound|, |value|)``: the most that could be missing, as a fraction.
     optimal
@@ -103,7 +104,7 @@ class Result:
         Seconds.
     stop_reason
         ``"optimal"``, ``"iterations"``, ``"time_limit"``, ``"target"``, ``"callback"``,
-        ``"interrupted"`` (Ctrl-C), ``"work_limit"`` or ``"memory_limit"``.
+        ``"interrupted"`` (Ctrl-C), ``"work_limit"`` or ``"memory_limit"``; ``"error"`` in an exception's `best_result`.
     history
         Each improvement of the best value.
     """
@@ -134,10 +135,16 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """All fields and a `format_version`, in types that `json.dumps` accepts.
 
-        For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`.
+        For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`. JSON has no infinity, so an
+        infinite bound or value of a function is None.
         """
         version, kept = (FORMAT_VERSION, fields(self)) if "counts" in vars(self) else (1, fields(self)[:-2])
-        return {"format_version": version} | {field.name: plain(getattr(self, field.name)) for field in kept}
+        entries: dict[str, Any] = {"format_version": version}
+        entries |= {field.name: plain(getattr(self, field.name)) for field in kept}
+        if version > 1:
+            entries |= {key: finite(entries[key]) for key in ("value", "bound")}
+            entries["history"] = [[iteration, finite(value)] for iteration, value in entries["history"]]
+        return entries
 
     def __eq__(self, other: object) -> bool:
         """Results are equal when everything but the runtime is."""
@@ -193,6 +200,10 @@ def plain(data: Any) -> Any:
     if isinstance(data, Decimal | Fraction):
         return int(data) if abs(data) != float("inf") and data == int(data) else float(data)
     return data
+
+
+def finite(number: Any) -> Any:
+    return None if abs(number) == math.inf else number
 
 
 def relative_gap(value: Number, bound: Number) -> float:

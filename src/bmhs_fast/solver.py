@@ -43,7 +43,8 @@ def solve(
     Parameters
     ----------
     values
-        The items' values, or an `Instance`, in which case the next two are left out.
+        The items' values; a function of the selection, or an `Objective`; or an `Instance`, in which case the next two
+        are left out.
     weights
         The items' weights, or one row of them for each of several constraints.
     capacity
@@ -59,13 +60,13 @@ def solve(
     iterations
         The most candidates to evaluate. With no limit of any kind, the published algorithms do 50,000
         (the paper's own counts on KP11 to KP14), ``"auto"`` and ``"bmhs+"`` do about a second's work,
-        and ``"exact"`` goes on until it has a proof.
+        and ``"exact"`` goes on until it has a proof. With a function, all but ``"exact"`` ask it 50,000 times.
     time_limit
         Seconds. With ``math.inf``, ``"auto"`` goes on until it has a proof.
     target
         Stop as soon as this value is reached.
     workers
-        Threads for ``"bmhs+"``, also within ``"auto"``; one by default.
+        Threads, with several constraints, rules or a compiled function; one by default.
     initial
         A feasible selection to start from: an earlier `Result`, or the copies of each item (in each knapsack).
     callback
@@ -84,6 +85,8 @@ def solve(
         For bad input, naming the argument and the item.
     NoSelection
         If the run stops before it has a selection that keeps the rules; `Infeasible` if it proves that none does.
+    Exception
+        Whatever the function raises, with the best `Result` so far, or None, as its `best_result`.
     """
     is_plain = knapsacks is None and rules is None and (minimize is None or minimize is False)
     is_quick = is_plain and iterations is None and target is None and initial is None and callback is None

@@ -49,6 +49,18 @@ def as_one(model: Model, capacities: Integers) -> Model:
     )
 
 
+def with_totals(model: Model) -> Model:
+    """`expanded`, and after its variables one for the total of each over the knapsacks."""
+    assert model.knapsacks is not None
+    capacities, n = model.knapsacks.capacities, model.n
+    spread, one, count = expanded(model, capacities), as_one(model, capacities), len(capacities)
+    upper = np.concatenate([spread.upper, model.upper])
+    whole = replace(spread, values=np.zeros(len(upper), np.int64), upper=upper)
+    whole = whole.with_rows(np.diff(one.starts), one.variables + spread.n, one.amounts, one.low, one.high)
+    variables = (np.arange(n)[:, None] + n * np.arange(count + 1)).ravel()
+    return whole.with_rows(np.full(n, count + 1), variables, np.tile([1] * count + [-1], n), 0, 0)
+
+
 def expanded(model: Model, capacities: Integers) -> Model:
     """Variable k * n + j is variable j in knapsack k."""
     assert model.knapsacks is not None

@@ -112,7 +112,9 @@ cdef class Index:
         with nogil:
             self.divide(node, start, stop, 64, in_charge)
 
-    cdef void divide(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels, bint in_charge) noexcept nogil:
+    cdef void divide(
+        self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels, bint in_charge
+    ) noexcept nogil:
         """Split the points at the median of the lane in which they lie widest, and give the node its box."""
         cdef Py_ssize_t lanes = self.lists.lanes, k, lane, middle = (start + stop) // 2
         cdef int32_t* least = &self.boxes[2 * node, 0]

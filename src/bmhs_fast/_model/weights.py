@@ -106,6 +106,18 @@ def checked_weights(weights: Any, values: Any, capacity: Any, names: Any, labell
     return Weights(rows, flat, headings)
 
 
+def items_in(weights: Any, capacity: Any) -> int | None:
+    """How many items the weights are for, if they tell."""
+    if is_frame(weights):  # its rows, unless only they match the capacities
+        rows, columns = weights.shape
+        return int(columns if rows == np.size(capacity) != columns else rows)
+    if hasattr(weights, "shape") and len(weights.shape):
+        return int(weights.shape[-1])
+    if isinstance(weights, Sequence) and not isinstance(weights, str):
+        return len(weights[0] if len(weights) and is_sequence(weights[0]) else weights)
+    return None
+
+
 def _from_scipy(matrix: Any, n: int) -> Any:
     if matrix.ndim == 1:
         return matrix.toarray()

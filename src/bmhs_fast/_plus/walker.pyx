@@ -18,7 +18,7 @@ from bmhs_fast._lp.region cimport Region
 from bmhs_fast._plus.position cimport LONGEST_CHAIN, REDRAWS, Position, RowState, Step, excess_of, is_blocked
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.compat cimport highest_bit
-from bmhs_fast._support.rng cimport Rng, below, random_word, seed_rng, uniform
+from bmhs_fast._support.rng cimport Rng, below, exponential, random_word, seed_rng, uniform
 
 # Tuned on generated conflicts, bookings and small knapsacks; results change little within a factor of two of each.
 cdef double HEAT = 0.25  # the first temperature, at most, in `usual_loss`es
@@ -33,13 +33,6 @@ cdef double LEAST = 30  # variables in a region, of which there may be up to 32 
 cdef enum:
     MEMBERS = 4
     CHECK = 128  # moves between two adjustments of the fines
-
-
-cdef inline double exponential(Rng* rng) noexcept nogil:
-    """About -ln(u), from its leading bit and a line through the rest: `log` differs between C libraries."""
-    cdef uint64_t word = random_word(rng) >> 11 | 1
-    cdef int top = highest_bit(word)
-    return 0.693 * (54 - top - <double><int64_t>word / <double>(<int64_t>1 << top))
 
 
 @cython.final

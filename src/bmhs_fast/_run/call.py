@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from .._model.ledger import Ledger
 from .._model.problem import Problem
 from ..instance import Instance
-from ..methods import Published
+from ..methods import BMHS, Exact, Published
+from ..objective import as_objective
 from ..result import Result
 from .checking import checked_entry, checked_initial, checked_result
 from .options import DEFAULT_ITERATIONS, Options
@@ -29,7 +32,7 @@ def as_instance(values: Any, weights: Any, capacity: Any, **extras: Any) -> Inst
         for key in given.keys() & values._extras.keys():
             raise TypeError(f"the Instance has its own {key}; use instance.replace() to change that")
         return values.replace(**given) if given else values
-    if not given and (weights is None or capacity is None):
+    if not given and (weights is None or capacity is None) and as_objective(values) is None:
         raise TypeError("solve needs an Instance (see load and read), or values, weights and capacity")
     return Instance(values, weights, capacity, **given)
 
@@ -40,16 +43,19 @@ def conduct(search: Search, instance: Instance, options: Options) -> Result:
     run: Run[Any]
     if isinstance(options.method, Published):
         check_covered(options.method, instance)
+    if instance.objective is not None:
+        run = Run(instance._encoding.model, Ledger.of(instance.minimize), _with_a_budget(options, instance))
+    elif isinstance(options.method, Published):
         problem = instance._problem.with_heavy_items()
-        run = Run(problem, problem.units, _with_published_budget(options, instance))
+        run = Run(problem, problem.units, _with_a_budget(options, instance))
     elif instance._is_plain:
         run = Run(instance._problem, instance._problem.units, options)
     else:
         run = Run(instance._encoding.model, instance._encoding.units, options)
     initial = None if options.initial is None else checked_initial(options.initial, instance, run.problem)
-    run.options = replace(run.options, initial=initial)
-    with watched(run):
-        if initial is not None:
+    run.options = replace(run.options, initial=initial, instance=instance if instance.objective else None)
+    with _keeping_the_best(run, instance), watched(run):
+        if initial is not None and instance.objective is None:
             run.offer(initial, run.problem.value_of(initial))
         if run.problem.n or not isinstance(run.problem, Problem):
             search(run)
@@ -60,12 +66,28 @@ def conduct(search: Search, instance: Instance, options: Options) -> Result:
     return checked_result(run, instance)
 
 
+@contextmanager
+def _keeping_the_best(run: Run[Any], instance: Instance) -> Iterator[None]:
+    """Evaluations may have been costly, so an exception from the function takes the best result so far with it."""
+    try:
+        yield
+    except BaseException as error:
+        if instance.objective is not None and error is run.watch.error:
+            best = vars(error)["best_result"] = None if run.value == NOTHING else checked_result(run, instance)
+            error.add_note(f"The best result so far is this exception's best_result: {best}")
+        raise
+
+
 def conduct_top(
     search_top: Callable[[Pool, Search], None], search: Search, instance: Instance, k: int, options: Options
 ) -> list[Result]:
     """Likewise for the k best."""
     if not isinstance(instance, Instance):
         raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
+    if instance.objective is not None:
+        raise ValueError(
+            "top needs items with values; with a function, keep the best selections in the function itself"
+        )
     if isinstance(options.method, Published):
         raise ValueError(f"the method {options.method.name!r} is published for the best selection only, not the top k")
     encoding = instance._encoded(spare=k)
@@ -81,6 +103,8 @@ def conduct_top(
 
 def check_covered(method: Published, instance: Instance) -> None:
     beyond = [key for key in instance._extras if key != "rules"] + [type(rule).__name__ for rule in instance.rules]
+    if instance.objective is not None and not isinstance(method, BMHS):
+        raise ValueError(f"the method {method.name!r} does not take a function; use 'auto', 'exact', 'bmhs+' or 'bmhs'")
     if beyond:
         raise ValueError(
             f"the method {method.name!r} is published for the 0-1 problem only, and does not cover "
@@ -88,8 +112,11 @@ def check_covered(method: Published, instance: Instance) -> None:
         )
 
 
-def _with_published_budget(options: Options, instance: Instance) -> Options:
-    """A published algorithm needs a number of iterations, or else a time over which to stretch its schedule."""
-    if options.iterations is not None or (options.time_limit is not None and options.time_limit < math.inf):
+def _with_a_budget(options: Options, instance: Instance) -> Options:
+    """Where work is no measure: a number of iterations, or else a time, over which a published schedule stretches."""
+    timed = options.time_limit is not None and (
+        options.time_limit < math.inf or not isinstance(options.method, Published)
+    )
+    if options.iterations is not None or timed or isinstance(options.method, Exact):
         return options
     return replace(options, iterations=DEFAULT_ITERATIONS if instance.iterations is None else instance.iterations)

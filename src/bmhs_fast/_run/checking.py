@@ -24,6 +24,11 @@ def checked_result(run: Run[Any], instance: Instance) -> Result:
         selection, unchanged = _plain_selection(run, instance)
     else:
         selection, unchanged = _general_selection(instance, instance._encoding.counts(run.x), run.method), True
+    if instance.objective is not None:  # the function is not asked again
+        selection |= {
+            "value": units.to_caller(run.value),
+            "counts": selection.get("counts", selection["x"].astype(np.int64)),
+        }
     value, optimal = selection["value"], run.proven and unchanged
     if units.exact and unchanged and value != units.to_caller(run.value):
         raise RuntimeError(f"{run.method} misreported its value; this is a bug in bmhs-fast")

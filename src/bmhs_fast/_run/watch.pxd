@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 
 cdef enum Stop:
-    RUNNING, TIME_LIMIT, TARGET, CALLBACK, INTERRUPTED
+    RUNNING, TIME_LIMIT, TARGET, CALLBACK, INTERRUPTED, FAILED
 
 
 cdef struct Improvement:
@@ -20,6 +20,7 @@ cdef class Watch:
     cdef public int64_t iterations
     cdef public object listener
     cdef readonly object error
+    cdef readonly bint failed
     cdef bint eager
     cdef Improvement* log
     cdef Py_ssize_t logged, log_room

@@ -12,7 +12,7 @@ from bmhs_fast._support.compat cimport clock_seconds
 
 cdef double PULSE_SECONDS = 0.02
 cdef double REPORT_SECONDS = 0.1
-REASONS = (None, "time_limit", "target", "callback", "interrupted")
+REASONS = (None, "time_limit", "target", "callback", "interrupted", "error")
 
 
 @cython.final
@@ -77,11 +77,8 @@ cdef class Watch:
                 self.next_report = self.elapsed() + REPORT_SECONDS
                 if self.listener is not None and self.listener():
                     self.stop = CALLBACK
-        except KeyboardInterrupt:
-            self.stop = INTERRUPTED
-        except BaseException as error:  # kept for `solve` to raise once the kernel has returned
-            self.error = error
-            self.stop = CALLBACK
+        except BaseException as error:
+            self.fail(error)
 
     def poll(self):
         """Whether the run must end."""
@@ -92,6 +89,19 @@ cdef class Watch:
 
     def interrupt(self):
         self.stop = INTERRUPTED
+
+    def arrive(self):
+        """End the run as at its target."""
+        if self.stop == RUNNING:
+            self.stop = TARGET
+
+    def fail(self, error):
+        """End the run for an exception in the caller's code, which `solve` raises once the kernels have returned."""
+        if isinstance(error, KeyboardInterrupt):
+            self.stop = INTERRUPTED
+        elif self.error is None:
+            self.error, self.stop = error, FAILED
+        self.failed = True
 
     def extend(self, double seconds):
         """Move the time limit back."""

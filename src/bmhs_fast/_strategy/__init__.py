@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from .._run.state import Run
@@ -13,6 +14,11 @@ def search(run: Run[Any]) -> None:
     with run.off_the_clock():  # for start-up time: the short cut needs none of these
         from . import auto, exact, plus, published
 
+    if run.options.instance is not None:
+        with run.off_the_clock():
+            from . import objective
+        objective.search(partial(auto.search, method=Auto()), run.options.instance, run)
+        return
     match method := run.options.method:
         case Auto():
             auto.search(run, method)

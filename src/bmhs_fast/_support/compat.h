@@ -1,4 +1,4 @@
-/* What standard C lacks and each compiler spells differently: bit scans, 128-bit products, a clock. */
+/* What standard C lacks and each compiler spells differently: bit scans, 128-bit products, atomics, a clock. */
 #ifndef BMHS_COMPAT_H
 #define BMHS_COMPAT_H
 
@@ -63,6 +63,20 @@ BMHS_INLINE uint64_t scale_down(uint64_t a, uint64_t b, uint64_t c) {
         if (rest >= c) { rest -= c; quotient |= (uint64_t)1 << bit; }
     }
     return quotient;
+}
+#endif
+
+/* A word that threads share. `claim` writes it only if it is 0, and says whether it did. */
+#if defined(__GNUC__)
+BMHS_INLINE uint64_t load_shared(uint64_t *word) { return __atomic_load_n(word, __ATOMIC_RELAXED); }
+BMHS_INLINE void store_shared(uint64_t *word, uint64_t to) { __atomic_store_n(word, to, __ATOMIC_RELAXED); }
+BMHS_INLINE int claim(uint64_t *word, uint64_t to) { return __sync_bool_compare_and_swap(word, 0, to); }
+#else
+#include <intrin.h>
+BMHS_INLINE uint64_t load_shared(uint64_t *word) { return *(volatile uint64_t *)word; }
+BMHS_INLINE void store_shared(uint64_t *word, uint64_t to) { *(volatile uint64_t *)word = to; }
+BMHS_INLINE int claim(uint64_t *word, uint64_t to) {
+    return _InterlockedCompareExchange64((volatile __int64 *)word, (__int64)to, 0) == 0;
 }
 #endif
 

@@ -8,6 +8,9 @@ cdef extern from "compat.h" nogil:
     uint64_t high_product(uint64_t a, uint64_t b)
     bint product_less(uint64_t a, uint64_t b, uint64_t c, uint64_t d)
     uint64_t scale_down(uint64_t a, uint64_t b, uint64_t c)
+    uint64_t load_shared(uint64_t* word)
+    void store_shared(uint64_t* word, uint64_t to)
+    bint claim(uint64_t* word, uint64_t to)
     double clock_seconds()
 
 

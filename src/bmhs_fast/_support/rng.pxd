@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
-from bmhs_fast._support.compat cimport high_product
+from bmhs_fast._support.compat cimport high_product, highest_bit
 
 
 cdef struct Rng:
@@ -35,6 +35,13 @@ cdef inline uint64_t random_word(Rng* rng) noexcept nogil:
 cdef inline double uniform(Rng* rng) noexcept nogil:
     """Uniform on [0, 1), from the top 53 bits: the lowest bits of xorshift128+ are its weakest."""
     return <double><int64_t>(random_word(rng) >> 11) * (1.0 / 9007199254740992.0)
+
+
+cdef inline double exponential(Rng* rng) noexcept nogil:
+    """About -ln(u), from its leading bit and a line through the rest: `log` differs between C libraries."""
+    cdef uint64_t word = random_word(rng) >> 11 | 1
+    cdef int top = highest_bit(word)
+    return 0.693 * (54 - top - <double><int64_t>word / <double>(<int64_t>1 << top))
 
 
 cdef inline Py_ssize_t below(Rng* rng, Py_ssize_t count) noexcept nogil:

@@ -63,6 +63,8 @@ def write(instance: Instance, path: str | os.PathLike[str], format: str | None =
 def instance_text(instance: Instance, format: str) -> str:
     if not isinstance(instance, Instance):
         raise TypeError(f"instance must be an Instance, not {type(instance).__name__}")
+    if instance.objective is not None:
+        raise ValueError("a file cannot hold a function; pickle the instance instead")
     if format not in INSTANCE_FORMATS:
         raise ValueError(f"format must be one of {', '.join(INSTANCE_FORMATS)}, not {format!r}")
     if format == "json":

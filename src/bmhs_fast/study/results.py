@@ -6,6 +6,8 @@ import math
 import os
 import statistics
 from collections.abc import Iterable, Sequence
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -63,12 +65,23 @@ class Study:
         return [-math.inf if record.value is None else sign * record.value for record in self._runs[instance, method]]
 
     def reference(self, instance: str) -> tuple[float, bool]:
-        """The proven optimum and True, or else the best bound and False."""
+        """The proven optimum and True; or else False, with the best bound or, for want of one, the best value known."""
+        sign = self._sign(instance)
+        bound, best = (
+            self._bound(instance),
+            max(chain([-math.inf], *map(partial(self._scores, instance), self.methods))),
+        )
+        if bound == math.inf and (stated := self._header["references"][instance]["stated"]) is not None:
+            best = max(best, sign * stated)
+        proven = self._header["references"][instance]["proven"] or best >= bound
+        return sign * (bound if bound < math.inf else best), proven
+
+    def _bound(self, instance: str) -> float:
+        """As a score."""
         known, sign = self._header["references"][instance], self._sign(instance)
         bounds = [known["bound"], *(record.bound for method in self.methods for record in self._runs[instance, method])]
-        bound = min((sign * one for one in bounds if one is not None), default=math.inf)
-        reached = any(score >= bound for method in self.methods for score in self._scores(instance, method))
-        return sign * bound, known["proven"] or reached
+        bound: float = min((sign * one for one in bounds if one is not None), default=math.inf)
+        return bound
 
     def _name(self, method: str) -> str:
         return f"{method} (reconstruction)" if self._header["methods"][method]["reconstruction"] else method
@@ -87,7 +100,8 @@ class Study:
                     rows.append(
                         [instance, self._name(method), *_statistics(runs, reference, goal, self._sign(instance))]
                     )
-                    rows[-1].extend([reference, None] if proven else [None, reference])
+                    bound = reference if self._bound(instance) < math.inf else None
+                    rows[-1].extend([reference, None] if proven else [None, bound])
         columns = {"instance": None, "method": None, "runs": "", "best": ".10g", "worst": ".10g", "mean": ".2f"}
         columns |= {"std": ".3g", "success %": ".0f", "time (s)": ".3g", "gap %": ".3g", "evaluations": ".0f"}
         return Table("Results", columns | {"optimum": ".10g", "bound": ".10g"}, rows)
@@ -155,6 +169,7 @@ class Study:
             proven=proven,
             last=max((record.evaluations for records in runs.values() for record in records), default=1),
             title=instance,
+            bounded=self._bound(instance) < math.inf,
         )
 
 

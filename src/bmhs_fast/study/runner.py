@@ -25,7 +25,7 @@ from ..instance import Instance
 from ..io import read_all
 from ..io.json_format import to_json
 from ..methods import Method, Published, label_of, resolve
-from ..result import Infeasible, NoSelection, plain
+from ..result import Infeasible, NoSelection, finite, plain
 from ..solver import solve
 from .journal import Record, new_header, open_journal
 from .results import Study
@@ -75,7 +75,7 @@ class Task:
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         history = [[self.start_up + step.iteration, plain(step.value)] for step in result.history]
-        value, bound, spent = plain(result.value), plain(result.bound), self.start_up + result.iterations
+        value, bound, spent = plain(result.value), finite(plain(result.bound)), self.start_up + result.iterations
         return Record(method, instance, run, self.seed, value, bound, result.optimal, spent, result.runtime, history)
 
 
@@ -207,7 +207,9 @@ def _digest(data: bytes) -> str:
 
 def _fingerprint(instance: Instance) -> str:
     if not instance._is_plain:
-        fields = json.loads(to_json(instance))
+        fields = json.loads(to_json(instance)) | (
+            {"objective": instance.objective._label} if instance.objective else {}
+        )
         return _digest(json.dumps({key: fields[key] for key in fields.keys() - _LABELS}, sort_keys=True).encode())[:32]
     parts = [
         _digest(repr(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).tobytes())
@@ -219,6 +221,8 @@ def _fingerprint(instance: Instance) -> str:
 def _reference(instance: Instance) -> dict[str, Any]:
     """What `auto` can say about the optimum."""
     known = {"stated": plain(instance.optimum)} | ({"minimize": True} if instance.minimize else {})
+    if instance.objective is not None:  # its evaluations may be costly, and give no bound
+        return {"bound": None, "proven": False} | known
     try:
         result = solve(instance)
     except Infeasible:

@@ -1,0 +1,1 @@
+"""Searches on the caller's own function of the selection."""

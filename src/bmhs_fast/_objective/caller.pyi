@@ -1,0 +1,2 @@
+class Caller:
+    error: BaseException | None

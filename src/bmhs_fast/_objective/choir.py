@@ -1,0 +1,79 @@
+"""The harmony search as an engine: one voice, or for a compiled function several, which threads can share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from random import Random
+
+from .._model.numbers import LARGEST, Integers
+from ..methods import BMHSPlus
+from .remembered import Remembered
+from .task import Task
+from .voice import Voice
+
+# Turns of each voice between two meetings. Rounds lengthen with the run, from one to the other.
+_FIRST_ROUND = 256
+_LONGEST_ROUND = 16_384
+_BARREN = 2000  # turns for an evaluation, beyond which the moves have run out of new selections
+_TABLE_BITS = {True: 18, False: 23}  # by whether the function is compiled: then a miss of the cache would cost more
+
+
+class Choir:
+    """Rounds have a fixed number of turns, so that the number of threads cannot change the result.
+
+    `fresh_start` is asked for a selection when the moves find nothing new, and ends the search by having none.
+    """
+
+    out_of_memory = False
+
+    def __init__(self, task: Task, method: BMHSPlus, fresh_start: Callable[[], Integers | None]) -> None:
+        self.task, self.method, self.fresh_start, self.exhausted = task, method, fresh_start, False
+        self.compiled, seeds = task.signature is not None, Random(task.run.options.seed)
+        self.remembered = Remembered(_TABLE_BITS[self.compiled])
+        count = method.memories if self.compiled else 1
+        self.voices = [Voice(task, self.remembered, seeds.getrandbits(64)) for _ in range(count)]
+        self.turns = self.fruitless = 0
+
+    @property
+    def done(self) -> bool:
+        return self.exhausted or not self.task.run.budget.iterations_left
+
+    def start_from(self, x: Integers, score: float = math.nan, scattered: bool = False) -> None:
+        """The first voice starts there, unless `scattered`, and the others far from it."""
+        self.remembered.reserve(1)
+        self.remembered.count_in(1)
+        for index, voice in enumerate(self.voices):
+            voice.start_from(x, score)
+            if index or scattered:
+                voice.scatter()
+
+    def advance(self, work: int) -> None:
+        """One round, however little `work` is."""
+        run, voices, count = self.task.run, self.voices, len(self.voices)
+        total, before = count * max(_FIRST_ROUND, min(_LONGEST_ROUND, self.turns // (8 * count))), run.watch.iterations
+        total = min(total, max(1, run.budget.iterations_left)) if self.compiled else total
+        self.remembered.reserve(total)
+        if self.compiled:
+            shares = [(voice, voice.turns + (total + count - 1 - at) // count) for at, voice in enumerate(voices)]
+            run.crew.each(lambda share, in_charge: share[0].run(share[1], LARGEST, in_charge), shares)
+            run.watch.iterations += sum(voice.trial.collect_evaluations() for voice in voices)
+            for voice in voices:
+                self.task.report(voice.trial, self.method.name)
+                voice.share_with([other for other in voices if other is not voice and self.method.cooperation])
+        else:
+            until = voices[0].turns + total
+            while voices[0].turns < until:
+                voices[0].run(until, max(1, run.budget.iterations_left), True)
+                self.task.report(voices[0].trial, self.method.name)
+                if run.watch.reason or self.done:
+                    break
+        evaluations = run.watch.iterations - before
+        self.remembered.count_in(evaluations)
+        self.turns, self.fruitless = self.turns + total, max(0, self.fruitless + total - _BARREN * evaluations)
+        run.budget.charge(1)
+        if self.fruitless > 10 * _BARREN and run.going and not self.done:
+            x = self.fresh_start()
+            self.exhausted = x is None
+            if x is not None:
+                self.start_from(x)

@@ -1,0 +1,11 @@
+from .._model.numbers import Integers
+from ..methods import BMHS
+from .task import Task
+from .trial import Trial
+
+class PaperLoop:
+    trial: Trial
+    def __init__(self, task: Task, method: BMHS, initial: Integers | None) -> None: ...
+    def run(self) -> None: ...
+    @property
+    def done(self) -> bool: ...

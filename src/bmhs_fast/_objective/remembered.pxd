@@ -1,0 +1,57 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from bmhs_fast._support.compat cimport claim, load_shared, store_shared
+
+
+cdef extern from *:
+    const uint64_t MIXER "0x9E3779B97F4A7C15ULL"
+    const uint64_t PENDING "0x7FF8DEADBEEF0001ULL"  # a NaN; scores are stored xor this, so that 0 is "none yet"
+
+
+cdef struct Entry:
+    uint64_t key, score
+
+
+@cython.final
+cdef class Remembered:
+    cdef Entry* entries
+    cdef uint64_t[:, ::1] storage
+    cdef int bits, most_bits
+    cdef Py_ssize_t count
+
+
+cdef inline Entry* slot_of(Remembered table, uint64_t hash) noexcept nogil:
+    """Where this hash is, or else the empty entry where it belongs."""
+    cdef uint64_t key = hash | (hash == 0), at = key * MIXER >> (64 - table.bits), found
+    while True:
+        found = load_shared(&table.entries[at].key)
+        if found == key or found == 0:
+            return &table.entries[at]
+        at = (at + 1) & ((<uint64_t>1 << table.bits) - 1)
+
+
+cdef inline bint take_on(Remembered table, uint64_t hash, Entry** entry) noexcept nogil:
+    """Find the entry. True if it is new, and so this thread must `settle` it."""
+    cdef uint64_t key = hash | (hash == 0)
+    while True:
+        entry[0] = slot_of(table, hash)
+        if load_shared(&entry[0].key) == key:
+            return False
+        if claim(&entry[0].key, key):
+            return True
+
+
+cdef inline void settle(Entry* entry, double score) noexcept nogil:
+    cdef uint64_t bits
+    memcpy(&bits, &score, 8)
+    store_shared(&entry.score, bits ^ PENDING or 1)
+
+
+cdef inline double score_in(Entry* entry) noexcept nogil:
+    """NaN while it is pending, and after an error."""
+    cdef uint64_t bits = load_shared(&entry.score) ^ PENDING
+    cdef double score
+    memcpy(&score, &bits, 8)
+    return score

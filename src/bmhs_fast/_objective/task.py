@@ -1,0 +1,67 @@
+"""A function and the selections that it may be asked about, and how the engines report on it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._model.ledger import Ledger
+from .._model.model import Model
+from .._model.numbers import Array, Integers, Number
+from .._model.signature import Signature
+from .._run.state import Run
+from .trial import Trial
+
+
+@dataclass(frozen=True)
+class Task:
+    """The variables of `model` are the run's; with several knapsacks, one knapsack's after another's."""
+
+    run: Run[Model]
+    ledger: Ledger
+    model: Model
+    owners: Array  # each variable's item
+    items: int
+    function: Any
+    signature: Signature | None  # if it is compiled
+    vectorized: bool
+    counted: bool  # whether the function is given counts
+
+    def __post_init__(self) -> None:
+        if self.entry.kind == "i" and self.most_copies.max(initial=0) > np.iinfo(self.entry).max:
+            raise ValueError(f"the compiled function takes {self.entry}, which cannot hold so many copies of an item")
+
+    @property
+    def entry(self) -> np.dtype[Any]:
+        return self.signature.entry if self.signature else np.dtype(np.int64 if self.counted else bool)
+
+    @property
+    def most_copies(self) -> Array:
+        return np.bincount(self.owners[: self.run.problem.n], self.run.problem.upper, self.items)
+
+    @cached_property
+    def goal(self) -> float:
+        """The score from which the target may have been reached."""
+        target = self.run.options.target
+        return math.inf if target is None else self.ledger.unit.numerator * float(max(-1e308, min(1e308, target)))
+
+    def report(self, trial: Trial, finder: str) -> None:
+        """Take over its evaluations and its best selection."""
+        run, found, target = self.run, self.ledger.found, self.run.options.target
+        number: Number | None = trial.best_number
+        run.watch.iterations += trial.collect_evaluations()
+        if number is not None and (not found or self.ledger.is_better(number, found[-1])):
+            found.append(number)
+            run.offer(self.shaped(trial.best), len(found) - 1, finder)
+            if target is not None and not self.ledger.is_better(target, number):
+                run.watch.arrive()
+        if trial.caller.error is not None:
+            run.watch.fail(trial.caller.error)
+
+    def shaped(self, x: Integers) -> Integers:
+        knapsacks = self.run.problem.knapsacks
+        return x if knapsacks is None else x.reshape(len(knapsacks.capacities), -1)

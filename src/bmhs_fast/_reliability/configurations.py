@@ -1,0 +1,78 @@
+"""The ways to build each subsystem that no other way beats."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.numbers import Array, decimal_places
+from ..result import Infeasible
+from .system import TOLERANCE, System
+
+MOST_CONFIGURATIONS = 200_000  # of one subsystem, before the beaten ones are dropped
+_CERTAIN_LOSS = 1e3  # of a subsystem that cannot work; e to minus this is 0
+_LEAST_FAILING = 1e-300
+_BLOCK = 256
+
+
+class Configurations(NamedTuple):
+    counts: list[Array]  # of each of its subsystem's types
+    owners: Array
+    losses: Array  # minus the logarithm of the reliability
+    uses: Array
+
+
+def configurations(system: System) -> Configurations:
+    least, places = system.least_uses, decimal_places(system.uses.ravel())
+    rooms = np.array(system.limits) * (1 + TOLERANCE) - least.sum(axis=0) + least
+    with np.errstate(divide="ignore"):  # each logarithm from whichever chance is the more precise
+        logs = np.where(system.fails < 0.5, np.log(system.fails), np.log1p(-system.works)).clip(-1e3)
+    counts, owners, failing, uses = list[Array](), [], [], []
+    for subsystem, (room, most) in enumerate(zip(rooms, system.most, strict=True)):
+        types = system.owners == subsystem
+        table = _unbeaten(logs[types], system.uses[types], room, most, system.mixing, subsystem)
+        if not len(table):
+            raise Infeasible("a subsystem has no component that fits")
+        counts.extend(table)
+        owners.append(np.full(len(table), subsystem))
+        failing.append(table @ logs[types])
+        uses.append(table @ system.uses[types])
+    logs, sums = np.concatenate(failing), np.concatenate(uses)
+    with np.errstate(divide="ignore"):
+        losses = -np.where(logs < -1, np.log1p(-np.exp(logs)), np.log(-np.expm1(logs)))
+    sums = sums if places is None else np.round(sums, places)  # so that decimals stay decimals
+    return Configurations(counts, np.concatenate(owners), losses.clip(0, _CERTAIN_LOSS), sums)
+
+
+def _unbeaten(logs: Array, uses: Array, room: Array, most: float, mixing: bool, subsystem: int) -> Array:
+    """A row of counts for each. `logs` are those of the types' chances of failing."""
+    table = np.zeros((1, len(logs)), np.int64)
+    for kind, (log, use) in enumerate(zip(logs, uses, strict=True)):
+        useful = math.ceil(math.log(_LEAST_FAILING) / log) if log else 1
+        copies = int(min(most, useful, (room[use > 0] / use[use > 0]).min(initial=math.inf)))
+        bases = table if mixing else table[:1]
+        if len(bases) * copies > MOST_CONFIGURATIONS:
+            raise ValueError(
+                f"subsystem {subsystem} can be built in too many ways to compare them all; give a lower `most`"
+            )
+        more = np.repeat(bases, copies, axis=0)
+        more[:, kind] = np.tile(np.arange(1, copies + 1), len(bases))
+        more = np.concatenate([table[1:], more[(more.sum(axis=1) <= most) & (more @ uses <= room).all(axis=1)]])
+        sizes = more.sum(axis=1) * (mixing and most < math.inf and kind < len(logs) - 1)  # while others may be added
+        table = np.concatenate([table[:1], more[_front(more @ logs, np.column_stack([more @ uses, sizes]))]])
+    return table[1:]
+
+
+def _front(logs: Array, needs: Array) -> Array:
+    """Those for which no other fails as rarely and needs no more of anything."""
+    order, kept = np.lexsort((needs.sum(axis=1), logs)), np.zeros(0, np.intp)
+    for start in range(0, len(order), _BLOCK):
+        block = order[start : start + _BLOCK]
+        rivals = np.concatenate([kept, block])
+        beaten = np.tri(len(block), len(rivals), len(kept) - 1, bool)
+        for column in needs.T:
+            beaten &= column[rivals] <= column[block, None]
+        kept = np.concatenate([kept, block[~beaten.any(axis=1)]])
+    return kept

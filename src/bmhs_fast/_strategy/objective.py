@@ -1,0 +1,161 @@
+"""Each method's policy for the caller's own function."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from .._knapsacks.forms import expanded, with_totals
+from .._model.ledger import Ledger
+from .._model.model import Model
+from .._model.numbers import LARGEST, Integers
+from .._model.units import Units
+from .._objective.choir import Choir
+from .._objective.listing import Listing
+from .._objective.paper import PaperLoop
+from .._objective.task import Task
+from .._run.budget import SECOND
+from .._run.state import NOTHING, Run
+from ..instance import Instance
+from ..methods import BMHS, Auto, BMHSPlus, Exact
+from .turns import spend
+
+_MOST_LISTED = 10**7  # selections, where only time limits the run
+_FRESH_STARTS = 2 * SECOND  # the work that may go into finding feasible selections, unless there is a time limit
+_PATIENCE = 20  # fresh starts in a row that lead to nothing new
+
+
+def search(linear: Callable[[Run[Any]], None], instance: Instance, run: Run[Model]) -> None:
+    """`linear` is the search for items with values, which finds feasible selections where that is hard."""
+    task, method = _task(instance, run), run.options.method
+    initial = None if run.options.initial is None else run.options.initial.ravel()
+    if isinstance(method, BMHS):
+        loop = PaperLoop(task, method, initial)
+        while not (loop.done or (task.ledger.found and run.watch.poll()) or run.watch.failed):
+            loop.run()
+            task.report(loop.trial, method.name)
+        return
+    starts = _Starts(linear, task)
+    start = starts.first() if initial is None else initial
+    if start is None:
+        return
+    listing = None if isinstance(method, BMHSPlus) else _listing_if_short(task, isinstance(method, Exact))
+    choir = Choir(task, method if isinstance(method, BMHSPlus) else BMHSPlus(), starts.another)
+    if listing is None:
+        choir.start_from(start, scattered=initial is None)
+    else:
+        score = _enumerate(task, listing, start)
+        if isinstance(method, Exact) or not run.going:
+            return
+        choir.start_from(listing.trial.best, score)
+    choir.advance(0)  # even if time is up, rather than return nothing
+    spend(run, choir)
+    if choir.exhausted:
+        run.budget.work_limit = 0
+
+
+def _task(instance: Instance, run: Run[Model]) -> Task:
+    model, objective = run.problem, instance.objective
+    assert objective is not None and isinstance(run.units, Ledger)
+    owners = np.concatenate([np.arange(instance.n), instance._encoding.split]).astype(np.intp)
+    if model.knapsacks is not None:
+        capacities = model.knapsacks.capacities
+        model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
+    kind = objective.function, objective._signature, objective.vectorized, instance._counted
+    run.bound = LARGEST
+    return Task(run, run.units, model, owners, instance.n, *kind)
+
+
+def _listing_if_short(task: Task, whatever_its_length: bool) -> Listing | None:
+    """Counting asks the function nothing."""
+    run, model = task.run, task.model
+    listing = Listing(task, model, 0) if model is run.problem else Listing(task, with_totals(run.problem), model.n)
+    if whatever_its_length:
+        return listing
+    most = _MOST_LISTED if run.budget.iterations is None else max(1, run.budget.iterations)
+    most = int(min(most, run.budget.share(0.05) if run.budget.iterations is None else LARGEST - 1))
+    if listing.is_surely_more_than(most, run.options.seed):
+        return None
+    work = min(SECOND + 30 * most, run.budget.share(0.25))
+    while not listing.done and listing.count <= most and listing.work < work and not run.watch.poll():
+        listing.count_on(most, 1 << 18)
+    return listing if listing.done and listing.count <= most else None
+
+
+def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
+    """Ask about every selection, unless `auto` sees that time will not allow it. Returns the best score."""
+    run, count, began = task.run, listing.count, time.perf_counter()
+    listing.trial.evaluate(start)
+    task.report(listing.trial, Exact.name)
+    listing.rewind(np.atleast_2d(task.shaped(start)).sum(axis=0))
+    while not (listing.done or run.watch.poll()):
+        if not run.budget.iterations_left:
+            listing.count_on(run.watch.iterations, SECOND)  # there may be none left, but for the start
+            break
+        listing.evaluate_on(min(run.budget.iterations_left, 8 + run.watch.iterations))
+        task.report(listing.trial, Exact.name)
+        spent, left = time.perf_counter() - began, run.watch.remaining
+        if spent > left / 20 and spent * (count - listing.count) > 1.2 * left * listing.count:
+            break
+    if listing.done and listing.count == run.watch.iterations and not run.watch.failed:
+        run.tighten(run.value)
+    return listing.trial.best_score
+
+
+class _Starts:
+    """Feasible selections, from the search for items with values."""
+
+    def __init__(self, linear: Callable[[Run[Any]], None], task: Task) -> None:
+        self.linear, self.run, self.random = linear, task.run, Random(task.run.options.seed)
+        self.work = self.fruitless = self.evaluations = 0
+
+    def first(self) -> Integers | None:
+        run, model = self.run, self.run.problem
+        nothing = np.zeros((1 if model.knapsacks is None else len(model.knapsacks.capacities), model.n), np.int64)
+        if model.fits(nothing[0] if model.knapsacks is None else nothing):
+            return nothing.ravel()
+        exact = isinstance(run.options.method, Exact)
+        inner = self._solve(nothing[0], math.inf if exact or run.options.time_limit is not None else SECOND)
+        if inner.value == NOTHING:
+            run.tighten(-math.inf if inner.proven else LARGEST)
+            run.budget.work_limit = 0
+        return None if inner.value == NOTHING else inner.x.ravel()
+
+    def another(self) -> Integers | None:
+        run = self.run
+        while run.going and (run.options.time_limit is not None or self.work < _FRESH_STARTS):
+            self.fruitless = self.fruitless + 1 if run.watch.iterations == self.evaluations else 0
+            self.evaluations = run.watch.iterations
+            if self.fruitless > _PATIENCE:
+                break
+            values = np.array(self.random.choices((-1, 0, 1), k=run.problem.n), np.int64)
+            if (inner := self._solve(values, SECOND // 40)).value != NOTHING:
+                return inner.x.ravel()
+        return None
+
+    def _solve(self, values: Integers, work: float) -> Run[Model]:
+        outer, model = self.run, replace(self.run.problem, values=values)
+        limit = None if outer.options.time_limit is None else max(0, outer.watch.remaining)
+        options = replace(outer.options, method=Auto(), time_limit=limit, started=time.perf_counter())
+        options = replace(
+            options,
+            iterations=None,
+            target=None,
+            initial=None,
+            instance=None,
+            workers=1,
+            seed=self.random.getrandbits(63),
+        )
+        inner = Run(model, Units(model.floor, outer.units.unit, int, True), options)
+        inner.budget.work_limit, inner.watch.listener = work, outer.watch.poll
+        self.linear(inner)
+        if inner.watch.reason == "interrupted":
+            outer.watch.interrupt()
+        self.work += inner.budget.work + 100_000
+        return inner

@@ -1,0 +1,59 @@
+"""A function of the selection, in place of the items' values."""
+
+from __future__ import annotations
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from ._model.signature import Signature, is_compiled, signature_of
+from ._support.checks import whole
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What a selection is worth. It is only ever asked about feasible ones, and gets a copy of its own each time.
+
+    Parameters
+    ----------
+    function
+        Takes an array with a bool for each item, or a count if there are quantities, and returns a number. Or a
+        `scipy.LowLevelCallable` such as ``double f(const int64_t *x, intptr_t n, void *data)``.
+    items
+        How many there are, if nothing else about the problem tells.
+    vectorized
+        Whether the function takes a row for each of several selections, and returns a number for each.
+    name
+        What a study's file knows the function by: by default, its own name.
+    """
+
+    function: Any
+    items: int | None = None
+    _: KW_ONLY
+    vectorized: bool = False
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        if not (callable(self.function) or is_compiled(self.function)):
+            raise TypeError(f"function must be callable or a scipy.LowLevelCallable, not {self.function!r:.40}")
+        if not isinstance(self.vectorized, bool):
+            raise TypeError(f"vectorized must be True or False, not {self.vectorized!r:.40}")
+        if self._signature is not None and self.vectorized:
+            raise ValueError("a compiled function takes one selection at a time, so it cannot be vectorized")
+        if self.items is not None:
+            object.__setattr__(self, "items", whole(self.items, "items", 0))
+
+    @property
+    def _signature(self) -> Signature | None:
+        return signature_of(self.function) if is_compiled(self.function) else None
+
+    @property
+    def _label(self) -> str:
+        inner = getattr(self.function, "func", self.function)  # of a `functools.partial`
+        return self.name or getattr(inner, "__qualname__", type(inner).__qualname__)
+
+
+def as_objective(values: Any) -> Objective | None:
+    """None for anything that is no function."""
+    if isinstance(values, Objective):
+        return values
+    return Objective(values) if callable(values) or is_compiled(values) else None
