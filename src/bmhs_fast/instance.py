@@ -13,17 +13,17 @@ import numpy as np
 from ._model.frames import row_labels
 from ._model.items import UNLIMITED, Items
 from ._model.numbers import Array, Integers, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
-from ._model.problem import Problem, reduce
 from ._model.weights import MAX_CONSTRAINTS as MAX_CONSTRAINTS
 from ._model.weights import MAX_ITEMS as MAX_ITEMS
 from ._model.weights import MAX_WEIGHTS as MAX_WEIGHTS
-from ._model.weights import SparseRows, capacity_blocks, checked_capacities, checked_weights, items_in
+from ._model.weights import SparseRows, checked_capacities, checked_weights, items_in
 from ._model.weights import check_size as check_size
 from ._support.checks import whole
-from .objective import Objective, as_objective
 
 if TYPE_CHECKING:
     from ._model.encoding import Encoding
+    from ._model.problem import Problem
+    from .objective import Objective
     from .rules import Rule
 
 
@@ -104,10 +104,12 @@ class Instance:
         constraint_names: Iterable[object] | None = None,
         iterations: int | None = None,
     ) -> None:
+        from .objective import as_objective  # for start-up time
+
+        objective = as_objective(values)
         if isinstance(values, range):
             check_size(len(values))
         rules = _checked_rules(rules)
-        objective = as_objective(values)
         _check_given(weights, capacity, knapsacks, bool(rules or objective), minimize)
         if objective is not None:
             names = tuple(names) if isinstance(names, Iterator) else names
@@ -160,6 +162,8 @@ class Instance:
     @cached_property
     def _problem(self) -> Problem:
         """The integer 0-1 problem, for an instance without `_extras`."""
+        from ._model.problem import reduce  # for start-up time
+
         check_size(self.n, self.m)
         return reduce(self.values, tuple(self.rows), self.capacities)
 
@@ -169,6 +173,7 @@ class Instance:
 
     def _encoded(self, spare: int) -> Encoding:
         from ._model.encoding import encode  # for start-up time
+        from ._model.loads import capacity_blocks
 
         blocks = capacity_blocks(self.rows, self.capacities) + [rule._block(self._items) for rule in self.rules]
         quantity = np.ones(self.n, np.int64) if self._quantity is None else self._quantity

@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ._model.numbers import Number
-from ._run.call import as_instance, conduct, conduct_top
-from ._run.options import Callback, checked_options
 from ._strategy import search
 from ._strategy.short_cut import solve_directly
 from ._support.checks import whole
@@ -16,6 +14,7 @@ from .methods import Method
 from .result import Result
 
 if TYPE_CHECKING:
+    from ._run.options import Callback
     from .rules import Rule
 
 
@@ -93,6 +92,8 @@ def solve(
     begun = solve_directly(values, weights, capacity, quantity, method, seed, time_limit, workers) if is_quick else None
     if type(begun) is Result:
         return begun
+    from ._run.call import as_instance, checked_options, conduct  # for start-up time
+
     options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress, begun)
     extras = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
     return conduct(search, as_instance(values, weights, capacity, **extras), options)
@@ -125,7 +126,8 @@ def top(
     NoSelection
         As in `solve`.
     """
-    from ._strategy.top import search_top  # for start-up time
+    from ._run.call import checked_options, conduct_top  # for start-up time
+    from ._strategy.top import search_top
 
     options = checked_options(method, seed, None, time_limit, None, workers, None, None, progress)
     return conduct_top(search_top, search, instance, whole(k, "k", 1, 10**7), options)

@@ -16,6 +16,7 @@ from ..objective import as_objective
 from ..result import Result
 from .checking import checked_entry, checked_initial, checked_result
 from .options import DEFAULT_ITERATIONS, Options
+from .options import checked_options as checked_options
 from .pool import Pool
 from .progress import watched
 from .state import NOTHING, Run

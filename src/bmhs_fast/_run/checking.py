@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from .._model.loads import loads
 from .._model.model import Model
 from .._model.numbers import Array, Integers, Number, as_fraction, as_sequence, total, weighted_total
 from .._model.problem import Problem
-from .._model.weights import loads
 from ..instance import Instance
 from ..methods import Published
 from ..result import Improvement, Result, relative_gap

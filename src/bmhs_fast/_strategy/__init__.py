@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .._run.state import Run
 from ..methods import Auto, BMHSPlus, Exact, Published
+
+if TYPE_CHECKING:
+    from .._run.state import Run
 
 
 def search(run: Run[Any]) -> None:

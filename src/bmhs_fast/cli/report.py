@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from .._model.weights import loads
+from .._model.loads import loads
 from .._support.terminal import percent, print_table, printable
 from ..instance import Instance
 from ..io.writing import selection_rows, weight_headings
