@@ -80,7 +80,8 @@ def rows() -> Iterator[list[object]]:
                 lists |= {"capacity": instance.capacities[0], "knapsacks": list(instance.knapsacks or ())}
                 runs = [(OURS.time({"problem": problem}), peer.time(lists)) for _ in range(5)]
                 (seconds, _), (theirs, reached) = (sorted(side)[2] for side in zip(*runs, strict=True))
-                special = cell(Answer(reached, reached == value, theirs), Answer(value, proven, seconds))
+                special = cell(Answer(value, True, theirs), Answer(value, proven, seconds))
+                special += f", {reached - value:+,}" * (reached != value)
             cells = ["" if answer is None else cell(answer, ours) for answer in (ours, *peers)]
             yield [name, seed, f"{value:,}", *cells, special]
 

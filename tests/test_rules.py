@@ -172,3 +172,9 @@ def test_a_column_in_another_order_is_pointed_out():
     values = pd.Series(VALUES, NAMES)
     with pytest.warns(UserWarning, match=r"values and rules\[0\] have the same labels"):
         bf.solve(values, rules=[bf.Total(values[::-1], at_most=100)])
+
+
+def test_pairs_may_be_whole_floats_as_spreadsheets_save_them():
+    assert bf.solve([3, 2, 2], [1, 1, 1], 2, rules=[bf.Conflicts([[0.0, 1.0], [0.0, 2.0]])]).value == 4
+    with pytest.raises(TypeError, match="neither an index nor a name"):
+        bf.Include([1.0, 0.0, 1.0])

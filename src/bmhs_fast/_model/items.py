@@ -104,7 +104,8 @@ def as_references(data: Any, name: str, width: int | None = None) -> Array:
     if array.dtype.kind != "i":
         array = np.array(data, object)
         for at, one in np.ndenumerate(array):
-            if isinstance(one, bool) or not isinstance(one, str | int | np.integer):
+            is_whole = width and isinstance(one, float) and one.is_integer()  # in a flat list, floats may be a mask
+            if not is_whole and (isinstance(one, bool) or not isinstance(one, str | int | np.integer)):
                 raise TypeError(f"{name}[{at[0]}] has {one!r:.40}, which is neither an index nor a name")
             array[at] = str(one) if isinstance(one, str) else int(one)
     array.flags.writeable = False
