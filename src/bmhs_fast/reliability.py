@@ -24,7 +24,7 @@ from .result import Infeasible
 from .rules import Conflicts, Groups, Rule
 from .solver import solve
 
-_EVALUATIONS = 300_000  # of a small network, where there is no time limit
+_EVALUATIONS = 1_000_000  # of a small network, where there is no time limit
 _SMALL_NETWORK = 150  # nodes and types
 _RESOLVED = 1e4  # how many times the best design's loss an option's may be, with the least still told apart
 
