@@ -208,7 +208,8 @@ cdef class BranchAndBound:
         cdef Py_ssize_t k, j, chosen = -1, broken
         cdef int64_t low, high, value = self.domain.low_value
         cdef double level
-        memcpy(&self.trial[0], &self.domain.low[0], 8 * self.n)
+        if self.n:  # the rows may have settled every variable
+            memcpy(&self.trial[0], &self.domain.low[0], 8 * self.n)
         for k in range(tableau.height + tableau.width):
             j = tableau.basic[k] if k < tableau.height else tableau.column[k - tableau.height]
             if j < self.n and self.domain.low[j] < self.domain.high[j]:
