@@ -92,7 +92,8 @@ def solve(
     begun = solve_directly(values, weights, capacity, quantity, method, seed, time_limit, workers) if is_quick else None
     if type(begun) is Result:
         return begun
-    from ._run.call import as_instance, checked_options, conduct  # for start-up time
+    from ._run.call import as_instance, conduct  # for start-up time
+    from ._run.options import checked_options
 
     options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress, begun)
     extras = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
@@ -126,7 +127,8 @@ def top(
     NoSelection
         As in `solve`.
     """
-    from ._run.call import checked_options, conduct_top  # for start-up time
+    from ._run.call import conduct_top  # for start-up time
+    from ._run.options import checked_options
     from ._strategy.top import search_top
 
     options = checked_options(method, seed, None, time_limit, None, workers, None, None, progress)

@@ -165,6 +165,12 @@ def test_limits_callbacks_and_a_warm_start(kind):
     assert result.stop_reason == "callback" and states[-1].bound == math.inf and states[-1].value <= result.value
 
 
+def test_a_compiled_function_is_reported_on_from_its_first_calls():
+    seen = []
+    bf.solve(compiled(worth), *LIMIT, iterations=1000, callback=lambda progress: seen.append(progress.iterations))
+    assert 0 < min(filter(None, seen)) <= 4
+
+
 def test_the_papers_loop_has_the_distribution_of_the_core():
     problem = bf.generate("uncorrelated", 30, tightness=0.05)
     assert (problem.weights > problem.capacity).any()
@@ -197,6 +203,7 @@ def test_the_number_of_items_comes_from_whatever_tells():
         (lambda: bf.solve(worth, *LIMIT, method="nghs"), "'nghs' does not take a function"),
         (lambda: bf.solve(worth, *LIMIT, method="bmhs", rules=[bf.Count(at_most=2)]), "does not cover Count"),
         (lambda: bf.solve(compiled(worth, ctypes.c_int8), [1], 999, quantity=999), "cannot hold"),
+        (lambda: bf.solve(compiled(worth, ctypes.c_double), [1], 2**54, quantity=2**54), "cannot hold"),
         (lambda: bf.Objective(compiled(worth, ctypes.c_float)), r"signature 'double \(float \*"),
         (lambda: bf.Objective(compiled(worth), vectorized=True), "cannot be vectorized"),
         (lambda: bf.Objective([1, 2]), "must be callable"),

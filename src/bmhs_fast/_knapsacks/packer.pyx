@@ -11,7 +11,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint64_t
 
 from bmhs_fast._run.watch cimport Watch
-from bmhs_fast._support.compat cimport bit, count_bits, lowest_bit
+from bmhs_fast._support.compat cimport MIXER, bit, count_bits, lowest_bit
 
 MOST_ITEMS = MOST_KNAPSACKS = 64
 
@@ -70,7 +70,7 @@ cdef class Packer:
     cdef bint stage(self, uint64_t items, uint64_t knapsacks, int64_t spare) noexcept nogil:
         if not items:
             return True
-        cdef uint64_t hashed = items * 0x9E3779B97F4A7C15ULL + knapsacks * 0xBF58476D1CE4E5B9ULL
+        cdef uint64_t hashed = items * MIXER + knapsacks * 0xBF58476D1CE4E5B9ULL
         cdef uint64_t* memo = &self.failed[hashed >> (64 - MEMO_BITS), 0]
         cdef int heaviest = lowest_bit(items), _band
         cdef uint64_t rest

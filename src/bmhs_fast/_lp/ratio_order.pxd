@@ -2,12 +2,8 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
-from bmhs_fast._support.compat cimport high_product, product_less
+from bmhs_fast._support.compat cimport MIXER, high_product, product_less
 from bmhs_fast._run.watch cimport Watch
-
-
-cdef extern from *:
-    const uint64_t MIXER "0x9E3779B97F4A7C15ULL"
 
 cdef enum:
     SHORT_RUN = 12  # sorted by insertion

@@ -123,7 +123,7 @@ cdef class Index:
         cdef double spread, widest = -1
         cdef int chosen = 0
         cdef bint divides = stop - start > LEAF
-        if stop - start > 20000 and (self.watch.halted() if in_charge else self.watch.expired()):
+        if stop - start > 20000 and self.watch.over(in_charge):
             divides = False
         if levels == 0:
             return

@@ -52,7 +52,7 @@ cdef class Shard:
         self.walk.reserve, self.found = max(0, self.walk.reserve - less), False
         with nogil:
             while self.walk.depth >= 0 and self.walk.effort < until:
-                if watch.halted() if in_charge else watch.expired():
+                if watch.over(in_charge):
                     break
                 pause = min(until, self.walk.effort + 500000)
                 (walk_on_avx2 if self.vectors else walk_on_portable)(&self.index.lists, &self.walk, pause)

@@ -28,4 +28,4 @@ class Ledger(Units):
         return LARGEST
 
     def is_better(self, number: Number, than: Number) -> bool:
-        return number > than if self.unit > 0 else number < than
+        return number > than if self.unit.numerator > 0 else number < than

@@ -1,5 +1,8 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy
+
+from bmhs_fast._objective.move cimport Move
 
 cdef enum:
     LARGEST_BATCH = 64
@@ -7,7 +10,7 @@ cdef enum:
 
 @cython.final
 cdef class Caller:
-    cdef Py_ssize_t items, entry_size, queued, batch
+    cdef Py_ssize_t items, entry_size, row_size, queued, batch
     cdef bint compiled, vectorized, length_first, in_doubles, failed
     cdef void* pointer
     cdef void* data
@@ -15,23 +18,33 @@ cdef class Caller:
     cdef object function, shown, queue, numbers
     cdef char* selection  # the one being worked on, in the function's own type
     cdef char* rows
+    cdef const Move* last
     cdef double scores[LARGEST_BATCH]
     cdef readonly object error
 
-    cdef void enqueue(self) noexcept nogil
     cdef bint evaluate(self) noexcept nogil
     cdef void ask(self) noexcept with gil
     cdef double score_of(self, object number, Py_ssize_t row) except? -1
 
 
-cdef inline void write_count(Caller caller, Py_ssize_t item, int64_t count) noexcept nogil:
+cdef inline void add_copies(Caller caller, char* row, Py_ssize_t item, int64_t copies) noexcept nogil:
     if caller.entry_size == 1:
-        (<uint8_t*>caller.selection)[item] = <uint8_t>count
+        (<uint8_t*>row)[item] += <uint8_t>copies
     elif caller.in_doubles:
-        (<double*>caller.selection)[item] = <double>count
+        (<double*>row)[item] += <double>copies
     elif caller.entry_size == 8:
-        (<int64_t*>caller.selection)[item] = count
+        (<int64_t*>row)[item] += copies
     elif caller.entry_size == 4:
-        (<int32_t*>caller.selection)[item] = <int32_t>count
+        (<uint32_t*>row)[item] += <uint32_t>copies
     else:
-        (<int16_t*>caller.selection)[item] = <int16_t>count
+        (<uint16_t*>row)[item] += <uint16_t>copies
+
+
+cdef inline void enqueue(Caller caller, const Move* move) noexcept nogil:
+    """The selection as it would be after the move, or as it is if that is NULL."""
+    cdef char* row = caller.rows + caller.queued * caller.row_size
+    cdef Py_ssize_t k
+    memcpy(row, caller.selection, caller.row_size)
+    for k in range(move.length if move else 0):
+        add_copies(caller, row, move.steps[k].item, move.steps[k].by)
+    caller.queued, caller.last = caller.queued + 1, move

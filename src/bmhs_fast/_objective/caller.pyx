@@ -7,7 +7,6 @@ from bmhs_fast._model.numbers import as_number
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport INFINITY, NAN
-from libc.string cimport memcpy
 
 # A function that takes no data, or a shorter length, ignores the rest: on every supported platform these are registers.
 ctypedef double (*SelectionFirst)(void*, Py_ssize_t, void*) noexcept nogil
@@ -25,6 +24,7 @@ cdef class Caller:
         self.function, self.items, self.sign = task.function, task.items, task.ledger.unit.numerator
         self.compiled, self.vectorized = task.signature is not None, task.vectorized
         self.entry_size, self.in_doubles = task.entry.itemsize, task.entry.kind == "f"
+        self.row_size = self.items * self.entry_size
         self.batch = LARGEST_BATCH if self.vectorized else 1
         room = np.zeros((self.batch + 1, self.items + 1), task.entry)
         self.selection, self.rows = address_of(room[self.batch]), address_of(room)
@@ -34,10 +34,6 @@ cdef class Caller:
             capsule = tuple.__getitem__(self.function, 0)  # as SciPy's own header for callbacks takes it
             self.pointer = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
             self.data, self.length_first = PyCapsule_GetContext(capsule), task.signature.length_first
-
-    cdef void enqueue(self) noexcept nogil:
-        memcpy(self.rows + self.queued * self.items * self.entry_size, self.selection, self.items * self.entry_size)
-        self.queued += 1
 
     cdef bint evaluate(self) noexcept nogil:
         """Score what is queued. False after an error, which is kept for the caller of `solve`."""
@@ -49,7 +45,7 @@ cdef class Caller:
             self.scores[0] = self.sign * (<SelectionFirst>self.pointer)(self.rows, self.items, self.data)
         if self.compiled and self.scores[0] != self.scores[0]:
             self.queued = 0
-            self.enqueue()  # the function may have written on it
+            enqueue(self, self.last)  # the function may have written on it
             self.ask()
         self.queued = 0
         return not self.failed

@@ -12,11 +12,14 @@ from .remembered import Remembered
 from .task import Task
 from .voice import Voice
 
-# Turns of each voice between two meetings. Rounds lengthen with the run, from one to the other.
-_FIRST_ROUND = 256
+# Turns of each voice between two meetings. Rounds lengthen with the run: quickly up to the first, then by half.
+_SHORT_ROUND = 128
 _LONGEST_ROUND = 16_384
+_FIRST_TABLE = 100_000  # evaluations, at most, that there is room for from the start
 _BARREN = 2000  # turns for an evaluation, beyond which the moves have run out of new selections
-_TABLE_BITS = {True: 18, False: 23}  # by whether the function is compiled: then a miss of the cache would cost more
+# By whether the function is compiled, and so taken to be cheap:
+_TABLE_BITS = {True: 18, False: 23}  # a miss of the cache would cost more than asking again
+_STALE = {True: 10, False: 50}  # turns for an evaluation, beyond which the next round roams
 
 
 class Choir:
@@ -34,6 +37,7 @@ class Choir:
         count = method.memories if self.compiled else 1
         self.voices = [Voice(task, self.remembered, seeds.getrandbits(64)) for _ in range(count)]
         self.turns = self.fruitless = 0
+        self.remembered.reserve(int(min(_FIRST_TABLE, task.run.budget.iterations_left)))
 
     @property
     def done(self) -> bool:
@@ -50,30 +54,45 @@ class Choir:
 
     def advance(self, work: int) -> None:
         """One round, however little `work` is."""
-        run, voices, count = self.task.run, self.voices, len(self.voices)
-        total, before = count * max(_FIRST_ROUND, min(_LONGEST_ROUND, self.turns // (8 * count))), run.watch.iterations
+        run, before, each = self.task.run, self.task.run.watch.iterations, self.turns // len(self.voices)
+        total = len(self.voices) * max(min(_SHORT_ROUND, 1 + 3 * each), min(_LONGEST_ROUND, each // 2))
         total = min(total, max(1, run.budget.iterations_left)) if self.compiled else total
         self.remembered.reserve(total)
         if self.compiled:
-            shares = [(voice, voice.turns + (total + count - 1 - at) // count) for at, voice in enumerate(voices)]
-            run.crew.each(lambda share, in_charge: share[0].run(share[1], LARGEST, in_charge), shares)
-            run.watch.iterations += sum(voice.trial.collect_evaluations() for voice in voices)
-            for voice in voices:
-                self.task.report(voice.trial, self.method.name)
-                voice.share_with([other for other in voices if other is not voice and self.method.cooperation])
+            self._play_together(total)
         else:
-            until = voices[0].turns + total
-            while voices[0].turns < until:
-                voices[0].run(until, max(1, run.budget.iterations_left), True)
-                self.task.report(voices[0].trial, self.method.name)
-                if run.watch.reason or self.done:
-                    break
+            self._play_alone(total)
         evaluations = run.watch.iterations - before
         self.remembered.count_in(evaluations)
         self.turns, self.fruitless = self.turns + total, max(0, self.fruitless + total - _BARREN * evaluations)
         run.budget.charge(1)
+        for voice in self.voices:
+            voice.roaming = total > _STALE[self.compiled] * evaluations and not voice.roaming
         if self.fruitless > 10 * _BARREN and run.going and not self.done:
             x = self.fresh_start()
             self.exhausted = x is None
             if x is not None:
                 self.start_from(x)
+
+    def _play_together(self, total: int) -> None:
+        run, voices, count = self.task.run, self.voices, len(self.voices)
+
+        def play(at: int, in_charge: bool) -> None:
+            if not (run.watch.reason and (at or self.task.ledger.found)):
+                voices[at].run(voices[at].turns + (total + count - 1 - at) // count, LARGEST, in_charge)
+
+        run.crew.each(play, range(count))
+        run.watch.iterations += sum(voice.trial.collect_evaluations() for voice in voices)
+        for voice in voices:
+            self.task.report(voice.trial, self.method.name)
+            voice.share_with([other for other in voices if other is not voice and self.method.cooperation])
+
+    def _play_alone(self, total: int) -> None:
+        """The voice pauses at each improvement, so that it is reported at once."""
+        run, voice = self.task.run, self.voices[0]
+        until = voice.turns + total
+        while voice.turns < until:
+            voice.run(until, max(1, run.budget.iterations_left), True)
+            self.task.report(voice.trial, self.method.name)
+            if run.watch.reason or self.done:
+                break

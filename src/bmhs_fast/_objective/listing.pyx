@@ -6,8 +6,11 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from bmhs_fast._model.domain cimport Domain
-from bmhs_fast._objective.caller cimport Caller
-from bmhs_fast._objective.trial cimport Trial, may_lead
+from bmhs_fast._objective.caller cimport Caller, enqueue
+from bmhs_fast._objective.move cimport Move
+from bmhs_fast._objective.mover cimport Mover
+from bmhs_fast._objective.remembered cimport Entry, Remembered, take_on
+from bmhs_fast._objective.trial cimport Trial, may_lead, must_stop
 from bmhs_fast._support.rng cimport Rng, below, seed_rng, uniform
 
 cdef enum:
@@ -83,6 +86,28 @@ cdef class Listing:
             domain.undo(mark)
         return above >= 3
 
+    def reaches_more_than(self, task, start, Py_ssize_t count):
+        """Whether a random walk does, before it mostly meets what it has seen. It knows none of the dead ends."""
+        cdef Trial trial = Trial(task)
+        cdef Mover mover = Mover(trial, task.model, task.run.options.seed)
+        cdef const int64_t[::1] padded = np.append(start, np.int64(0))
+        cdef Remembered seen = Remembered(62)
+        cdef Py_ssize_t found = 0, turns = 0
+        cdef Entry* entry
+        cdef Move move
+        seen.reserve(count + 1)
+        trial.go_to(&padded[0])
+        mover.guide.rank()
+        with nogil:
+            while found <= count and turns < 200 + 8 * found and not must_stop(trial, True):
+                turns += 1
+                if mover.guide.staleness > 4 * trial.n:
+                    mover.guide.rank()
+                if mover.propose(&move, True):
+                    mover.make(&move)
+                    found += take_on(seen, trial.hash, &entry)
+        return found > count
+
     cdef bint find_next(self, int64_t until) noexcept nogil:
         """False at the end, or after so much work."""
         cdef Py_ssize_t place = self.places[self.depth - 1] if self.depth else 0, j
@@ -145,7 +170,7 @@ cdef class Listing:
                 if not (known and self.is_at(known)):
                     self.trial.go_to(&self.domain.low[0] if self.n else NULL)
                     self.trial.copy_to(&self.queued[count, 0])
-                    self.caller.enqueue()
+                    enqueue(self.caller, NULL)
                     count += 1
             if count and self.caller.evaluate():
                 self.trial.evaluations += count
@@ -153,7 +178,7 @@ cdef class Listing:
                     if may_lead(self.trial, self.caller.scores[k]):
                         self.trial.go_to(&self.queued[k, 0])
                         self.trial.keep(self.caller.scores[k], k)
-            if self.trial.must_stop(True):
+            if must_stop(self.trial, True):
                 return
 
     cdef bint is_at(self, const int64_t* totals) noexcept nogil:

@@ -6,8 +6,8 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 
-from bmhs_fast._objective.caller cimport Caller
-from bmhs_fast._objective.trial cimport Trial, shift
+from bmhs_fast._objective.caller cimport Caller, enqueue
+from bmhs_fast._objective.trial cimport Trial, must_stop, shift
 from bmhs_fast._support.rng cimport Rng, below, seed_rng, uniform
 from bmhs_fast._support.schedule cimport TIMED_STEPS, Schedule, par_at
 
@@ -72,14 +72,14 @@ cdef class PaperLoop:
                     if not (self.trial.violations or self.too_heavy):
                         break
             self.repair()
-            self.caller.enqueue()
+            enqueue(self.caller, NULL)
             if not self.caller.evaluate():
                 return
             self.trial.evaluations += not is_first
             self.update_memory(self.caller.scores[0])
             self.trial.pausing |= self.caller.scores[0] > self.trial.best_score
             self.trial.keep(self.caller.scores[0], 0)
-            if self.trial.must_stop(True):
+            if must_stop(self.trial, True):
                 return
 
     cdef double par(self) noexcept nogil:

@@ -2,11 +2,10 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from bmhs_fast._support.compat cimport claim, load_shared, store_shared
+from bmhs_fast._support.compat cimport MIXER, claim, load_shared, prefetch, store_shared
 
 
 cdef extern from *:
-    const uint64_t MIXER "0x9E3779B97F4A7C15ULL"
     const uint64_t PENDING "0x7FF8DEADBEEF0001ULL"  # a NaN; scores are stored xor this, so that 0 is "none yet"
 
 
@@ -20,6 +19,11 @@ cdef class Remembered:
     cdef uint64_t[:, ::1] storage
     cdef int bits, most_bits
     cdef Py_ssize_t count
+
+
+cdef inline void expect(Remembered table, uint64_t hash) noexcept nogil:
+    """Have its entry fetched while other work goes on."""
+    prefetch(&table.entries[hash * MIXER >> (64 - table.bits)])
 
 
 cdef inline Entry* slot_of(Remembered table, uint64_t hash) noexcept nogil:

@@ -32,7 +32,8 @@ class Task:
     counted: bool  # whether the function is given counts
 
     def __post_init__(self) -> None:
-        if self.entry.kind == "i" and self.most_copies.max(initial=0) > np.iinfo(self.entry).max:
+        most = {"f": 2**53, "i": 2 ** (8 * self.entry.itemsize - 1) - 1}.get(self.entry.kind, math.inf)
+        if self.most_copies.max(initial=0) > most:
             raise ValueError(f"the compiled function takes {self.entry}, which cannot hold so many copies of an item")
 
     @property

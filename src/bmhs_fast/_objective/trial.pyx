@@ -6,7 +6,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.stdlib cimport calloc, free
 
-from bmhs_fast._run.watch cimport RUNNING
+from bmhs_fast._objective.caller cimport enqueue
 from bmhs_fast._support.rng cimport splitmix
 
 
@@ -22,14 +22,13 @@ cdef class Trial:
         starts, self.entry_rows, self.amounts = model.columns
         self.variables = <Variable*>calloc(self.n + 1, sizeof(Variable))
         self.sums = <Sum*>calloc(self.m + 8, sizeof(Sum))  # with room to spare, so that threads share no cache line
-        self.counts = <int64_t*>calloc(task.items + 8, sizeof(int64_t))
-        if not (self.variables and self.sums and self.counts):
+        if not (self.variables and self.sums):
             raise MemoryError(f"not enough memory for {task.items} items")
         cdef Py_ssize_t k
         cdef uint64_t state
         for k in range(self.n):
             state = owners[k]
-            self.variables[k] = Variable(0, upper[k], splitmix(&state) | 1, owners[k], starts[k], starts[k + 1])
+            self.variables[k] = Variable(0, upper[k], splitmix(&state) | 1, 0, starts[k], starts[k + 1], owners[k])
         for k in range(self.m):
             self.sums[k] = Sum(0, low[k], high[k])
             self.violations += is_broken(&self.sums[k])
@@ -38,7 +37,6 @@ cdef class Trial:
     def __dealloc__(self):
         free(self.variables)
         free(self.sums)
-        free(self.counts)
 
     cdef void go_to(self, const int64_t* x) noexcept nogil:
         cdef Py_ssize_t j
@@ -64,22 +62,18 @@ cdef class Trial:
             self.pausing |= score >= self.goal or not self.caller.compiled
             self.copy_to(&self.best_x[0])
 
-    cdef bint must_stop(self, bint in_charge) noexcept nogil:
-        """Whether to return to Python. The clock is read the less often, the quicker the function is."""
-        cdef double now
-        self.until_look -= 1
-        if self.until_look < 0:
-            now = self.watch.elapsed()
-            self.until_look = self.stride = min(64, 2 * self.stride + 1) if now - self.looked_at < 1e-4 else 0
-            self.looked_at = now
-            self.pausing |= self.watch.halted() if in_charge else self.watch.expired()
-        return self.pausing or self.caller.failed or self.watch.stop != RUNNING
+    cdef void look(self, bint in_charge) noexcept nogil:
+        """At the clock: the less often, the quicker the function is."""
+        cdef double now = self.watch.elapsed()
+        self.until_look = self.stride = min(64, 2 * self.stride + 1) if now - self.looked_at < 1e-4 else 0
+        self.looked_at = now
+        self.pausing |= self.watch.over(in_charge)
 
     def evaluate(self, x):
         """The score of a feasible selection; NaN after an error."""
         cdef const int64_t[::1] padded = np.append(x, np.int64(0))
         self.go_to(&padded[0])
-        self.caller.enqueue()
+        enqueue(self.caller, NULL)
         if not self.caller.evaluate():
             return np.nan
         self.evaluations += 1

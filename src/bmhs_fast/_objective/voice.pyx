@@ -3,6 +3,9 @@
 It works in episodes. Each recalls a harmony from two members of the memory, disturbs it at random, and then adjusts
 its pitch, a small move at a time, accepting worse ones ever less often. Only the last of these asks the function.
 The episode's best replaces the worst member.
+
+Unused room is worth nothing to the function, so plain annealing seldom saves up enough for one more item. Most
+episodes therefore charge a toll on room, which fades before they end.
 """
 
 import numpy as np
@@ -12,31 +15,29 @@ from libc.math cimport INFINITY, NAN
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from bmhs_fast._objective.caller cimport LARGEST_BATCH, Caller
-from bmhs_fast._objective.mover cimport Move, Mover
-from bmhs_fast._objective.remembered cimport Entry, Remembered, score_in, settle, slot_of, take_on
-from bmhs_fast._objective.trial cimport Trial, may_lead
+from bmhs_fast._objective.caller cimport LARGEST_BATCH, Caller, enqueue
+from bmhs_fast._objective.guide cimport Guide, learn, promise
+from bmhs_fast._objective.move cimport Move
+from bmhs_fast._objective.mover cimport Mover
+from bmhs_fast._objective.remembered cimport Entry, Remembered, expect, score_in, settle, slot_of, take_on
+from bmhs_fast._objective.trial cimport Trial, apply, may_lead, must_stop
 from bmhs_fast._support.compat cimport highest_bit, load_shared
 from bmhs_fast._support.rng cimport Rng, below, exponential, uniform
 
-# Tuned on generated quadratic knapsacks and networks.
+# Tuned on generated problems: quadratic knapsacks, covers, concave gains, groups and networks.
 cdef double HEAT = 0.3  # the first temperature, at most, in `usual_loss`es
 cdef double QUANTILE = 0.2  # of the losses of moves, which `usual_loss` follows
 cdef double PATIENCE = 3  # turns without progress that end an episode, for each bit of a selection
 cdef double MIXING = 0.7  # the share of episodes that start from two members
+cdef double LEAPING = 0.5  # the share that start with a leap
+cdef double THRIFTY = 0.8  # the share with a toll on room, of between half and all of its price
 
 cdef enum:
     MEMBERS = 8
     RIVALS = 3  # moves, of which the most promising is tried
     BLIND = 8  # one move in so many takes no notice of the beliefs
     LEAST_BATCH = 8
-
-
-cdef inline void copy_move(Move* to, const Move* move) noexcept nogil:
-    cdef Py_ssize_t k
-    to.length = move.length
-    for k in range(move.length):
-        to.steps[k] = move.steps[k]
+    COMPILED_BATCH = 16  # at most. They are asked one by one, but their entries are fetched together
 
 
 @cython.final
@@ -46,27 +47,32 @@ cdef class Voice:
     cdef readonly Trial trial
     cdef Caller caller
     cdef Mover mover
+    cdef Guide guide
     cdef Remembered remembered
     cdef Rng* rng
     cdef readonly int64_t turns
+    cdef public bint roaming  # then it moves blindly and accepts any loss
     cdef int64_t[:, ::1] members  # and in the last row, the episode's best
     cdef double member_scores[MEMBERS]
     cdef bint unshared[MEMBERS]
     cdef Py_ssize_t member_count, bits  # the second is the size of a selection, and some more
 
     # The episode.
-    cdef double score, top_score, heat, usual_loss
+    cdef double score, top_score, heat, usual_loss, thrift, toll
     cdef int64_t stalls_at, patience
-    cdef Py_ssize_t batch
-    cdef Move moves[LARGEST_BATCH]
+    cdef Py_ssize_t batch, least_batch, most_batch
+    cdef Move moves[LARGEST_BATCH + 1]  # the last is a rival
     cdef Entry* entries[LARGEST_BATCH]
+    cdef double scores[LARGEST_BATCH]
 
     def __init__(self, task, Remembered remembered, uint64_t seed):
         self.trial, self.remembered = Trial(task), remembered
         self.caller, self.mover = self.trial.caller, Mover(self.trial, task.model, seed)
         self.rng, self.members = &self.mover.rng, np.zeros((MEMBERS + 1, self.trial.n + 1), np.int64)
         self.bits = 20 + int(np.frexp(task.model.upper)[1].sum())
-        self.batch, self.top_score = min(LEAST_BATCH, self.caller.batch), NAN
+        self.guide, self.most_batch = self.mover.guide, COMPILED_BATCH if self.caller.compiled else self.caller.batch
+        self.batch = self.least_batch = min(LEAST_BATCH, self.most_batch)
+        self.top_score = NAN
 
     def start_from(self, x, double score=NAN):
         """Begin an episode at this feasible selection, whose score may be known."""
@@ -109,45 +115,49 @@ cdef class Voice:
             if self.score != self.score:
                 self.find_score()
             else:
-                self.adjust(min(self.batch, until - self.turns, most_evaluations - self.trial.evaluations))
-            if self.trial.must_stop(in_charge):
+                self.adjust(min(self.batch, until - self.turns, most_evaluations - self.trial.evaluations), in_charge)
+            if must_stop(self.trial, in_charge):
                 return
 
     cdef void improvise(self) noexcept nogil:
-        """Recall a good member, go part of the way to another, and make some moves at random."""
+        """Recall a good member, go part of the way to another, perhaps leap, and make some moves at random."""
         cdef Py_ssize_t one = below(self.rng, self.member_count), other = below(self.rng, self.member_count), j, _k
         cdef int64_t by
         if self.member_scores[other] > self.member_scores[one]:
             one, other = other, one
         self.trial.go_to(&self.members[one, 0])
-        self.mover.rank()
+        self.guide.rank()
         if uniform(self.rng) < MIXING:
             for j in range(self.trial.n):
                 by = self.members[other, j] - self.trial.variables[j].x
                 if by and self.members[one, j] == self.trial.variables[j].x and below(self.rng, 2):
-                    if self.mover.begin_with(j, by):
-                        self.mover.commit(&self.mover.move)
+                    if self.mover.begin_with(self.moves, j, by):
+                        self.mover.make(self.moves)
+        if uniform(self.rng) < LEAPING and not self.mover.leap(self.moves):
+            self.trial.go_to(&self.members[one, 0])
         self.disturb(below(self.rng, 2 + (self.trial.n >> below(self.rng, 1 + highest_bit(self.trial.n | 1)))))
 
     cdef void disturb(self, Py_ssize_t moves) noexcept nogil:
         cdef Py_ssize_t _k
-        cdef double clock = self.mover.clock, by_gain = self.mover.cost_by_gain, by_cost = self.mover.cost_by_cost
+        cdef double clock = self.guide.clock, by_gain = self.guide.cost_by_gain, by_cost = self.guide.cost_by_cost
         for _k in range(moves):
-            if self.mover.staleness > 4 * self.trial.n:
-                self.mover.rank()
-            if self.mover.propose(True):
-                self.mover.commit(&self.mover.move)
-        self.mover.clock = min(self.mover.clock, clock + self.trial.n)
-        self.mover.cost_by_gain, self.mover.cost_by_cost = by_gain, by_cost  # these were no items at the margin
-        self.mover.rank()
+            if self.guide.staleness > 4 * self.trial.n:
+                self.guide.rank()
+            if self.mover.propose(self.moves, True):
+                self.mover.make(self.moves)
+        self.guide.clock = min(self.guide.clock, clock + self.trial.n)
+        self.guide.cost_by_gain, self.guide.cost_by_cost = by_gain, by_cost  # these were no items at the margin
+        self.guide.rank()
 
     cdef void begin_episode(self) noexcept nogil:
         self.score, self.heat = NAN, HEAT * uniform(self.rng)
+        self.thrift = 0.5 + 0.5 * uniform(self.rng) if uniform(self.rng) < THRIFTY else 0
         self.patience = <int64_t>(PATIENCE * (0.5 + uniform(self.rng)) * self.bits)
         self.stalls_at = self.turns + self.patience
-        self.mover.rank()
+        self.guide.rank()
 
     cdef void end_episode(self) noexcept nogil:
+        self.leave()
         if self.top_score == self.top_score:
             self.update_memory(&self.members[MEMBERS, 0], self.top_score, True)
         self.top_score = NAN
@@ -169,67 +179,68 @@ cdef class Voice:
     cdef void find_score(self) noexcept nogil:
         """Of the selection as it stands: the move of no steps."""
         self.turns += 1
-        self.moves[0].length = 0
-        cdef bint is_new = self.submit(0)
-        if self.evaluate(is_new):
-            self.score = self.outcome(0, is_new)
+        self.moves[0].length, self.moves[0].hash = 0, self.trial.hash
+        if self.find_scores(0, 1):
+            self.score = self.scores[0]
             self.arrive()
 
-    cdef bint choose(self, Move* chosen) noexcept nogil:
-        """Make the most promising of a few moves. Only a function in Python is slow enough for that to pay."""
-        cdef bint blindly = below(self.rng, BLIND) == 0
-        cdef double promise, most = -INFINITY
+    cdef inline bint choose(self, Move* chosen) noexcept nogil:
+        """The most promising of a few moves. Only a function in Python is slow enough for that to pay."""
+        cdef bint blindly = below(self.rng, BLIND) == 0 or self.roaming
+        cdef double promised, toll, most = -INFINITY
+        cdef Move* rival = &self.moves[LARGEST_BATCH]
         cdef Entry* entry
         cdef int _rival
-        if blindly or self.caller.compiled:
-            if not self.mover.propose(blindly):
-                return False
-            copy_move(chosen, &self.mover.move)
-            return True
-        chosen.length = 0
+        if self.caller.compiled or blindly:
+            return self.mover.propose(chosen, blindly)
         for _rival in range(RIVALS):
-            if self.mover.propose(False):
-                promise = self.mover.promise(&self.mover.move)
-                if promise > most:
-                    entry = slot_of(self.remembered, self.trial.hash)
-                    if entry.key == 0 or score_in(entry) > self.score:
-                        most = promise
-                        copy_move(chosen, &self.mover.move)
-                self.mover.apply(&self.mover.move, -1)
-        self.mover.apply(chosen, 1)
-        return chosen.length > 0
+            if self.mover.propose(rival, False):
+                toll = self.toll * rival.cost
+                promised = promise(self.guide, rival) - toll
+                if promised > most:
+                    entry = slot_of(self.remembered, rival.hash)
+                    if entry.key == 0 or score_in(entry) - toll > self.score:
+                        most, chosen[0] = promised, rival[0]
+        return most > -INFINITY
 
-    cdef void adjust(self, Py_ssize_t tries) noexcept nogil:
+    cdef void adjust(self, Py_ssize_t tries, bint in_charge) noexcept nogil:
         """Try so many moves from here, and accept the best unless it loses too much."""
-        cdef Py_ssize_t k, _try, count = 0, best = -1, row = 0
-        cdef uint64_t new = 0
-        cdef double score, best_score = -INFINITY
-        if self.mover.staleness > self.trial.n + 20:
-            self.mover.rank()
+        cdef Py_ssize_t k, _try, count = 0, best = -1, scored = 0
+        cdef double score, left, best_score = -INFINITY
+        cdef bint chosen
+        if self.guide.staleness > self.trial.n + 20:
+            self.guide.rank()
         self.turns += tries
+        left = <double>(self.stalls_at - self.turns) / self.patience
+        self.toll = self.thrift * self.guide.price * min(1, max(0, 3 * left - 0.9))
         for _try in range(tries):
-            if self.choose(&self.moves[count]):
-                new |= <uint64_t>self.submit(count) << count
-                self.mover.apply(&self.moves[count], -1)
-                count += 1
-        if not self.evaluate(new):
-            return
-        for k in range(count):
-            score = self.outcome(k, new >> k & 1, row)
-            row += new >> k & 1
-            self.mover.learn(&self.moves[k], score - self.score)
+            chosen = self.choose(&self.moves[count])
+            expect(self.remembered, self.moves[count].hash)
+            count += chosen
+        while scored < count:
+            k = min(count, scored + self.caller.batch)
+            if not self.find_scores(scored, k):
+                return
+            scored = k
+            if scored < count and must_stop(self.trial, in_charge):
+                break
+        for k in range(scored):
+            score = self.scores[k]
+            learn(self.guide, &self.moves[k], score - self.score)
             if score < self.score:
                 self.follow(self.score - score)
+            score -= self.toll * self.moves[k].cost
             if score >= best_score:
                 best, best_score = k, score
-        score = self.heat * self.usual_loss * (self.stalls_at - self.turns) / self.patience
+        score = INFINITY if self.roaming else self.heat * self.usual_loss * left
         if best >= 0 and (best_score >= self.score or self.score - best_score < score * exponential(self.rng)):
-            self.mover.apply(&self.moves[best], 1)
-            self.mover.commit(&self.moves[best])
-            self.score, self.batch = best_score, max(min(LEAST_BATCH, self.caller.batch), self.batch // 2)
+            if self.scores[best] < self.score:
+                self.leave()
+            self.mover.make(&self.moves[best])
+            self.score, self.batch = self.scores[best], max(self.least_batch, self.batch // 2)
             self.arrive()
         else:
-            self.batch = min(self.caller.batch, self.batch + 2)
+            self.batch = min(self.most_batch, self.batch + 2)
 
     cdef inline void follow(self, double loss) noexcept nogil:
         if self.usual_loss == 0:
@@ -239,34 +250,34 @@ cdef class Voice:
     cdef void arrive(self) noexcept nogil:
         if not self.score <= self.top_score:
             self.top_score, self.stalls_at = self.score, self.turns + self.patience
+
+    cdef void leave(self) noexcept nogil:
+        """Keep the selection if it is the episode's best."""
+        if self.score == self.top_score:
             self.trial.copy_to(&self.members[MEMBERS, 0])
 
-    cdef inline bint submit(self, Py_ssize_t k) noexcept nogil:
-        """Queue the selection as the k-th of a batch; False if it is remembered."""
-        if not take_on(self.remembered, self.trial.hash, &self.entries[k]):
+    cdef inline bint find_scores(self, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+        """Of these moves, in one call for those that are not remembered. The best is kept. False after an error."""
+        cdef Py_ssize_t k, asked = 0
+        cdef Py_ssize_t[LARGEST_BATCH] rows
+        for k in range(start, stop):
+            rows[k] = -1
+            if take_on(self.remembered, self.moves[k].hash, &self.entries[k]):
+                enqueue(self.caller, &self.moves[k])
+                rows[k], asked = asked, asked + 1
+        cdef bint fine = not asked or self.caller.evaluate()
+        for k in range(start, stop):
+            if rows[k] >= 0:
+                settle(self.entries[k], self.caller.scores[rows[k]] if fine else -INFINITY)
+        if not fine:
             return False
-        self.caller.enqueue()
+        self.trial.evaluations += asked
+        for k in range(start, stop):
+            while load_shared(&self.entries[k].score) == 0:  # another thread is asking
+                pass
+            self.scores[k] = score_in(self.entries[k])
+            if may_lead(self.trial, self.scores[k]) and (rows[k] >= 0 or self.caller.compiled):
+                apply(self.trial, &self.moves[k], 1)
+                self.trial.keep(self.scores[k], rows[k])
+                apply(self.trial, &self.moves[k], -1)
         return True
-
-    cdef inline bint evaluate(self, uint64_t new) noexcept nogil:
-        """Ask about those of the batch that are new. False after an error."""
-        cdef Py_ssize_t k = 0, row = 0
-        cdef bint fine = not new or self.caller.evaluate()
-        while new:
-            if new & 1:
-                settle(self.entries[k], self.caller.scores[row] if fine else -INFINITY)
-                row += 1
-            new, k = new >> 1, k + 1
-        self.trial.evaluations += row * fine
-        return fine
-
-    cdef inline double outcome(self, Py_ssize_t k, bint is_new, Py_ssize_t row=0) noexcept nogil:
-        """The score after the k-th move, which is kept if it is the best."""
-        while load_shared(&self.entries[k].score) == 0:  # another thread is asking
-            pass
-        cdef double score = score_in(self.entries[k])
-        if may_lead(self.trial, score) and (is_new or self.caller.compiled):
-            self.mover.apply(&self.moves[k], 1)
-            self.trial.keep(score, row)
-            self.mover.apply(&self.moves[k], -1)
-        return score

@@ -15,7 +15,7 @@ from libc.math cimport sqrt
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from bmhs_fast._support.compat cimport bit, count_bits, highest_bit, holds, lowest_bit
+from bmhs_fast._support.compat cimport MIXER, bit, count_bits, highest_bit, holds, lowest_bit
 from bmhs_fast._support.cpu cimport Harmony, aligned_zeros
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
 from bmhs_fast._plus.subproblem cimport Subproblem
@@ -92,7 +92,7 @@ cdef class Memory:
 
     def __init__(self, ranking, method, uint64_t seed):
         self.core = Subproblem(ranking)
-        self.walk = TabuWalk(self.core)
+        self.walk = TabuWalk(self.core) if method.repair else None
         seed_rng(&self.rng, &seed)
         self.n, self.words, self.favoured = len(ranking.values), len(ranking.favoured), ranking.favoured
         self.hms, self.core_size, self.repairs = method.hms, min(method.core, self.n), method.repair
@@ -136,7 +136,7 @@ cdef class Memory:
         """Improvise so many harmonies; False if the watch stops it. Only one thread may be `in_charge` of that."""
         cdef int64_t until = self.harmonies + harmonies
         with nogil:
-            while self.harmonies < until and not (watch.halted() if in_charge else watch.expired()):
+            while self.harmonies < until and not watch.over(in_charge):
                 if self.harmonies >= self.stalls_at:
                     self.next_episode()
                 if self.walking:
@@ -215,7 +215,7 @@ cdef class Memory:
             self.update_memory(harmony, excess, score)
 
     cdef void update_memory(self, const Harmony* harmony, int32_t excess, int64_t score) noexcept nogil:
-        cdef Py_ssize_t member = (harmony.bits * 0x9E3779B97F4A7C15ULL) >> self.hash_shift
+        cdef Py_ssize_t member = (harmony.bits * MIXER) >> self.hash_shift
         cdef int64_t age = self.harmonies - self.began, leading = self.core.leader.value
         if self.seen[member] == ~harmony.bits:
             return

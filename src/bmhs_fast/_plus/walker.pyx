@@ -128,7 +128,7 @@ cdef class Walker:
             while self.harmonies < until:
                 if self.at.effort - polled_at > 1 << 19:
                     polled_at = self.at.effort
-                    if watch.halted() if in_charge else watch.expired():
+                    if watch.over(in_charge):
                         break
                 if self.harmonies >= self.ends:
                     self.end_episode()

@@ -8,15 +8,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from .._model.ledger import Ledger
 from .._model.problem import Problem
 from ..instance import Instance
 from ..methods import BMHS, Exact, Published
 from ..objective import as_objective
 from ..result import Result
 from .checking import checked_entry, checked_initial, checked_result
+from .inquiry import Inquiry
 from .options import DEFAULT_ITERATIONS, Options
-from .options import checked_options as checked_options
 from .pool import Pool
 from .progress import watched
 from .state import NOTHING, Run
@@ -45,7 +44,7 @@ def conduct(search: Search, instance: Instance, options: Options) -> Result:
     if isinstance(options.method, Published):
         check_covered(options.method, instance)
     if instance.objective is not None:
-        run = Run(instance._encoding.model, Ledger.of(instance.minimize), _with_a_budget(options, instance))
+        run = Inquiry(instance, _with_a_budget(options, instance))
     elif isinstance(options.method, Published):
         problem = instance._problem.with_heavy_items()
         run = Run(problem, problem.units, _with_a_budget(options, instance))
@@ -54,7 +53,7 @@ def conduct(search: Search, instance: Instance, options: Options) -> Result:
     else:
         run = Run(instance._encoding.model, instance._encoding.units, options)
     initial = None if options.initial is None else checked_initial(options.initial, instance, run.problem)
-    run.options = replace(run.options, initial=initial, instance=instance if instance.objective else None)
+    run.options = replace(run.options, initial=initial)
     with _keeping_the_best(run, instance), watched(run):
         if initial is not None and instance.objective is None:
             run.offer(initial, run.problem.value_of(initial))

@@ -10,7 +10,6 @@ from typing import Any
 
 from .._model.numbers import Number, as_number
 from .._support.checks import real, whole
-from ..instance import Instance
 from ..methods import Auto, Exact, Method, resolve
 from ..result import Progress
 
@@ -43,7 +42,6 @@ class Options:
     callback: Callback | None = None
     progress: bool = False
     head_start: Any = None  # what the short cut has done on this problem
-    instance: Instance | None = None  # if it has a function, which the integer problem knows nothing of
     started: float = field(default_factory=time.perf_counter)
 
 

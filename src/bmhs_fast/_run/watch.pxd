@@ -27,6 +27,6 @@ cdef class Watch:
 
     cdef double elapsed(self) noexcept nogil
     cdef bint halted(self) noexcept nogil
-    cdef bint expired(self) noexcept nogil
+    cdef bint over(self, bint in_charge) noexcept nogil
     cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil
     cdef void pulse(self, bint report) noexcept with gil

@@ -45,9 +45,9 @@ cdef class Watch:
                 self.pulse(now >= self.next_report)
         return self.stop != RUNNING
 
-    cdef bint expired(self) noexcept nogil:
-        """Like `halted`, for the threads that leave signals and the listener to another."""
-        return self.stop != RUNNING or self.elapsed() >= self.limit
+    cdef bint over(self, bint in_charge) noexcept nogil:
+        """Like `halted`, in any thread. Signals and the listener are left to the one in charge."""
+        return self.halted() if in_charge else self.stop != RUNNING or self.elapsed() >= self.limit
 
     cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil:
         """Log a feasible value if it is the best yet."""

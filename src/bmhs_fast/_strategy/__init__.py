@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 def search(run: Run[Any]) -> None:
     """Run the method until it has a proof or must stop."""
     with run.off_the_clock():  # for start-up time: the short cut needs none of these
+        from .._run.inquiry import Inquiry
         from . import auto, exact, plus, published
 
-    if run.options.instance is not None:
+    if isinstance(run, Inquiry):
         with run.off_the_clock():
             from . import objective
-        objective.search(partial(auto.search, method=Auto()), run.options.instance, run)
+        objective.search(partial(auto.search, method=Auto()), run)
         return
     match method := run.options.method:
         case Auto():

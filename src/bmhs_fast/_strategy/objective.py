@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from .._knapsacks.forms import expanded, with_totals
-from .._model.ledger import Ledger
 from .._model.model import Model
 from .._model.numbers import LARGEST, Integers
 from .._model.units import Units
@@ -21,19 +20,21 @@ from .._objective.listing import Listing
 from .._objective.paper import PaperLoop
 from .._objective.task import Task
 from .._run.budget import SECOND
+from .._run.inquiry import Inquiry
+from .._run.options import Options
 from .._run.state import NOTHING, Run
-from ..instance import Instance
 from ..methods import BMHS, Auto, BMHSPlus, Exact
 from .turns import spend
 
 _MOST_LISTED = 10**7  # selections, where only time limits the run
+_MOST_WALKED = 10**6
 _FRESH_STARTS = 2 * SECOND  # the work that may go into finding feasible selections, unless there is a time limit
 _PATIENCE = 20  # fresh starts in a row that lead to nothing new
 
 
-def search(linear: Callable[[Run[Any]], None], instance: Instance, run: Run[Model]) -> None:
+def search(linear: Callable[[Run[Any]], None], run: Inquiry) -> None:
     """`linear` is the search for items with values, which finds feasible selections where that is hard."""
-    task, method = _task(instance, run), run.options.method
+    task, method = _task(run), run.options.method
     initial = None if run.options.initial is None else run.options.initial.ravel()
     if isinstance(method, BMHS):
         loop = PaperLoop(task, method, initial)
@@ -45,7 +46,7 @@ def search(linear: Callable[[Run[Any]], None], instance: Instance, run: Run[Mode
     start = starts.first() if initial is None else initial
     if start is None:
         return
-    listing = None if isinstance(method, BMHSPlus) else _listing_if_short(task, isinstance(method, Exact))
+    listing = None if isinstance(method, BMHSPlus) else _listing_if_short(task, start, isinstance(method, Exact))
     choir = Choir(task, method if isinstance(method, BMHSPlus) else BMHSPlus(), starts.another)
     if listing is None:
         choir.start_from(start, scattered=initial is None)
@@ -60,19 +61,19 @@ def search(linear: Callable[[Run[Any]], None], instance: Instance, run: Run[Mode
         run.budget.work_limit = 0
 
 
-def _task(instance: Instance, run: Run[Model]) -> Task:
-    model, objective = run.problem, instance.objective
-    assert objective is not None and isinstance(run.units, Ledger)
+def _task(run: Inquiry) -> Task:
+    model, instance, objective = run.problem, run.instance, run.instance.objective
+    assert objective is not None
     owners = np.concatenate([np.arange(instance.n), instance._encoding.split]).astype(np.intp)
     if model.knapsacks is not None:
         capacities = model.knapsacks.capacities
         model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
     kind = objective.function, objective._signature, objective.vectorized, instance._counted
     run.bound = LARGEST
-    return Task(run, run.units, model, owners, instance.n, *kind)
+    return Task(run, run.ledger, model, owners, instance.n, *kind)
 
 
-def _listing_if_short(task: Task, whatever_its_length: bool) -> Listing | None:
+def _listing_if_short(task: Task, start: Integers, whatever_its_length: bool) -> Listing | None:
     """Counting asks the function nothing."""
     run, model = task.run, task.model
     listing = Listing(task, model, 0) if model is run.problem else Listing(task, with_totals(run.problem), model.n)
@@ -83,7 +84,12 @@ def _listing_if_short(task: Task, whatever_its_length: bool) -> Listing | None:
     if listing.is_surely_more_than(most, run.options.seed):
         return None
     work = min(SECOND + 30 * most, run.budget.share(0.25))
+    walked = most > _MOST_WALKED
     while not listing.done and listing.count <= most and listing.work < work and not run.watch.poll():
+        if not walked and listing.work > 30 * listing.count + 10 * most:  # dead ends are holding it up
+            if listing.reaches_more_than(task, start, most):
+                return None
+            walked = True
         listing.count_on(most, 1 << 18)
     return listing if listing.done and listing.count <= most else None
 
@@ -142,16 +148,7 @@ class _Starts:
     def _solve(self, values: Integers, work: float) -> Run[Model]:
         outer, model = self.run, replace(self.run.problem, values=values)
         limit = None if outer.options.time_limit is None else max(0, outer.watch.remaining)
-        options = replace(outer.options, method=Auto(), time_limit=limit, started=time.perf_counter())
-        options = replace(
-            options,
-            iterations=None,
-            target=None,
-            initial=None,
-            instance=None,
-            workers=1,
-            seed=self.random.getrandbits(63),
-        )
+        options = Options(Auto(), self.random.getrandbits(63), time_limit=limit)
         inner = Run(model, Units(model.floor, outer.units.unit, int, True), options)
         inner.budget.work_limit, inner.watch.listener = work, outer.watch.poll
         self.linear(inner)

@@ -1,8 +1,11 @@
-/* What standard C lacks and each compiler spells differently: bit scans, 128-bit products, atomics, a clock. */
+/* What standard C lacks and each compiler spells differently: bit scans, 128-bit products, atomics, prefetching, a clock. */
 #ifndef BMHS_COMPAT_H
 #define BMHS_COMPAT_H
 
 #include <stdint.h>
+
+/* 2^64 over the golden ratio. The upper bits of a product with it are a good hash. */
+#define BMHS_MIXER UINT64_C(0x9E3779B97F4A7C15)
 
 /* Defining BMHS_PLAIN_C selects the fallbacks, so that they can be tested with any compiler. */
 #if defined(__GNUC__) && !defined(BMHS_PLAIN_C)
@@ -78,6 +81,14 @@ BMHS_INLINE void store_shared(uint64_t *word, uint64_t to) { *(volatile uint64_t
 BMHS_INLINE int claim(uint64_t *word, uint64_t to) {
     return _InterlockedCompareExchange64((volatile __int64 *)word, (__int64)to, 0) == 0;
 }
+#endif
+
+#if defined(__GNUC__)
+BMHS_INLINE void prefetch(const void *address) { __builtin_prefetch(address, 1); }
+#elif defined(_M_X64)
+BMHS_INLINE void prefetch(const void *address) { _mm_prefetch((const char *)address, _MM_HINT_T0); }
+#else
+BMHS_INLINE void prefetch(const void *address) { (void)address; }
 #endif
 
 #ifdef _WIN32

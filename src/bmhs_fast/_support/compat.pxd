@@ -2,6 +2,7 @@ from libc.stdint cimport int64_t, uint64_t
 
 
 cdef extern from "compat.h" nogil:
+    const uint64_t MIXER "BMHS_MIXER"
     int lowest_bit(uint64_t word)
     int highest_bit(uint64_t word)
     int count_bits(uint64_t word)
@@ -11,6 +12,7 @@ cdef extern from "compat.h" nogil:
     uint64_t load_shared(uint64_t* word)
     void store_shared(uint64_t* word, uint64_t to)
     bint claim(uint64_t* word, uint64_t to)
+    void prefetch(const void* address)
     double clock_seconds()
 
 

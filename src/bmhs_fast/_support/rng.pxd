@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t, uint64_t
 
-from bmhs_fast._support.compat cimport high_product, highest_bit
+from bmhs_fast._support.compat cimport MIXER, high_product, highest_bit
 
 
 cdef struct Rng:
@@ -11,7 +11,7 @@ cdef struct Rng:
 
 
 cdef inline uint64_t splitmix(uint64_t* state) noexcept nogil:
-    state[0] += 0x9E3779B97F4A7C15ULL
+    state[0] += MIXER
     cdef uint64_t z = state[0]
     z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9ULL
     z = (z ^ (z >> 27)) * 0x94D049BB133111EBULL
