@@ -6,12 +6,14 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from .._model.model import Model
+from .._model.problem import Problem
 from .._plus.ensemble import Ensemble
 from .._run.engine import Engine, Prover
 from .._run.state import Run
 
 _SLICE = 1 << 18  # of work, between two reports of the best value and the bound
-_FIRST_HARMONIES = 20_000
+_FIRST_HARMONIES = {Problem: 20_000, Model: 4000}  # those under rules cost several times as much
 _LEAST_SHARE = 0.25
 
 
@@ -31,7 +33,7 @@ def spend(run: Run[Any], engine: Engine, work: float = math.inf, until: Callable
 
 def warm_up(run: Run[Any], harmonies: Ensemble) -> None:
     """Find a selection that is good enough for a proof to start from."""
-    spend(run, harmonies, until=lambda: harmonies.count >= _FIRST_HARMONIES)
+    spend(run, harmonies, until=lambda: harmonies.count >= _FIRST_HARMONIES[type(run.problem)])
 
 
 def leader(provers: list[Prover]) -> Prover:
