@@ -46,7 +46,8 @@ def series() -> Iterator[list[object]]:
         call = "diagram.allocate_redundancy(costs, budget={'cost': 130, 'weight': weight}, max_units=8, mixing=mixing)"
         solvers.append(Remote(THEIRS, call, "float(outcome.reliability), True", python=given.repyability_python))
     for mixing in (True, False):
-        runs = [in_turns(solvers, {"types": TYPES, "weight": weight, "mixing": mixing}) for weight in range(159, 192)]
+        problems = [{"types": TYPES, "weight": weight, "mixing": mixing} for weight in range(159, 192)]
+        runs = [in_turns(solvers, problem) for problem in problems]
         assert all(abs(run[0][1][0] - run[-1][1][0]) < 1e-12 for run in runs)
         ours, *theirs = ([seconds for seconds, _ in side] for side in zip(*runs, strict=True))
         median, beside = statistics.median(ours), [statistics.median(side) for side in theirs]

@@ -9,6 +9,7 @@ from random import Random
 import pytest
 
 from bmhs_fast import reliability
+from bmhs_fast._reliability import search
 from bmhs_fast.reliability import allocate
 
 BRIDGE = [[0, 1], [2, 3], [0, 4, 3], [2, 4, 1]]
@@ -78,6 +79,46 @@ def test_a_network_too_large_to_list_is_searched():
     network = allocate([*chances, [0.0]], [*uses, [[1, 1]]], [81, 91], [range(10), [10]])
     assert series.optimal and not network.optimal and network.bound == 1
     assert network.reliability == pytest.approx(series.reliability, rel=1e-12)
+
+
+def random_system(seed, size):
+    rng = Random(seed)
+    chances = [[rng.randint(60, 80) / 100 for _ in range(3)] for _ in range(size)]
+    return chances, [[[rng.randint(160, 470) / 100 for _ in range(2)] for _ in range(3)] for _ in range(size)]
+
+
+@pytest.mark.parametrize(("seed", "most", "mixing"), [(0, None, True), (1, 3, True), (2, 4, False)])
+def test_a_network_reaches_the_mix_that_just_fits_two_limits(seed, most, mixing):
+    chances, uses = random_system(seed, 16)
+    series = allocate(chances, uses, [100, 100], None, most, mixing)
+    network = allocate([*chances, [0.0]], [*uses, [[1, 1]]], [101, 101], [range(16), [16]], most, mixing)
+    assert series.optimal and network.counts[:-1] == series.counts
+
+
+def test_a_network_is_repeatable_whatever_the_workers(monkeypatch):
+    monkeypatch.setattr(search, "_WORK", 30_000)
+    monkeypatch.setattr(search, "_LISTING", 1000)
+    problem = *random_system(3, 30), [200, 200], [range(k, k + 5) for k in range(26)]
+    one, two, other = (allocate(*problem, seed=seed, workers=workers) for seed, workers in [(1, 1), (1, 2), (2, 1)])
+    assert one == two != other
+
+
+def test_a_network_with_too_many_configurations_is_still_searched():
+    chances, uses = [[0.011, 0.012, 0.013]] * 5, [[[10, 13], [12, 12], [14, 11]]] * 5
+    with pytest.raises(ValueError, match=r"subsystem 0 can be built in too many ways.*`most`"):
+        allocate(chances, uses, [12_000, 12_000])
+    design, even = allocate(chances, uses, [12_000, 12_000], BRIDGE), [[0, 200, 0]] * 5
+    assert design.reliability > chance_of(even, chances, BRIDGE)
+
+
+def test_ctrl_c_between_the_solves_of_a_network_keeps_the_best(monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(search.NetworkSearch, "best_by_weights", interrupt)
+    chances, uses = random_system(4, 5)
+    design = allocate(chances, uses, [50, 50], BRIDGE, time_limit=math.inf)
+    assert design.reliability == pytest.approx(float(chance_of(design.counts, chances, BRIDGE)))
 
 
 def test_a_long_ladder_has_a_small_diagram_however_it_is_numbered():

@@ -1,1 +1,1 @@
-"""The parts of `reliability`: its input, the configurations of a subsystem, and the evaluation of a network."""
+"""The parts of `reliability`: its input, the configurations of a subsystem, and networks."""

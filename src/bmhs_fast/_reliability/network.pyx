@@ -13,6 +13,10 @@ cdef enum:
     SUBSYSTEMS = 64
 
 
+cdef struct Chances:
+    double works, fails
+
+
 @cython.final
 cdef class Network:
     """It must outlive its capsule. Any number of threads may evaluate it at once."""
@@ -36,35 +40,59 @@ cdef class Network:
     def chances(self, counts):
         """That it works, and that it fails."""
         cdef const int64_t[::1] own = np.ascontiguousarray(counts, np.int64)
-        return self.chance(&own[0], 0), self.chance(&own[0], 1)
+        cdef Chances[SUBSYSTEMS] parts
+        self.fill(parts, &own[0])
+        return self.chance(parts, 0), self.chance(parts, 1)
 
-    cdef double chance(self, const int64_t* counts, double of_failing) noexcept nogil:
-        """Nothing is ever subtracted, so a chance near 0 keeps its precision."""
-        cdef double[SUBSYSTEMS] works, fails
-        cdef double[ON_THE_STACK] few
-        cdef double* below = &few[0] if self.size <= ON_THE_STACK else <double*>malloc(self.size * sizeof(double))
-        cdef double some, none
-        cdef Py_ssize_t k, at
-        cdef int64_t count
-        if not below:
-            return NAN
+    def slopes(self, counts):
+        """For each subsystem: its chance of failing, and how fast the network's grows with it (Birnbaum's measure)."""
+        cdef const int64_t[::1] own = np.ascontiguousarray(counts, np.int64)
+        cdef double[:, ::1] found = np.zeros((2, self.subsystem_count))
+        cdef Chances[SUBSYSTEMS] parts
+        cdef Chances before
+        cdef Py_ssize_t k
+        self.fill(parts, &own[0])
         for k in range(self.subsystem_count):
-            works[k], fails[k] = 0, 1
+            before, parts[k] = parts[k], Chances(0, 1)
+            found[0, k], found[1, k] = before.fails, self.chance(parts, 1)
+            parts[k] = Chances(1, 0)
+            found[1, k] = max(0, found[1, k] - self.chance(parts, 1))
+            parts[k] = before
+        return np.asarray(found)
+
+    cdef inline void fill(self, Chances* parts, const int64_t* counts) noexcept nogil:
+        cdef double some, none
+        cdef Py_ssize_t k
+        cdef Chances* part
+        cdef int64_t count
+        for k in range(self.subsystem_count):
+            parts[k] = Chances(0, 1)
         for k in range(self.owners.shape[0]):
-            count, at, some, none = counts[k], self.owners[k], self.works[k], self.fails[k]
+            count, part, some, none = counts[k], &parts[self.owners[k]], self.works[k], self.fails[k]
             while count:  # by squaring
                 if count & 1:
-                    works[at], fails[at] = works[at] + fails[at] * some, fails[at] * none
+                    part.works, part.fails = part.works + part.fails * some, part.fails * none
                 count, some, none = count >> 1, some + none * some, none * none
+
+    cdef double chance(self, const Chances* parts, double of_failing) noexcept nogil:
+        """Nothing is ever subtracted, so a chance near 0 keeps its precision."""
+        cdef double[ON_THE_STACK] few
+        cdef double* below = &few[0] if self.size <= ON_THE_STACK else <double*>malloc(self.size * sizeof(double))
+        cdef const Chances* part
+        cdef Py_ssize_t k
+        if not below:
+            return NAN
         below[0], below[1] = of_failing, 1 - of_failing
         for k in range(2, self.size):
-            at = self.subsystems[k]
-            below[k] = fails[at] * below[self.if_failing[k]] + works[at] * below[self.if_working[k]]
-        some = min(1.0, below[self.size - 1])
+            part = &parts[self.subsystems[k]]
+            below[k] = part.fails * below[self.if_failing[k]] + part.works * below[self.if_working[k]]
+        cdef double whole = min(1.0, below[self.size - 1])
         if self.size > ON_THE_STACK:
             free(below)
-        return some
+        return whole
 
 
 cdef double unreliability(const int64_t* counts, Py_ssize_t _length, void* network) noexcept nogil:
-    return (<Network>network).chance(counts, 1)
+    cdef Chances[SUBSYSTEMS] parts
+    (<Network>network).fill(parts, counts)
+    return (<Network>network).chance(parts, 1)
