@@ -11,12 +11,12 @@ from .._model.numbers import Array, decimal_places
 from ..instance import Instance
 from ..result import Infeasible
 from ..rules import Groups
+from .front import unbeaten_rows
 from .system import TOLERANCE, System
 
 MOST_CONFIGURATIONS = 200_000  # of one subsystem, before the beaten ones are dropped
 _CERTAIN_LOSS = 1e3  # of a subsystem that cannot work; e to minus this is 0
 _LEAST_FAILING = 1e-300
-_BLOCK = 256
 _DIVES = 100
 
 
@@ -91,12 +91,5 @@ def _unbeaten(logs: Array, uses: Array, room: Array, most: float, mixing: bool, 
 
 def _front(logs: Array, needs: Array) -> Array:
     """Those for which no other fails as rarely and needs no more of anything."""
-    order, kept = np.lexsort((needs.sum(axis=1), logs)), np.zeros(0, np.intp)
-    for start in range(0, len(order), _BLOCK):
-        block = order[start : start + _BLOCK]
-        rivals = np.concatenate([kept, block])
-        beaten = np.tri(len(block), len(rivals), len(kept) - 1, bool)
-        for column in needs.T:
-            beaten &= column[rivals] <= column[block, None]
-        kept = np.concatenate([kept, block[~beaten.any(axis=1)]])
-    return kept
+    order = np.lexsort((needs.sum(axis=1), logs))
+    return order[unbeaten_rows(needs[order])]

@@ -1,0 +1,3 @@
+from .._model.numbers import Array
+
+def unbeaten_rows(needs: Array) -> Array: ...
