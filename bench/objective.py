@@ -32,6 +32,7 @@ import numpy as np
 from mealpy import GA, HS, BinaryVar
 pairs, weights = np.array(pairs), np.array(weights)
 def score(x):
+    x = np.clip(x, 0, 1).astype(int)  # as BinaryVar decodes it
     excess = weights @ x - capacity
     return x @ pairs @ x if excess <= 0 else -excess
 task = {"obj_func": score, "bounds": BinaryVar(len(weights)), "minmax": "max", "log_to": None}

@@ -16,6 +16,7 @@ from .voice import Voice
 _SHORT_ROUND = 128
 _LONGEST_ROUND = 16_384
 _FIRST_TABLE = 100_000  # evaluations, at most, that there is room for from the start
+_REPEATS = 1.15  # selections met for each that is new, beyond which a compiled search draws more widely
 _BARREN = 2000  # turns for an evaluation, beyond which the moves have run out of new selections
 # By whether the function is compiled, and so taken to be cheap:
 _TABLE_BITS = {True: 18, False: 23}  # a miss of the cache would cost more than asking again
@@ -82,8 +83,11 @@ class Choir:
                 voices[at].run(voices[at].turns + (total + count - 1 - at) // count, LARGEST, in_charge)
 
         run.crew.each(play, range(count))
-        run.watch.iterations += sum(voice.trial.collect_evaluations() for voice in voices)
+        evaluations = sum(voice.trial.collect_evaluations() for voice in voices)
+        repeating = sum(voice.collect_lookups() for voice in voices) > _REPEATS * evaluations
+        run.watch.iterations += evaluations
         for voice in voices:
+            voice.widen(1 if repeating else -1)
             self.task.report(voice.trial, self.method.name)
             voice.share_with([other for other in voices if other is not voice and self.method.cooperation])
 

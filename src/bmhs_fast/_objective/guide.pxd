@@ -36,6 +36,7 @@ cdef class Guide:
     cdef Py_ssize_t sizes[2]
     cdef uint32_t spans[2][2][SPANS]  # by blindness and direction: among how many of those a draw may be
     cdef Py_ssize_t staleness
+    cdef int nearest  # a draw is among at least 2**this of the most promising
 
     cdef void note(self, const Move* move) noexcept nogil
     cdef void rank(self) noexcept nogil

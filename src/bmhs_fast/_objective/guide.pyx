@@ -14,9 +14,6 @@ from libc.stdlib cimport calloc, free, llabs
 from bmhs_fast._objective.trial cimport room_of
 from bmhs_fast._support.compat cimport highest_bit
 
-cdef enum:
-    NEAREST = 1  # a draw is among at least 2**this of the most promising
-
 
 cdef void order_roughly(Ranked* ranked, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
     """Quicksort, but only until each power of two parts the larger keys from the smaller."""
@@ -47,7 +44,7 @@ cdef void order_roughly(Ranked* ranked, Py_ssize_t start, Py_ssize_t stop) noexc
 @cython.final
 cdef class Guide:
     def __init__(self, Trial trial, model):
-        self.trial = trial
+        self.trial, self.nearest = trial, 1
         self.beliefs = <Belief*>calloc(trial.n + 1, sizeof(Belief))
         self.ranked[0] = <Ranked*>calloc(2 * trial.n + 2, sizeof(Ranked))
         if not (self.beliefs and self.ranked[0]):
@@ -88,7 +85,7 @@ cdef class Guide:
         self.price, self.staleness = max(0, self.cost_by_gain / self.cost_by_cost), 0
         cdef double price = self.price, spread = OPTIMISM * sqrt(self.variance)
         cdef Py_ssize_t j, size
-        cdef int rising, levels
+        cdef int rising, levels, nearest = self.nearest
         cdef const Belief* belief
         cdef Ranked* ranked
         for rising in range(2):
@@ -101,7 +98,7 @@ cdef class Guide:
                 ranked[j].key = (belief.gain - price * belief.cost) * (2 * rising - 1)
                 ranked[j].key += spread * sqrt(belief.doubt + self.clock)
             order_roughly(ranked, 0, size)
-            self.sizes[rising], levels = size, max(1, highest_bit(size | 1) + 2 - NEAREST)
+            self.sizes[rising], levels = size, max(1, highest_bit(size | 1) + 2 - nearest)
             for j in range(SPANS):
-                self.spans[0][rising][j] = min(size, <Py_ssize_t>1 << (NEAREST + (2 * j + 1) * levels // (2 * SPANS)))
+                self.spans[0][rising][j] = min(size, <Py_ssize_t>1 << (nearest + (2 * j + 1) * levels // (2 * SPANS)))
                 self.spans[1][rising][j] = size

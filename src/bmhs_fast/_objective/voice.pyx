@@ -34,6 +34,7 @@ cdef double THRIFTY = 0.8  # the share with a toll on room, of between half and 
 
 cdef enum:
     MEMBERS = 8
+    WIDEST = 4
     RIVALS = 3  # moves, of which the most promising is tried
     BLIND = 8  # one move in so many takes no notice of the beliefs
     LEAST_BATCH = 8
@@ -51,6 +52,7 @@ cdef class Voice:
     cdef Remembered remembered
     cdef Rng* rng
     cdef readonly int64_t turns
+    cdef int64_t lookups
     cdef public bint roaming  # then it moves blindly and accepts any loss
     cdef int64_t[:, ::1] members  # and in the last row, the episode's best
     cdef double member_scores[MEMBERS]
@@ -87,6 +89,15 @@ cdef class Voice:
     def scatter(self):
         """Begin an episode far from here."""
         self.disturb(2 * self.trial.n)
+
+    def collect_lookups(self):
+        """How many selections it has come to since the last call, new or remembered."""
+        lookups, self.lookups = self.lookups, 0
+        return lookups
+
+    def widen(self, int by):
+        """Double the least number of items that a draw is among, or halve it."""
+        self.guide.nearest = max(1, min(WIDEST, self.guide.nearest + by))
 
     def share_with(self, others):
         """Pass on the members that it has found since the last call."""
@@ -184,15 +195,12 @@ cdef class Voice:
             self.score = self.scores[0]
             self.arrive()
 
-    cdef inline bint choose(self, Move* chosen) noexcept nogil:
+    cdef bint choose(self, Move* chosen) noexcept nogil:
         """The most promising of a few moves. Only a function in Python is slow enough for that to pay."""
-        cdef bint blindly = below(self.rng, BLIND) == 0 or self.roaming
         cdef double promised, toll, most = -INFINITY
         cdef Move* rival = &self.moves[LARGEST_BATCH]
         cdef Entry* entry
         cdef int _rival
-        if self.caller.compiled or blindly:
-            return self.mover.propose(chosen, blindly)
         for _rival in range(RIVALS):
             if self.mover.propose(rival, False):
                 toll = self.toll * rival.cost
@@ -207,14 +215,18 @@ cdef class Voice:
         """Try so many moves from here, and accept the best unless it loses too much."""
         cdef Py_ssize_t k, _try, count = 0, best = -1, scored = 0
         cdef double score, left, best_score = -INFINITY
-        cdef bint chosen
+        cdef bint chosen, blindly
         if self.guide.staleness > self.trial.n + 20:
             self.guide.rank()
         self.turns += tries
         left = <double>(self.stalls_at - self.turns) / self.patience
         self.toll = self.thrift * self.guide.price * min(1, max(0, 3 * left - 0.9))
         for _try in range(tries):
-            chosen = self.choose(&self.moves[count])
+            blindly = (below(self.rng, BLIND) == 0) | self.roaming
+            if self.caller.compiled or blindly:
+                chosen = self.mover.propose(&self.moves[count], blindly)
+            else:
+                chosen = self.choose(&self.moves[count])
             expect(self.remembered, self.moves[count].hash)
             count += chosen
         while scored < count:
@@ -272,6 +284,7 @@ cdef class Voice:
         if not fine:
             return False
         self.trial.evaluations += asked
+        self.lookups += stop - start
         for k in range(start, stop):
             while load_shared(&self.entries[k].score) == 0:  # another thread is asking
                 pass
