@@ -37,7 +37,7 @@ def score(x):
     return x @ pairs @ x if excess <= 0 else -excess
 task = {"obj_func": score, "bounds": BinaryVar(len(weights)), "minmax": "max", "log_to": None}
 """
-RIVALS = {"mealpy's harmony search": "HS.DevHS", "mealpy's genetic algorithm": "GA.BaseGA"}
+RIVALS = {"mealpy's harmony search": "HS.OriginalHS", "mealpy's genetic algorithm": "GA.BaseGA"}
 CHEAP = """
 #include <stdint.h>
 double cheap(const uint64_t *x, intptr_t n) { /* a byte for each item, read eight at a time */

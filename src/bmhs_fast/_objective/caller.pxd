@@ -15,7 +15,8 @@ cdef class Caller:
     cdef void* pointer
     cdef void* data
     cdef double sign
-    cdef object function, shown, queue, numbers
+    cdef object function, copy_of_first, queue
+    cdef list numbers
     cdef char* selection  # the one being worked on, in the function's own type
     cdef char* rows
     cdef const Move* last

@@ -29,7 +29,7 @@ cdef class Caller:
         room = np.zeros((self.batch + 1, self.items + 1), task.entry)
         self.selection, self.rows = address_of(room[self.batch]), address_of(room)
         self.queue = room.reshape(-1)[:self.batch * self.items].reshape(self.batch, self.items)
-        self.shown = self.queue[0]
+        self.copy_of_first, self.numbers = self.queue[0].copy, [None]
         if self.compiled:
             capsule = tuple.__getitem__(self.function, 0)  # as SciPy's own header for callbacks takes it
             self.pointer = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
@@ -56,7 +56,7 @@ cdef class Caller:
             if self.vectorized:
                 self.numbers = as_numbers(self.function(self.queue[:self.queued].copy()), self.queued)
             else:
-                self.numbers = [NAN if self.compiled else self.function(self.shown.copy())]
+                self.numbers[0] = NAN if self.compiled else self.function(self.copy_of_first())
             for row in range(self.queued):
                 self.scores[row] = self.score_of(self.numbers[row], row)
         except BaseException as error:

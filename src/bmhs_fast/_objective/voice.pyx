@@ -63,7 +63,7 @@ cdef class Voice:
     cdef double score, top_score, heat, usual_loss, thrift, toll
     cdef int64_t stalls_at, patience
     cdef Py_ssize_t batch, least_batch, most_batch
-    cdef Move moves[LARGEST_BATCH + 1]  # the last is a rival
+    cdef Move moves[LARGEST_BATCH]
     cdef Entry* entries[LARGEST_BATCH]
     cdef double scores[LARGEST_BATCH]
 
@@ -196,20 +196,25 @@ cdef class Voice:
             self.arrive()
 
     cdef bint choose(self, Move* chosen) noexcept nogil:
-        """The most promising of a few moves. Only a function in Python is slow enough for that to pay."""
-        cdef double promised, toll, most = -INFINITY
-        cdef Move* rival = &self.moves[LARGEST_BATCH]
+        """The most promising of a few moves, unless it is known to lose. Only Python is slow enough for that to pay."""
+        cdef Move[RIVALS] rivals
+        cdef double[RIVALS] promises
+        cdef Py_ssize_t k, _try, best, count = 0
         cdef Entry* entry
-        cdef int _rival
-        for _rival in range(RIVALS):
-            if self.mover.propose(rival, False):
-                toll = self.toll * rival.cost
-                promised = promise(self.guide, rival) - toll
-                if promised > most:
-                    entry = slot_of(self.remembered, rival.hash)
-                    if entry.key == 0 or score_in(entry) - toll > self.score:
-                        most, chosen[0] = promised, rival[0]
-        return most > -INFINITY
+        for k in range(RIVALS):
+            if self.mover.propose(&rivals[count], False):
+                expect(self.remembered, rivals[count].hash)
+                promises[count] = promise(self.guide, &rivals[count]) - self.toll * rivals[count].cost
+                count += 1
+        for _try in range(count):
+            best = 0
+            for k in range(1, count):
+                best = k if promises[k] > promises[best] else best
+            entry, promises[best] = slot_of(self.remembered, rivals[best].hash), -INFINITY
+            if entry.key == 0 or score_in(entry) - self.toll * rivals[best].cost > self.score:
+                chosen[0] = rivals[best]
+                return True
+        return False
 
     cdef void adjust(self, Py_ssize_t tries, bint in_charge) noexcept nogil:
         """Try so many moves from here, and accept the best unless it loses too much."""
