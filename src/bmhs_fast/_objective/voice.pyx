@@ -201,7 +201,7 @@ cdef class Voice:
         cdef double[RIVALS] promises
         cdef Py_ssize_t k, _try, best, count = 0
         cdef Entry* entry
-        for k in range(RIVALS):
+        for _try in range(RIVALS):
             if self.mover.propose(&rivals[count], False):
                 expect(self.remembered, rivals[count].hash)
                 promises[count] = promise(self.guide, &rivals[count]) - self.toll * rivals[count].cost
