@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from decimal import Decimal
 from fractions import Fraction
 from random import Random
@@ -41,8 +42,7 @@ def designs(uses, limits, most, mixing):
             yield [list(own) for own in counts]
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_against_brute_force(seed):
+def small_problem(seed):
     rng = Random(seed)
     size, resources, most, mixing = rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 3), rng.random() < 0.6
     pool = rng.choice([[0.5, 0.7, 0.81, 0.9], [0, 0.3, 0.99, 1], [0.9, 0.999999, 0.999999999999]])
@@ -50,6 +50,12 @@ def test_against_brute_force(seed):
     uses = [[[rng.randint(0, 9) / 10 for _ in range(resources)] for _ in types] for types in chances]
     limits = [rng.randint(2, 12 * size) / 10 for _ in range(resources)]
     paths = [rng.sample(range(size), rng.randint(1, size)) for _ in range(2)] if seed % 2 else None
+    return chances, uses, limits, paths, most, mixing
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_against_brute_force(seed):
+    chances, uses, limits, paths, most, mixing = small_problem(seed)
     feasible = list(designs(uses, limits, most, mixing))
     if not feasible:
         with pytest.raises(ValueError, match="too low"):
@@ -63,6 +69,20 @@ def test_against_brute_force(seed):
     assert design.counts in feasible and design.optimal and design.bound == design.reliability
     assert 1 - own <= (1 - best) * (1 + Fraction(1, 10**9))
     assert (design.reliability, design.unreliability) == pytest.approx((float(own), float(1 - own)), rel=1e-12, abs=0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_search_of_a_network_keeps_the_limits_whatever_the_chances(monkeypatch):
+    for name, value in {"_RESTART": 2, "_LISTING": 0, "_WORK": 20_000}.items():
+        monkeypatch.setattr(search, name, value)
+    searched = 0
+    for seed in range(1, 2 * int(os.environ.get("PROPERTY_EXAMPLES", 100)), 2):
+        _, uses, limits, _, most, mixing = problem = small_problem(seed)
+        if feasible := list(designs(uses, limits, most, mixing)):
+            design = allocate(*problem)
+            assert design.counts in feasible
+            searched += not design.optimal
+    assert searched > 10
 
 
 def test_tiny_chances_of_failing_are_told_apart():

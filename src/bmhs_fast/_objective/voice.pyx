@@ -34,7 +34,7 @@ cdef double THRIFTY = 0.8  # the share with a toll on room, of between half and 
 
 cdef enum:
     MEMBERS = 8
-    WIDEST = 4
+    WIDEST = 4  # doublings of the least number of items that a draw is among
     RIVALS = 3  # moves, of which the most promising is tried
     BLIND = 8  # one move in so many takes no notice of the beliefs
     LEAST_BATCH = 8
@@ -60,7 +60,8 @@ cdef class Voice:
     cdef Py_ssize_t member_count, bits  # the second is the size of a selection, and some more
 
     # The episode.
-    cdef double score, top_score, heat, usual_loss, thrift, toll
+    cdef double score, top_score, heat, usual_loss
+    cdef double thrift, toll  # the share of the price of room that it charges at first, and what it charges now
     cdef int64_t stalls_at, patience
     cdef Py_ssize_t batch, least_batch, most_batch
     cdef Move moves[LARGEST_BATCH]

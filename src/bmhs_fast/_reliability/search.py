@@ -29,10 +29,10 @@ _WORK = 500_000  # in all, where there is no time limit; about a second's
 _LISTING = 100_000  # for each second, for one search that tries every design if they are no more
 _LONGEST_LISTING = 10**7
 _BEFORE_LISTING = 10  # times the work that it is likely to take, since it helps little if it fails
-_RESTART = 4000
+_RESTART = 4000  # evaluations of each harmony search
 _CALL = 2000  # what a call costs before it starts
 _HARMONIES = 10_000  # the most for a weighted sum
-_KICKS = 4  # after each search
+_KICKS = 4  # sums with blurred weights, after each search
 _MOST_WAYS = 5000  # to build a subsystem; beyond that, the harmony search works alone
 
 
@@ -68,6 +68,7 @@ class NetworkSearch:
         return self.best, self.proven
 
     def go_on(self) -> None:
+        """Weighted sums need only the configurations of about the first design's size."""
         most = np.minimum(self.system.most, 2 * np.bincount(self.system.owners, self.best).max() + 2)
         try:
             ways = configurations(replace(self.system, most=most.tolist()), _MOST_WAYS)
