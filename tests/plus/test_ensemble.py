@@ -63,8 +63,17 @@ def test_it_finds_the_optimum_at_any_scale(scale):
 
 @pytest.mark.parametrize(("constraints", "largest"), [(3, 20), (30, 1000), (33, 10**15)])
 def test_walks_are_alike_on_every_path(constraints, largest, on_every_path):
-    instance = bf.generate("chu-beasley", 150, constraints=constraints, data_range=largest)
-    first, *others = on_every_path(lambda: bf.solve(instance, method="bmhs+", seed=2, iterations=200_000))
+    run = new_run(bf.generate("chu-beasley", 150, constraints=constraints, data_range=largest))
+    ranking = Ranking(run.problem, relax(run), bf.BMHSPlus(hms=4))  # a small memory soon gives way to walks
+
+    def search():
+        memory = ranking.memory(2)
+        memory.learn(ranking.encode(ranking.greedy), run.problem.value_of(ranking.greedy))
+        memory.run(15_000, Watch(math.inf, 2**63 - 1), True)
+        # Any step that differs changes the work and the later cores, even if it finds nothing.
+        return memory.best.tolist(), memory.found_at, memory.work, memory.core_items
+
+    first, *others = on_every_path(search)
     assert all(other == first for other in others)
 
 
