@@ -74,7 +74,7 @@ def random_problem(seed):
 
 
 def total(column, counts):
-    return sum(exactly(one) * int(count) for one, count in zip(column, counts, strict=True))
+    return sum((exactly(one) * int(count) for one, count in zip(column, counts, strict=True) if count), Fraction())
 
 
 def keeps(rule, counts):

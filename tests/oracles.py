@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from hypothesis import strategies as st
@@ -12,6 +13,7 @@ from bmhs_fast._run.state import Run
 from bmhs_fast._run.watch import Watch
 
 
+@lru_cache(maxsize=4096, typed=True)
 def exactly(number):
     """A float as the decimal that it prints as."""
     return number if number == math.inf else Fraction(str(number))

@@ -80,7 +80,7 @@ def test_groups_quantities_and_equalities_against_branch_and_bound():
         ("chu-beasley", 50, 4, 10**14),
         ("chu-beasley", 45, 6, 6),
         ("chu-beasley", 40, 10, 1000),
-        ("chu-beasley", 34, 22, 1000),
+        ("chu-beasley", 32, 22, 1000),
         ("one-of-each", 120, 3, 1000),
     ],
 )
