@@ -1,4 +1,4 @@
-"""What a release stored still opens, and its seeded results still come out. Each folder is named for its commit."""
+"""What release b4cf6ba stored still opens, and its seeded results still come out."""
 
 import json
 import math
