@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
 from random import Random
@@ -138,9 +139,10 @@ def check_general(result, problem, selections, best):
     found = [sign * step.value for step in result.history]
     assert found == sorted(set(found)) and result.history[-1].value == result.value
     if "knapsacks" not in problem:
-        assert result.knapsacks is None
+        assert result.knapsacks is None and result.contents is None
         return
     placed = [np.bincount(items, minlength=len(counts)) for items in result.knapsacks]
     assert tuple(np.sum(placed, axis=0).tolist()) == counts
+    assert result.contents == tuple(Counter(items.tolist()) for items in result.knapsacks)
     for inside, capacities in zip(placed, problem["knapsacks"], strict=True):
         assert all(total(row, inside) <= exactly(one) for row, one in zip(problem["weights"], capacities, strict=True))

@@ -20,8 +20,6 @@ from ._reliability.system import System, checked_system
 from ._support.checks import real
 from .result import Infeasible
 
-_RESOLVED = 1e4  # how many times the best design's loss an option's may be, with the least still told apart
-
 
 @dataclass(frozen=True)
 class Design:
@@ -97,19 +95,10 @@ def allocate(
 def _in_series(system: System, calls: Calls) -> Design:
     """In logarithms, this is one of each group: a subsystem's configurations, each with its loss."""
     ways = configurations(system)
-    losses, kept, chosen = ways.losses, np.arange(len(ways.losses)), None
-    while True:
-        initial = None if chosen is None else np.isin(kept, chosen)
-        result = calls.solve(ways.problem(losses, kept, system.limits), initial=initial)
-        chosen, loss = kept[result.items], float(result.value)
-        resolved = losses[kept].max() <= _RESOLVED * loss
-        if resolved or calls.stopped:
-            break
-        kept = kept[losses[kept] <= loss]  # without the hopeless, tiny losses get the integers' full range
-    loss, optimal = math.fsum(losses[chosen]), bool(result.optimal and resolved)
-    bound = math.exp(-loss if optimal else 1e-15 * losses[kept].sum() - max(0, result.bound))
-    found = [ways.counts[option].tolist() for option in chosen]
-    return Design(math.exp(-loss), -math.expm1(-loss), found, min(1.0, bound), optimal)
+    result = calls.solve(ways.problem(ways.losses, np.arange(len(ways.losses)), system.limits))
+    loss, bound = float(result.value), math.exp(-max(0, result.bound))
+    found = [ways.counts[option].tolist() for option in result.items]
+    return Design(math.exp(-loss), -math.expm1(-loss), found, bound, result.optimal)
 
 
 def _in_a_network(system: System, network: Network, calls: Calls) -> Design:

@@ -6,13 +6,17 @@ import math
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ._model.numbers import Array, Number, Selection
+from ._model.numbers import Array, Integers, Number, Selection, whole_sum
+from ._model.placement import contents, placement
 
-FORMAT_VERSION = 2  # a result of the plain 0-1 problem is still written as version 1
+FORMAT_VERSION = 3  # each result is written in the earliest version that can hold it
+MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
+_MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
 _SHOWN = 20  # items in a notebook
 
 
@@ -51,6 +55,18 @@ class _OneOfEach:
         return None if result is None else result.x.astype(np.int64)
 
 
+class _ListedCopies:
+    """The default of `Result.knapsacks`, which is only made when it is asked for: there may be billions of copies."""
+
+    def __get__(self, result: Result | None, _: type) -> Any:
+        if result is None or "_placement" not in vars(result) or result._placement is None:
+            return None
+        if (copies := whole_sum(result._placement[0][2])) > MOST_LISTED:
+            raise ValueError(f"{copies:,} copies are more than the {MOST_LISTED:,} that knapsacks lists; use contents")
+        listed = vars(result)["knapsacks"] = tuple(np.repeat(*one) for one in contents(*result._placement))
+        return listed
+
+
 class Improvement(NamedTuple):
     """A new best value, and the iteration that found it (0 for the start)."""
 
@@ -85,8 +101,10 @@ class Result:
         The indices of the selected items.
     counts
         For each item, how many copies are selected.
+    contents
+        With several knapsacks, a dict for each, from the index of an item to its copies there. Otherwise None.
     knapsacks
-        With several knapsacks, the indices of the items in each, repeated for copies. Otherwise None.
+        The same as an array of indices for each knapsack, in which an index is repeated for copies.
     bound
         A value that no feasible selection beats: an upper bound, or a lower one when minimising. With a function,
         it is infinite unless every selection was tried.
@@ -123,7 +141,7 @@ class Result:
     stop_reason: str
     history: tuple[Improvement, ...]
     counts: Array = _OneOfEach()  # type: ignore[assignment]
-    knapsacks: tuple[Array, ...] | None = None
+    knapsacks: tuple[Array, ...] | None = _ListedCopies()  # type: ignore[assignment]
 
     # The instance's names for its items and constraints, for display only. A solver sets it on each result.
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
@@ -132,19 +150,40 @@ class Result:
         if self.counts is None:
             del vars(self)["counts"]
 
+    def _place(self, placed: Integers, knapsacks: int) -> None:
+        """For a solver, in place of passing `knapsacks`."""
+        del vars(self)["knapsacks"]
+        vars(self)["_placement"] = placed, knapsacks
+
+    @cached_property
+    def _placement(self) -> tuple[Integers, int] | None:
+        """With the number of knapsacks. This derives it for a result that was made, or pickled, with the lists."""
+        if (lists := vars(self).get("knapsacks")) is None:
+            return None
+        numbers = np.repeat(np.arange(len(lists)), [len(items) for items in lists])
+        return placement(numbers, np.concatenate(lists), 1), len(lists)
+
+    @property
+    def contents(self) -> tuple[dict[int, int], ...] | None:
+        return self._placement and tuple(dict(one.T.tolist()) for one in contents(*self._placement))
+
     def to_dict(self) -> dict[str, Any]:
         """All fields and a `format_version`, in types that `json.dumps` accepts.
 
-        For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`. JSON has no infinity, so an
-        infinite bound or value of a function is None.
+        For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`, and else version 2. Where
+        `knapsacks` would repeat indices over ten million times, version 3 has `contents` in its place, with pairs of
+        an item and its copies. JSON has no infinity, so an infinite bound or value of a function is None.
         """
-        version, kept = (FORMAT_VERSION, fields(self)) if "counts" in vars(self) else (1, fields(self)[:-2])
-        entries: dict[str, Any] = {"format_version": version}
-        entries |= {field.name: plain(getattr(self, field.name)) for field in kept}
-        if version > 1:
-            entries |= {key: finite(entries[key]) for key in ("value", "bound")}
-            entries["history"] = [[iteration, finite(value)] for iteration, value in entries["history"]]
-        return entries
+        entries: dict[str, Any] = {"format_version": 1}
+        entries |= {field.name: plain(getattr(self, field.name)) for field in fields(self)[:-2]}
+        if "counts" not in vars(self):
+            return entries
+        entries |= {key: finite(entries[key]) for key in ("value", "bound")}
+        entries["history"] = [[iteration, finite(value)] for iteration, value in entries["history"]]
+        entries["counts"] = plain(self.counts)
+        if self._placement and whole_sum(self._placement[0][2] - 1) > _MOST_REPEATS:
+            return entries | {"format_version": 3, "contents": [one.T.tolist() for one in contents(*self._placement)]}
+        return entries | {"format_version": 2, "knapsacks": plain(self.knapsacks)}
 
     def __eq__(self, other: object) -> bool:
         """Results are equal when everything but the runtime is."""
@@ -173,14 +212,14 @@ class Result:
             ]
             return ", ".join(texts + [f"and {len(items) - _SHOWN:,} more"] * (len(items) > _SHOWN))
 
-        contents = (listing(*np.unique(one, return_counts=True)) for one in (self.knapsacks or ())[:_SHOWN])
+        inside = [listing(*one) for one in contents(*self._placement)[:_SHOWN]] if self._placement else []
         headings = constraints or ["weight" if len(loads) == 1 else f"weight {k + 1}" for k in range(len(loads))]
         rows = [
             ("value", f"{self.value} (optimal)" if self.optimal else self.value),
             *([] if self.optimal else [("bound", f"{self.bound} (gap {100 * self.gap:.3g}%)")]),
             *list(zip(headings, loads, strict=True))[:_SHOWN],
             (f"{len(self.items):,} of {len(self.x):,} items", listing(self.items, self.counts[self.items])),
-            *((f"knapsack {number}", text) for number, text in enumerate(contents, 1)),
+            *((f"knapsack {number}", text) for number, text in enumerate(inside, 1)),
             ("method", f"{self.method}, {self.runtime:.2g} s, stopped: {self.stop_reason.replace('_', ' ')}"),
         ]
         cells = (

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.model import NO_LOW, Model
+from .._model.model import MOST_PLACES, NO_LOW, Model
 from .._model.numbers import Array, Integers
 
 _REACHABLE = 3 * 10**8  # items times capacity, up to which it pays to find the loads that can be reached
@@ -46,6 +46,14 @@ def as_one(model: Model, capacities: Integers) -> Model:
         variables,
         weights[rows, variables],
         np.array(totals, np.int64),
+    )
+
+
+def can_expand(model: Model) -> bool:
+    """Whether a variable for each item in each knapsack is within the limit on memory. Long rules count too."""
+    assert model.knapsacks is not None
+    return (
+        max(model.n, (model.size + model.knapsacks.weights.size) // 4) * len(model.knapsacks.capacities) <= MOST_PLACES
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._model.model import Model
 from .._model.numbers import Array, Integers
+from .._model.placement import placement
 from .._run.engine import Band
 from .._run.state import Run
 from .packer import MOST_ITEMS, Packer
@@ -27,7 +28,7 @@ class Sieve:
         rows = np.argsort(capacities.sum(axis=0, dtype=float) / (1 + weights.sum(axis=1, dtype=float)), kind="stable")
         self.run, self.bands, self.columns = run, bands, np.ascontiguousarray(weights[rows].T)
         self.order = np.argsort(-self.columns[:, 0], kind="stable")
-        self.packer, self.count = Packer(np.ascontiguousarray(capacities[:, rows]), run.watch), len(capacities)
+        self.packer = Packer(np.ascontiguousarray(capacities[:, rows]), run.watch)
         self.waiting: list[tuple[int, Array]] = []  # worst first
         self.in_doubt: list[tuple[int, Array]] = []
         self.unlisted = math.inf  # no selection that is still to come is worth more
@@ -64,6 +65,4 @@ class Sieve:
         if places is None:
             self.in_doubt.append((value, counts))
         elif places is not False:
-            placed = np.zeros((self.count, len(counts)), np.int64)
-            np.add.at(placed, (np.array(places, np.intp), items), 1)
-            self.run.offer(placed, value)
+            self.run.offer(placement(places, items, 1), value)

@@ -9,12 +9,16 @@ import numpy as np
 from .._model.model import Model
 from .._model.numbers import LARGEST, Array, Integers
 from .._model.pieces import pieces
+from .._model.placement import placement, totals
 from .._run.state import Run
 from .._single.expanding_core import ExpandingCore
 from .._single.programme import Programme
+from .filler import Filler
 
 _FILLING_WORK = 20_000  # for one knapsack's subset sum
 _MEMORY = 1 << 26
+_KNAPSACK_WORK = 10_000  # to fill one knapsack exactly, beside a few units for each item
+_QUICK_ATTEMPT = 10_000_000  # the work from which a first attempt is left to `Filler`, which may waste a little more
 
 
 class Splitter:
@@ -29,6 +33,8 @@ class Splitter:
         # With several constraints, the one that the selection fills most decides.
         self.tightest = int(np.argmax(self.weights @ counts / (capacities.sum(axis=0, dtype=float) + 1)))
         self.random, self.attempts, self.done = Random(run.options.seed), 0, False
+        self.attempt_work = len(capacities) * (4 * run.problem.n + _KNAPSACK_WORK)  # roughly
+        self.has_many = self.attempt_work > _QUICK_ATTEMPT
 
     def advance(self, work: int) -> None:
         """One attempt: the first from the smallest knapsack up, the later ones in any order."""
@@ -36,22 +42,45 @@ class Splitter:
         order = np.argsort(self.capacities[:, self.tightest], kind="stable").tolist()
         if self.attempts % 2:
             self.random.shuffle(order)
-        placed, loads = np.zeros((len(order), model.n), np.int64), self.weights[self.tightest]
-        spare = sum(self.capacities[:, self.tightest].tolist()) - int(loads @ left)
-        for knapsack in order:
-            placed[knapsack] = self._fill(left, self.capacities[knapsack], spare)
-            spare -= int(self.capacities[knapsack, self.tightest] - loads @ placed[knapsack])
-            left -= placed[knapsack]
+        if self.has_many and not self.attempts:
+            placed = self._fill_quickly(left, self.capacities, order)
+        else:
+            placed = self._fill_exactly(left, order)
         self.attempts += 1
         self.done = not left.any()
-        if not self.done:
-            self._top_up(placed)
+        if not self.done and not model.m:  # more items might break a rule
+            placed = placement(*np.hstack([placed, self._top_up(placed)]))
         if model.value_of(placed) > run.value and model.fits(placed):
             run.offer(placed, model.value_of(placed))
 
+    def _fill_quickly(self, left: Integers, rooms: Integers, order: list[int]) -> Integers:
+        """A placement of as much as fits, which is taken from `left`."""
+        rows = np.roll(np.arange(len(self.weights)), -self.tightest)
+        items = np.flatnonzero(left)
+        items = items[np.argsort(-self.weights[self.tightest, items], kind="stable")]
+        counts = left[items]
+        filler = Filler(np.ascontiguousarray(self.weights[np.ix_(rows, items)].T), counts, self.run.watch)
+        knapsacks, places, copies = filler.fill(np.ascontiguousarray(rooms[order][:, rows]))
+        left[items] = counts
+        self.run.budget.charge(filler.work + 20 * len(items))
+        return placement(np.array(order)[knapsacks], items[places], copies)
+
+    def _fill_exactly(self, left: Integers, order: list[int]) -> Integers:
+        """Likewise, with a subset sum over all items for each knapsack."""
+        loads, parts = self.weights[self.tightest], []
+        spare = sum(self.capacities[:, self.tightest].tolist()) - int(loads @ left)
+        for knapsack in order:
+            taken = self._fill(left, self.capacities[knapsack], spare)
+            spare -= int(self.capacities[knapsack, self.tightest] - loads @ taken)
+            left -= taken
+            parts.append(_entries(knapsack, taken))
+            if self.attempts and not self.run.going:
+                break
+        return placement(*np.hstack(parts))
+
     def _fill(self, left: Integers, room: Integers, spare: int) -> Integers:
         """Heavy items are the hardest to place later, so some go in first, unless that wastes more than is `spare`."""
-        self.run.budget.charge(2500)
+        self.run.budget.charge(2500 + 3 * len(left))
         if (self.weights @ left <= room).all():
             return left.copy()
         loads, best = self.weights[self.tightest], np.zeros_like(left)
@@ -99,11 +128,23 @@ class Splitter:
             return taken
         return self._greedily(taken, np.flatnonzero(taken), room)
 
-    def _top_up(self, placed: Integers) -> None:
-        """Use the room that is left for any item of value."""
+    def _top_up(self, placed: Integers) -> Integers:
+        """Entries that use the room that is left for any item of value."""
         model = self.run.problem
-        items = np.flatnonzero(model.values > 0)
+        assert model.knapsacks is not None
+        rooms = self.capacities - model.knapsacks.loads(placed)
+        left = np.where(model.values > 0, model.upper - totals(placed, model.n), 0)
+        if self.has_many:
+            return self._fill_quickly(left, rooms, list(range(len(rooms))))
+        items, parts = np.flatnonzero(left), []
         items = items[np.argsort((self.weights[self.tightest] / model.values.clip(1))[items], kind="stable")]
-        for knapsack, capacity in enumerate(self.capacities if not model.m else ()):
-            room = capacity - self.weights @ placed[knapsack]
-            placed[knapsack] += self._greedily(model.upper - placed.sum(axis=0), items, room)
+        for knapsack, room in enumerate(rooms):
+            taken = self._greedily(left, items, room)
+            left -= taken
+            parts.append(_entries(knapsack, taken))
+        return np.hstack(parts)
+
+
+def _entries(knapsack: int, counts: Integers) -> Integers:
+    items = np.flatnonzero(counts)
+    return np.array([np.full(len(items), knapsack), items, counts[items]], np.int64)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .model import NO_HIGH, NO_LOW
-from .numbers import FLOAT_SLACK, LARGEST, Array, Integers, Number, as_fraction, decimal_places, is_typed
+from .numbers import FLOAT_SLACK, LARGEST, Array, Integers, Number, as_decimals, as_fraction, is_typed
 
 Naming = Callable[[int], str]  # an item as a message calls it
 
@@ -64,30 +64,20 @@ def as_floats(numbers: Array | Sequence[Number]) -> Array:
 
 
 class Whole(NamedTuple):
-    """A block's amounts as multiples of `unit`: exactly so, or else each to within half a unit."""
+    """A block's amounts as exact multiples of `unit`."""
 
     amounts: Integers
     unit: Fraction
-    exact: bool
 
 
 def in_integers(block: Block, most: Integers, called: Naming) -> Whole | None:
-    """Such that no row's sum passes 63 bits with up to `most` copies of each entry.
-
-    None for floats in several rows that have no common unit, and must be taken singly.
-    """
+    """Such that no row's sum passes 63 bits with `most` copies of each entry. None for floats that need rounding."""
     amounts, unit = block.amounts, Fraction(1)
     if amounts.dtype == np.float64:
-        places = decimal_places(amounts)
-        if places is not None:
-            whole = np.rint(amounts * 10.0**places).astype(np.int64)
-            if _overflowing(block.starts, whole, most) is None:
-                return Whole(whole, Fraction(1, 10**places), True)
-        if block.m > 1:
+        decimals = as_decimals(amounts)
+        if decimals is None or _overflowing(block.starts, decimals[0], most) is not None:
             return None
-        shift = -math.frexp(np.abs(amounts).max())[1]  # a power of two scales without error; in two steps, for range
-        shift += 61 - math.frexp((np.abs(np.ldexp(amounts, shift)) * most).sum())[1]
-        return Whole(np.rint(np.ldexp(amounts, shift)).astype(np.int64), Fraction(2) ** -shift, False)
+        return Whole(decimals[0], Fraction(1, 10 ** decimals[1]))
     if amounts.dtype == object:
         ratios = [number.as_integer_ratio() for number in amounts]
         unit = Fraction(1, math.lcm(*{below for _, below in ratios}))
@@ -100,7 +90,7 @@ def in_integers(block: Block, most: Integers, called: Naming) -> Whole | None:
             f"would overflow 63 bits; most of it is {copies}{called(int(block.items[entry]))}: use smaller units, "
             "fewer digits or a smaller quantity"
         )
-    return Whole(amounts.astype(np.int64, copy=False), unit, True)
+    return Whole(amounts.astype(np.int64, copy=False), unit)
 
 
 def _overflowing(starts: Array, amounts: Array, most: Integers) -> int | None:
@@ -116,32 +106,17 @@ def _overflowing(starts: Array, amounts: Array, most: Integers) -> int | None:
     return None
 
 
-def whole_limits(block: Block, whole: Whole, most: Integers, limits: Sequence[Number], side: int) -> Integers:
+def whole_limits(block: Block, whole: Whole, limits: Sequence[Number], side: int) -> Integers:
     """Upper limits (side 1) or lower ones (side -1) in the unit of the amounts. What fits exactly still fits."""
 
     def convert(limit: Number) -> int:
         if abs(limit) == math.inf:
             return NO_HIGH if limit > 0 else NO_LOW
         units = side * as_fraction(limit) / whole.unit
-        if not whole.exact:
-            units += _allowance(block, whole, most, abs(units))
-        elif block.amounts.dtype == np.float64 and isinstance(limit, float) and not is_typed(limit):
-            units += min(abs(units) * FLOAT_SLACK, Fraction(1, 2))
+        if block.amounts.dtype == np.float64 and isinstance(limit, float) and not is_typed(limit):
+            # Less than a unit, so that decimals stay exact, unless the limit's own last bit is more than that.
+            units += min(abs(units) * FLOAT_SLACK, max(Fraction(1, 2), abs(units) / 2**53))
         return side * max(NO_LOW, min(NO_HIGH, math.floor(units)))
 
     known = {limit: convert(limit) for limit in set(limits)}
     return np.array([known[limit] for limit in limits], np.int64)
-
-
-def _allowance(block: Block, whole: Whole, most: Integers, limit: Fraction) -> Fraction:
-    """For the rounding of the amounts here, and for that which floats went through before they reached us."""
-    sizes, rounding, scale = np.abs(whole.amounts), Fraction(int(most.sum(dtype=float)) + 1, 2), limit
-    if block.amounts.min() < 0 < block.amounts.max():
-        scale = max(limit, Fraction(int(sizes.max())))
-    elif sizes.min():
-        rounding = min(rounding, limit / int(sizes.min()))
-    elif not limit:
-        return Fraction(0)
-    if rounding > scale / (4 * 10**9) and limit < 2**62:
-        raise ValueError(f"{block.name} has floats that 63 bits cannot hold to 1e-9; round them to fewer digits")
-    return rounding + scale * FLOAT_SLACK

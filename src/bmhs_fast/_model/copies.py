@@ -9,6 +9,7 @@ import numpy as np
 
 from .blocks import Block, Naming, as_floats
 from .items import UNLIMITED
+from .model import MOST_PLACES
 from .numbers import Array, Integers, Number
 
 _SAFETY = 1e-8  # this is float arithmetic, which must never rule out a copy that fits
@@ -41,11 +42,18 @@ def _as_upper_limits(blocks: Sequence[Block]) -> _Rows:
 
 
 def fitting_copies(weights: Sequence[Array], knapsacks: Sequence[Sequence[Number]]) -> Array:
-    """How many copies of each item the knapsacks could hold if they held nothing else."""
-    rows = np.array([as_floats(row) for row in weights])
+    """At least as many copies of each item as the knapsacks could hold if they held nothing else."""
+    rows, capacities = np.array([as_floats(row) for row in weights]), np.array(list(map(as_floats, knapsacks)))
+
+    def within(capacity: Array) -> Array:
+        copies: Array = np.floor(np.where(rows > 0, capacity[:, None] / rows, np.inf).min(axis=0) * (1 + _SAFETY))
+        return copies
+
     with np.errstate(all="ignore"):
-        each = (np.where(rows > 0, as_floats(one)[:, None] / rows, np.inf).min(axis=0) for one in knapsacks)
-        return sum((np.floor(copies * (1 + _SAFETY)) for copies in each), np.zeros(rows.shape[1]))
+        if rows.shape[1] * len(capacities) > MOST_PLACES:
+            in_largest = within(capacities.max(axis=0))
+            return np.asarray(np.minimum(within(capacities.sum(axis=0)), in_largest * len(capacities)))
+        return sum(map(within, capacities), np.zeros(rows.shape[1]))
 
 
 def most_copies(

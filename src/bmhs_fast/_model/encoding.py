@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .blocks import Block, Naming, Whole, dense_row, in_integers, whole_limits
+from .blocks import Block, Naming, in_integers, single_row, whole_limits
 from .copies import fitting_copies, most_copies
-from .model import NO_HIGH, NO_LOW, Knapsacks, Model
-from .numbers import Array, Integers, Number, number_type
+from .model import MOST_PLACES, NO_HIGH, NO_LOW, Knapsacks, Model
+from .numbers import Array, Integers, Number, decimal_places, number_type
+from .placement import copies_before, from_rows, placement, totals
+from .rounding import rounded_knapsacks, rounded_rows, rounded_values, without_excess
 from .units import Units
 
 _Rows = tuple[Array, Array, Integers, Integers, Integers]  # lengths, variables, amounts, lows, highs
@@ -27,21 +29,33 @@ class Encoding:
     model: Model
     units: Units
     split: Array  # the items that have such a second variable
+    unrounded: Array | None  # the float that each variable adds, to be maximised, if the model has them rounded
+
+    @property
+    def owners(self) -> Array:
+        """Each variable's item."""
+        return np.concatenate([np.arange(self.model.n - len(self.split)), self.split])
 
     def counts(self, x: Array) -> Integers:
-        """The copies of each item, for each knapsack if there are several."""
-        n = x.shape[-1] - len(self.split)
-        counts = x[..., :n].astype(np.int64)
-        counts[..., self.split] += x[..., n:]
+        """The copies of each item, as a placement if x is one."""
+        if x.ndim == 2:
+            return placement(x[0], self.owners[x[1]], x[2]) if len(self.split) else x
+        n = len(x) - len(self.split)
+        counts = x[:n].astype(np.int64)
+        counts[self.split] += x[n:]
         return counts
 
     def variables(self, counts: Integers) -> Integers:
-        """The reverse of `counts`."""
-        parts = np.atleast_2d(counts)[:, self.split]
-        first = (parts > 0) & (np.cumsum(parts, axis=0) == parts)
-        x = np.concatenate([np.atleast_2d(counts), parts - first], axis=1)
-        x[:, self.split] = first
-        return x if counts.ndim == 2 else x[0]
+        """The reverse of `counts`, without the copies that the model leaves out because they can only do harm."""
+        upper, n = self.model.upper, self.model.n - len(self.split)
+        knapsacks, items, copies = placed = counts if counts.ndim == 2 else from_rows(counts[None])
+        before, second = copies_before(placed), np.full(n, -1)
+        second[self.split] = n + np.arange(len(self.split))
+        first = np.clip(upper[items] - before, 0, copies)
+        most = upper[items] + np.where(second[items] < 0, 0, upper[second[items]])
+        others = np.clip(most - before, 0, copies) - first
+        x = placement(np.tile(knapsacks, 2), np.append(items, second[items]), np.append(first, others))
+        return x if counts.ndim == 2 else totals(x, len(upper))
 
 
 def encode(
@@ -56,9 +70,9 @@ def encode(
     """`packing` has the rows of weights and the knapsacks' capacities. For `spare`, see `most_copies`."""
     gains = np.asarray(values < 0 if minimize else values > 0, bool)
     most = most_copies(gains, quantity, packing and fitting_copies(*packing), blocks, spare, called)
-    # Spread over the knapsacks, each copy is a possibility in every one.
-    worst = most if packing is None else np.minimum(most, NO_HIGH // len(packing[1])) * len(packing[1])
-    n, asked = len(values), np.zeros(len(values), bool)
+    n, asked, worst = len(values), np.zeros(len(values), bool), most
+    if packing is not None and n * len(packing[1]) <= MOST_PLACES:  # each copy may get a variable in every knapsack
+        worst = np.minimum(most, NO_HIGH // len(packing[1])) * len(packing[1])
     for block in blocks:
         asked[block.items if not block.counts_copies else []] = True
     split = np.flatnonzero(asked & (most > 1))
@@ -66,49 +80,49 @@ def encode(
     upper = np.concatenate([most, most[split] - 1])
     upper[split] = 1
 
-    def spread(name: str, column: Array) -> tuple[Block, Integers, Whole]:
-        """A number for each variable, in integers."""
-        block = dense_row(name, column)
-        block = block.where(most[block.items] > 0)
-        whole = in_integers(block, worst[block.items], called)
-        assert whole is not None
-        numbers = np.zeros(n, np.int64)
-        numbers[block.items] = whole.amounts
-        return block, numbers[owners] if len(split) else numbers, whole
-
     rows = [
         part for block in blocks for part in _integer_rows(block.where(most[block.items] > 0), worst, split, called)
     ]
     rows.append(_first_copy_rows(split, n, upper[n:]))
-    knapsacks = None
-    if packing is not None:
-        weights, capacities = [], []
-        for row, limits in zip(packing[0], zip(*packing[1], strict=True), strict=True):
-            block, numbers, whole = spread("weights", row)
-            weights.append(numbers)
-            capacities.append(np.minimum(whole_limits(block, whole, most[block.items], limits, 1), numbers @ upper))
-        knapsacks = Knapsacks(np.array(weights), np.ascontiguousarray(np.array(capacities).T))
-
-    _, numbers, whole = spread("values", values)
     lengths, variables, amounts, lows, highs = map(np.concatenate, zip(*rows, strict=True))
     starts = np.append(0, np.cumsum(lengths)).astype(np.intp)
-    signed, variables = -numbers if minimize else numbers, variables.astype(np.int32)
-    model = Model(signed, upper, starts, variables, amounts, lows, highs, knapsacks=knapsacks)
-    units = Units(model.floor, -whole.unit if minimize else whole.unit, number_type(values), whole.exact)
-    return Encoding(model, units, split)
+    knapsacks = None if packing is None else _knapsacks(*packing, most, owners, called)
+
+    sign, usable = -1 if minimize else 1, np.where(most > 0, values, 0)
+    # Decimals far apart in size are rounded all the same, so that the search can leave out the large ones.
+    is_short = values.dtype != np.float64 or decimal_places(usable) is not None
+    whole = in_integers(single_row("values", np.arange(n), usable), worst, called) if is_short else None
+    signed, unit = rounded_values(sign * usable, worst) if whole is None else (sign * whole.amounts, whole.unit)
+    model = Model(signed[owners], upper, starts, variables.astype(np.int32), amounts, lows, highs, knapsacks=knapsacks)
+    units = Units(model.floor, sign * unit, number_type(values), whole is not None)
+    return Encoding(model, units, split, sign * usable[owners] if whole is None else None)
+
+
+def _knapsacks(
+    rows: Sequence[Array], knapsacks: Sequence[Sequence[Number]], most: Integers, owners: Array, called: Naming
+) -> Knapsacks:
+    limited: list[tuple[Integers, ...]] = []
+    for row, limits in zip(rows, zip(*knapsacks, strict=True), strict=True):
+        block = single_row("weights", np.arange(len(row)), np.where(most > 0, row, 0))
+        if (whole := in_integers(block, most, called)) is None:
+            limited += rounded_knapsacks(block.amounts, most, limits)
+        else:
+            limited.append((whole.amounts, whole_limits(block, whole, limits, 1)))
+    weights, capacities = map(np.array, zip(*limited, strict=True))
+    capacities = np.minimum(capacities.T, weights @ most)
+    return Knapsacks(np.ascontiguousarray(weights[:, owners]), np.ascontiguousarray(capacities))
 
 
 def _integer_rows(block: Block, most: Integers, split: Array, called: Naming) -> list[_Rows]:
     copies = most[block.items] if block.counts_copies else np.ones(len(block.items), np.int64)
-    if block.amounts.dtype == np.float64 and not len(block.highs) and block.amounts.min(initial=0) >= 0:
-        # Far more than is needed counts for no more, and would cost the small amounts their precision.
-        plenty = 10.0 ** np.ceil(np.log10(min(1e300, max(1e-300, *map(float, block.lows)))) + 1)
-        block = block._replace(amounts=np.minimum(block.amounts, plenty))
+    if block.amounts.dtype == np.float64 and block.m == 1:
+        block = without_excess(block, copies)
     whole = in_integers(block, copies, called)
     if whole is None:
-        return [part for row in block.singly() for part in _integer_rows(row, most, split, called)]
+        parts = rounded_rows(block, copies) if block.m == 1 else block.singly()
+        return [rows for part in parts for rows in _integer_rows(part, most, split, called)]
     lows, highs = (
-        np.broadcast_to(whole_limits(block, whole, copies, limits, side) if len(limits) else none, block.m)
+        np.broadcast_to(whole_limits(block, whole, limits, side) if len(limits) else none, block.m)
         for limits, side, none in ((block.lows, -1, np.int64(NO_LOW)), (block.highs, 1, np.int64(NO_HIGH)))
     )
     block = block._replace(amounts=whole.amounts).where(whole.amounts != 0)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from .blocks import Block, dense_row
-from .numbers import Integers, Number, total, weighted_total
+from .numbers import Array, Integers, Number, number_type, weighted_total
+from .placement import knapsack_starts
 from .weights import Rows, SparseRows
 
 
@@ -25,7 +27,21 @@ def loads(rows: Rows, counts: Integers) -> tuple[Number, ...]:
         return tuple(weighted_total(row, counts) for row in rows)
     copies = counts[rows.items]
     taken = Block("", *rows.arrays())._replace(items=copies).where(copies > 0)
-    if taken.amounts.dtype == np.int64 and (taken.amounts * taken.items.astype(float)).sum() < 9e18:
-        return tuple(np.diff(np.append(0, np.cumsum(taken.amounts * taken.items))[taken.starts]).tolist())
-    nothing = total(rows.amounts, np.zeros(0, np.intp))
-    return tuple(weighted_total(row.amounts, row.items) if len(row.items) else nothing for row in taken.singly())
+    return _sums(taken.starts, taken.amounts, taken.items)
+
+
+def knapsack_loads(rows: Rows, placed: Integers, knapsacks: int) -> list[tuple[Number, ...]]:
+    """Likewise for each knapsack of a placement."""
+    starts = knapsack_starts(placed, knapsacks)
+    return list(zip(*(_sums(starts, row[placed[1]], placed[2]) for row in rows), strict=True))
+
+
+def _sums(starts: Array, amounts: Array, copies: Integers) -> tuple[Number, ...]:
+    """Of so many copies of the amounts, from each start to the next."""
+    if amounts.dtype == np.int64 and (amounts * copies.astype(float)).sum() < 9e18:
+        return tuple(np.diff(np.append(0, np.cumsum(amounts * copies))[starts]).tolist())
+    nothing = number_type(amounts)(0)
+    return tuple(
+        weighted_total(amounts[start:end], copies[start:end]) if end > start else nothing
+        for start, end in pairwise(starts.tolist())
+    )

@@ -9,14 +9,24 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from .numbers import LARGEST, Array, Integers
+from .placement import totals
 from .sparse import activities, compressed, transposed
 
 NO_LOW, NO_HIGH = -LARGEST, LARGEST
+# Items times knapsacks, up to which a model may get a variable for each item in each. The engines need some 300 bytes
+# for one, and gain nothing in a useful time on more.
+MOST_PLACES = 2_000_000
 
 
 class Knapsacks(NamedTuple):
     weights: Integers  # a row for each constraint, with an entry for each variable
     capacities: Integers  # a row for each knapsack, with an entry for each constraint
+
+    def loads(self, placed: Integers) -> Integers:
+        """In the shape of `capacities`."""
+        loads = np.zeros_like(self.capacities)
+        np.add.at(loads, placed[0], (self.weights[:, placed[1]] * placed[2]).T)
+        return loads
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +36,7 @@ class Model:
     No row names a variable twice, and neither the values nor a row can add up to more than 63 bits, signs aside.
     A run counts values from `floor`, the least there is, so that they are never negative.
 
-    With `knapsacks`, a selection has a row of x for each knapsack, and the model's rows apply to their sum.
+    With `knapsacks`, a selection is a placement, and the model's rows apply to its totals.
     """
 
     values: Integers
@@ -87,14 +97,20 @@ class Model:
             high=np.concatenate([self.high, high]),
         )
 
+    def within(self, low: Integers, high: Integers) -> Self:
+        """With these bounds on the variables, and a row for each lower one."""
+        raised = np.flatnonzero(low)
+        ones = np.ones(len(raised), np.int64)
+        return replace(self, upper=high).with_rows(ones, raised, ones, low[raised], NO_HIGH)
+
     def value_of(self, x: Array) -> int:
-        return int((x @ self.values).sum()) - self.floor
+        return int(totals(x, self.n) @ self.values) - self.floor
 
     def fits(self, x: Array) -> bool:
         if self.knapsacks is not None:
-            if (x @ self.knapsacks.weights.T > self.knapsacks.capacities).any():
+            if (self.knapsacks.loads(x) > self.knapsacks.capacities).any():
                 return False
-            x = x.sum(axis=0)
+            x = totals(x, self.n)
         if (x < 0).any() or (x > self.upper).any():
             return False
         sums = activities(self.starts, self.variables, self.amounts, np.ascontiguousarray(x, np.int64))

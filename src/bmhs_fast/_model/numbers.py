@@ -23,6 +23,8 @@ LARGEST = 2**63 - 1
 FLOAT_SLACK = Fraction(1, 2**42)
 _TYPED_DIGITS = {2: 3, 4: 6, 8: 15}  # significant digits that survive in a float of so many bytes
 _EXACT_POWERS = 22  # 10.0**22 is the last power of ten that a float holds exactly
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_POWERS + 1)])
+_CANCELLING = 1000  # how many times their sum some floats' sizes may be before adding them up as floats is too rough
 
 
 class Scaled(NamedTuple):
@@ -38,7 +40,7 @@ def as_number(number: Any, where: str) -> Number:
     if isinstance(number, np.ndarray) and number.ndim == 0:
         number = number[()]
     if isinstance(number, np.floating):
-        number = float(_widen(np.array([number]))[0])
+        number = float(widened(np.array([number]))[0])
     elif isinstance(number, int | np.integer | np.bool_):
         return int(number)
     if not isinstance(number, float | Decimal | Fraction):
@@ -87,7 +89,7 @@ def as_column(data: Any, name: str) -> Array:
         if not np.isfinite(array).all():
             item = int(np.argmin(np.isfinite(array)))
             raise ValueError(f"{name}[{item}] is {'NaN' if np.isnan(array[item]) else 'infinite'}")
-        return _widen(array)
+        return widened(array)
     if kind in "mM":
         raise TypeError(f"{name} must hold numbers, not {array.dtype}")
     numbers = [as_number(number, f"{name}[{item}]") for item, number in enumerate(data)]
@@ -113,21 +115,30 @@ def _narrowest(numbers: list[Number], name: str) -> Array:
     return np.array([Decimal(str(n)) if isinstance(n, float) else n for n in numbers], object)
 
 
-def _widen(floats: Array) -> Array:
-    """To float64, such that a float32 0.1 is still a tenth."""
+def widened(floats: Array, starts: Array | None = None) -> Array:
+    """To float64, such that a float32 0.1 is still a tenth, if all in its row are decimals that could be typed.
+
+    The floats are one row, or else one from each of the `starts` to the next.
+    """
     wide = floats.astype(np.float64, order="C")
-    places = decimal_places(floats) if floats.dtype.itemsize < 8 else None
-    return wide if places is None else np.rint(wide * 10.0**places) / 10.0**places
+    if floats.dtype.itemsize >= 8 or not len(floats):
+        return wide
+    with np.errstate(divide="ignore", invalid="ignore"):
+        places = np.clip(_TYPED_DIGITS[floats.dtype.itemsize] - 1 - np.floor(np.log10(np.abs(wide))), 0, _EXACT_POWERS)
+        scales = _POWERS_OF_TEN[np.nan_to_num(places).astype(np.intp)]
+        decimals = np.rint(wide * scales) / scales
+    starts = np.array([0, len(floats)]) if starts is None else starts
+    untyped = np.diff(np.append(0, np.cumsum(decimals.astype(floats.dtype) != floats))[starts])
+    return np.where(np.repeat(untyped == 0, np.diff(starts)), decimals, wide)
 
 
 def decimal_places(floats: Array) -> int | None:
     """The fewest decimal places that spell all these floats, or None if nobody could have typed them."""
     largest = float(np.abs(floats).max(initial=0))
-    limit = 10.0 ** _TYPED_DIGITS[floats.dtype.itemsize]
+    limit = 10.0 ** _TYPED_DIGITS[8]
 
     def spelled(part: Array, scale: float) -> bool:
-        rounded = np.rint(part.astype(np.float64, copy=False) * scale) / scale
-        return bool((rounded.astype(part.dtype, copy=False) == part).all())
+        return bool((np.rint(part * scale) / scale == part).all())
 
     for places in range(_EXACT_POWERS + 1):
         scale = 10.0**places
@@ -136,6 +147,17 @@ def decimal_places(floats: Array) -> int | None:
         if spelled(floats[:64], scale) and (len(floats) <= 64 or spelled(floats, scale)):
             return places
     return None
+
+
+def as_decimals(floats: Array) -> tuple[Integers, int] | None:
+    """The floats as whole multiples of a decimal place, and that place. Whole ones may have any number of digits."""
+    is_whole = (floats == np.rint(floats)) & (np.abs(floats) < 2**53)
+    places = decimal_places(floats[~is_whole])
+    if places is None or float(np.abs(floats).max(initial=0)) * 10**places > 9e18:
+        return None
+    integers = np.rint(floats * 10.0**places).astype(np.int64)
+    integers[is_whole] = floats[is_whole].astype(np.int64) * 10 ** min(places, 18)  # beyond 18, they are all 0
+    return integers, places
 
 
 def is_typed(number: float) -> bool:
@@ -224,42 +246,39 @@ def total(column: Array, items: Array) -> Number:
         return math.inf
 
 
-def _exact_total(column: Array, counts: Integers) -> Fraction | None:
-    """None for floats that are not decimals."""
+def exact_total(column: Array, counts: Integers) -> Fraction:
+    """The sum of so many copies of each item, without any rounding."""
+    items = np.flatnonzero(counts)
+    terms = zip(column[items].tolist(), counts[items].tolist(), strict=True)
+    return sum((as_fraction(number) * copies for number, copies in terms), Fraction(0))
+
+
+def close_total(column: Array, counts: Integers) -> Fraction:
+    """Likewise but quicker, and for floats that are not decimals only to about 1e-13 of itself."""
     items = np.flatnonzero(counts)
     chosen, copies, places = column[items], counts[items], 0
-    if column.dtype == object:
-        return sum((Fraction(one) * times for one, times in zip(chosen, copies.tolist(), strict=True)), Fraction(0))
-    if column.dtype == np.float64:
-        if (found := decimal_places(chosen)) is None:
-            return None
+    if column.dtype == np.float64 and (found := decimal_places(chosen)) is not None:
         chosen, places = np.rint(chosen * 10.0**found).astype(np.int64), found
-    safe = (np.abs(chosen.astype(float)) * copies).sum() < 9e18
-    return Fraction(int(chosen @ copies if safe else chosen.astype(object) @ copies.astype(object)), 10**places)
+    if chosen.dtype == np.int64:
+        safe = (np.abs(chosen.astype(float)) * copies).sum() < 9e18
+        return Fraction(int(chosen @ copies if safe else chosen.astype(object) @ copies.astype(object)), 10**places)
+    if chosen.dtype == np.float64:
+        with np.errstate(over="ignore"):
+            terms = chosen * copies
+            size = float(np.abs(terms).sum())
+        if size < 1e308 and size <= _CANCELLING * abs(rounded := math.fsum(terms.data)):
+            return Fraction(rounded)
+    return exact_total(chosen, copies)
 
 
 def weighted_total(column: Array, counts: Integers) -> Number:
     """Like `total`, for so many copies of each item."""
-    exact = _exact_total(column, counts)
-    if exact is not None:
-        return as_type(exact, number_type(column))
-    with np.errstate(over="ignore", invalid="ignore"):
-        terms = (column * counts)[counts > 0]
-        return math.fsum(terms.data) if np.abs(terms).sum() < 1e308 else float(terms.sum())
+    return as_type(close_total(column, counts), number_type(column))
 
 
 def is_within(column: Array, counts: Integers, low: Number, high: Number) -> bool:
-    """Whether the total is between the limits: exactly, or for floats to 1e-9."""
-    total = _exact_total(column, counts)
-    if total is None:
-        total = as_fraction(max(-1e308, min(1e308, float(weighted_total(column, counts)))))
-    cancelling = Fraction(np.abs(column).max()) if column.dtype == np.float64 and column.min() < 0 < column.max() else 0
-    for sign, limit in ((-1, low), (1, high)):
-        if abs(limit) == math.inf:
-            if sign * limit < 0:
-                return False
-        else:
-            tolerance = max(abs(as_fraction(limit)), cancelling) / 10**9 if column.dtype == np.float64 else 0
-            if sign * (total - as_fraction(limit)) > tolerance:
-                return False
-    return True
+    """Whether the total is between the limits: exactly, or for floats to 1e-9 of the amounts that are taken."""
+    total = close_total(column, counts)
+    tolerance = close_total(np.abs(column), counts) / 10**9 if column.dtype == np.float64 else 0
+    low, high = (limit if abs(limit) == math.inf else as_fraction(limit) for limit in (low, high))
+    return low <= total + tolerance and total - tolerance <= high

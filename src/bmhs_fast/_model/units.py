@@ -10,6 +10,8 @@ from .numbers import FLOAT_SLACK, LARGEST, Number, as_fraction, as_type, is_type
 
 # With floats that are not decimals, a selection counts as better only by this share of its value.
 FLOAT_MARGIN = 1e-10
+# It counts as the best if the bound is within this share, which leaves room for the margin and for rounding below 1e-9.
+FLOAT_PROOF = 5 * FLOAT_MARGIN
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,3 @@ class Units:
         if self.kind is float and not (self.exact and is_typed(float(target))):
             wanted -= abs(wanted) * FLOAT_SLACK
         return max(0, min(LARGEST, math.ceil(wanted) - self.offset))
-
-    def margin_at(self, value: int) -> int:
-        """The least gain on this value that counts as better."""
-        return 1 if self.exact else int(FLOAT_MARGIN * abs(value + self.offset)) + 1

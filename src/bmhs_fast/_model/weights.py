@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 
 from .frames import check_order, constraints_of, is_frame, row_labels
-from .numbers import Array, Number, as_column, as_number, as_sequence, is_sequence
+from .numbers import Array, Number, as_column, as_number, as_sequence, is_sequence, widened
 
 MAX_ITEMS = 200_000_000
 MAX_CONSTRAINTS = 100_000
@@ -127,7 +127,8 @@ def _from_scipy(matrix: Any, n: int) -> Any:
         raise ValueError(f"weights[{np.searchsorted(rows.indptr, at, 'right') - 1}][{rows.indices[at]}] is not finite")
     if rows.shape[1] != n == rows.shape[0]:
         raise ValueError("weights must have shape (constraints, items), so transpose it")
-    return SparseRows(rows.shape[1], rows.indptr, rows.indices, rows.data)
+    amounts = widened(rows.data, rows.indptr) if rows.dtype.kind == "f" else rows.data
+    return SparseRows(rows.shape[1], rows.indptr, rows.indices, amounts)
 
 
 def _frozen(row: Array) -> Array:

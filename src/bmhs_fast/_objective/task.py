@@ -12,6 +12,7 @@ import numpy as np
 from .._model.ledger import Ledger
 from .._model.model import Model
 from .._model.numbers import Array, Integers, Number
+from .._model.placement import from_rows, to_rows
 from .._model.signature import Signature
 from .._run.state import Run
 from .trial import Trial
@@ -64,5 +65,11 @@ class Task:
             run.watch.fail(trial.caller.error)
 
     def shaped(self, x: Integers) -> Integers:
+        """A selection of `model` as one of the run's."""
         knapsacks = self.run.problem.knapsacks
-        return x if knapsacks is None else x.reshape(len(knapsacks.capacities), -1)
+        return x if knapsacks is None else from_rows(x.reshape(len(knapsacks.capacities), -1))
+
+    def flattened(self, x: Integers) -> Integers:
+        """The reverse of `shaped`."""
+        knapsacks = self.run.problem.knapsacks
+        return x if knapsacks is None else to_rows(x, len(knapsacks.capacities), self.run.problem.n).ravel()

@@ -53,7 +53,9 @@ class Budget:
     @property
     def reason(self) -> str:
         """Why the run ended, if neither the watch nor a proof ended it."""
-        return "memory_limit" if self.out_of_memory else "work_limit" if self.work_left <= 0 else "iterations"
+        if self.out_of_memory:
+            return "memory_limit"
+        return "work_limit" if self.work_left <= 0 or self.iterations is None else "iterations"
 
     def share(self, part: float) -> float:
         """So much of the work that is left, or of what the time that is left is likely to allow."""

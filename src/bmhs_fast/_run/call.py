@@ -18,6 +18,7 @@ from .inquiry import Inquiry
 from .options import DEFAULT_ITERATIONS, Options
 from .pool import Pool
 from .progress import watched
+from .refinement import Refinement
 from .state import NOTHING, Run
 
 Search = Callable[[Run[Any]], None]
@@ -50,16 +51,20 @@ def conduct(search: Search, instance: Instance, options: Options) -> Result:
         run = Run(problem, problem.units, _with_a_budget(options, instance))
     elif instance._is_plain:
         run = Run(instance._problem, instance._problem.units, options)
-    else:
+    elif instance._encoding.units.exact:
         run = Run(instance._encoding.model, instance._encoding.units, options)
+    else:
+        run = Refinement(instance._encoding, options)
     initial = None if options.initial is None else checked_initial(options.initial, instance, run.problem)
     run.options = replace(run.options, initial=initial)
     with _keeping_the_best(run, instance), watched(run):
         if initial is not None and instance.objective is None:
             run.offer(initial, run.problem.value_of(initial))
-        if run.problem.n or not isinstance(run.problem, Problem):
+        if isinstance(run, Refinement):
+            run.search(search)
+        elif run.problem.n or not isinstance(run.problem, Problem):
             search(run)
-    if run.value == NOTHING:
+    if not run.best if isinstance(run, Refinement) else run.value == NOTHING:
         from .verdict import no_selection  # for start-up time
 
         raise no_selection(run, instance, search)
@@ -91,14 +96,22 @@ def conduct_top(
     if isinstance(options.method, Published):
         raise ValueError(f"the method {options.method.name!r} is published for the best selection only, not the top k")
     encoding = instance._encoded(spare=k)
-    pool = Pool(encoding.model, encoding.units, options, k)
+    pool = (
+        Pool(encoding.model, encoding.units, options, k) if encoding.units.exact else Refinement(encoding, options, k)
+    )
     with watched(pool):
-        search_top(pool, search)
+        if isinstance(pool, Refinement):
+            pool.search(lambda _: search_top(pool, search))
+        else:
+            search_top(pool, search)
     if not pool.best:
         from .verdict import no_selection  # for start-up time
 
         raise no_selection(pool, instance, search)
-    return [checked_entry(pool, instance, encoding.counts(x), value) for value, _, x in pool.best]
+    results = [checked_entry(pool, instance, encoding, entry) for entry in pool.best]
+    return sorted(
+        results, key=lambda result: result.value, reverse=not instance.minimize
+    )  # floats may differ by a hair
 
 
 def check_covered(method: Published, instance: Instance) -> None:

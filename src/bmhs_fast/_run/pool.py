@@ -3,13 +3,38 @@
 from __future__ import annotations
 
 import bisect
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
 
 from .._model.model import Model
-from .._model.numbers import Array
+from .._model.numbers import Array, Integers, Number
+from .._model.placement import totals
 from .._model.units import Units
 from ..methods import Exact
 from .options import Options
-from .state import Run
+from .state import NOTHING, Run
+
+
+def packed(counts: Integers) -> bytes:
+    """A bit for each item, and then the index and the count of each that has more than one copy."""
+    several = np.flatnonzero(counts > 1)
+    return np.packbits(counts > 0).tobytes() + np.array([several, counts[several]], np.int64).tobytes()
+
+
+def unpacked(key: bytes, n: int) -> Integers:
+    size = (n + 7) // 8
+    counts = np.unpackbits(np.frombuffer(key[:size], np.uint8), count=n).astype(np.int64)
+    several, copies = np.frombuffer(key[size:], np.int64).reshape(2, -1)
+    counts[several] = copies
+    return counts
+
+
+class Entry(NamedTuple):
+    value: int | Fraction
+    key: bytes  # of the totals, since another placing of the same items is no other selection
+    placed: Integers | None  # with several knapsacks
 
 
 class Pool(Run[Model]):
@@ -17,23 +42,41 @@ class Pool(Run[Model]):
 
     def __init__(self, problem: Model, units: Units, options: Options, k: int) -> None:
         super().__init__(problem, units, options)
-        self.k = k
-        self.best: list[tuple[int, bytes, Array]] = []  # best first
+        self.k, self.variables = k, problem.n
+        self.best: list[Entry] = []  # best first
         self.keys: set[bytes] = set()
+        self.highest = NOTHING  # of the values offered
+
+    @property
+    def is_full(self) -> bool:
+        return len(self.best) == self.k
+
+    def selection(self, entry: Entry) -> Integers:
+        return unpacked(entry.key, self.variables) if entry.placed is None else entry.placed
 
     def offer(self, x: Array, value: int, finder: str = Exact.name, iteration: int | None = None) -> None:
-        key = (x.sum(axis=0) if x.ndim == 2 else x).tobytes()  # another placing of the same items is no other selection
-        if value > self.value and key not in self.keys:
-            self.keys.add(key)
-            bisect.insort(self.best, (value, key, x), key=lambda entry: -entry[0])
-            if len(self.best) > self.k:
-                self.keys.remove(self.best.pop()[1])
-            if len(self.best) == self.k:
-                self.value = self.best[-1][0]
+        self.highest = max(self.highest, value)
+        if value > self.value and self._admit(x, value):
+            self.value = int(self.best[-1].value) if self.is_full else NOTHING
             self.watch.record(value, self.watch.iterations)
+
+    def _admit(self, x: Integers, value: int | Fraction) -> bool:
+        """False if it is here already, or no better than the k-th."""
+        key = packed(totals(x, self.variables))
+        if key in self.keys or (self.is_full and value <= self.best[-1].value):
+            return False
+        if self.is_full:
+            self.keys.remove(self.best.pop().key)
+        self.keys.add(key)
+        bisect.insort(self.best, Entry(value, key, x if x.ndim == 2 else None), key=lambda entry: -entry.value)
+        return True
 
     def tighten(self, bound: float) -> None:
         """A part's bound says nothing about the rest."""
 
     def bound_the_rest(self, bound: float) -> None:
         super().tighten(bound)
+
+    def caller_bound_for(self, entry: Entry) -> Number | None:
+        """The bound on the selections that are not here, in the caller's numbers; None if none of them is better."""
+        return None if self.bound <= entry.value else self.units.to_caller(self.bound)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import time
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from ..result import Progress, relative_gap
-from .state import NOTHING, Run
+from .state import Run
 
 
 @contextmanager
@@ -41,7 +40,7 @@ def watched(run: Run[Any]) -> Iterator[None]:
 
 
 def _progress(run: Run[Any]) -> Progress:
-    value, units = max(run.watch.value, min(0, run.value)), run.units
-    best = units.to_caller(value) if value != NOTHING else -math.inf if units.unit > 0 else math.inf
-    bound, runtime = units.to_caller(max(0, value, run.bound)), time.perf_counter() - run.options.started
-    return Progress(best, bound, relative_gap(best, bound), run.watch.iterations, runtime)
+    best, bound = run.standing()
+    return Progress(
+        best, bound, relative_gap(best, bound), run.watch.iterations, time.perf_counter() - run.options.started
+    )

@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from .._model.model import Model
-from .._model.numbers import LARGEST, Array
+from .._model.numbers import LARGEST, Array, Number
 from .._model.problem import Problem
 from .._model.units import Units
 from ..methods import Auto, Exact
@@ -53,10 +53,7 @@ class Run(Generic[P]):
         """The least value that counts as better."""
         if self.value == NOTHING:
             return 0
-        return self.value + (self.problem.margin if isinstance(self.problem, Problem) else self._margin())
-
-    def _margin(self) -> int:
-        return self.units.margin_at(self.value)
+        return self.value + self.problem.margin
 
     @property
     def proven(self) -> bool:
@@ -79,6 +76,16 @@ class Run(Generic[P]):
         self.bound = int(min(self.bound, max(bound, self.value)))
         if self.proven and not was_proven:
             self.finder = Exact.name
+
+    def caller_value(self, logged: int) -> Number:
+        """A value in the watch's log, in the caller's numbers."""
+        return self.units.to_caller(logged)
+
+    def standing(self) -> tuple[Number, Number]:
+        """The best value and the bound so far, in the caller's numbers."""
+        value, units = max(self.watch.value, min(0, self.value)), self.units
+        best = units.to_caller(value) if value != NOTHING else -math.inf if units.unit > 0 else math.inf
+        return best, units.to_caller(max(0, value, self.bound))
 
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
@@ -112,9 +119,6 @@ class Part(Run[P]):
         budget = self.budget
         self.work_limit = budget.work + min(most, budget.share(share))
         self.iteration_limit = self.watch.iterations + share * budget.iterations_left + 1
-
-    def _margin(self) -> int:
-        return self.problem.margin
 
     @property
     def goal(self) -> int:

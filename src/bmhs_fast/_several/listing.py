@@ -24,7 +24,7 @@ def bands(
 
     `relaxation` is of `whole.model`. The listing ends early only if memory runs out.
     """
-    distance, unlisted = max(1, int(relaxation.bound + whole.offset - best) // 4), math.inf
+    distance, unlisted = max(1, (int(relaxation.bound) + whole.offset - best) // 4), math.inf
     while unlisted >= run.goal:
         floor = max(run.goal, best - distance)
         found: list[tuple[int, Array]] = []

@@ -14,7 +14,6 @@ from .._model.numbers import LARGEST, Array, Integers
 from .._model.pieces import pieces
 from .._model.problem import Problem, reduce
 from .._model.restriction import restricted
-from .._model.units import FLOAT_MARGIN
 from .._run.state import NOTHING, Part, Run
 
 _DENSE = 0.3  # the share of weights that are not zero, from which the engines for dense rows are the better ones
@@ -45,9 +44,6 @@ def simplified(run: Run[Model]) -> Part[Model] | None:
         run.tighten(-np.inf)
         return None
     model = restriction.model
-    if not run.units.exact and model.n:  # no value is smaller than the least item's, unless signs cancel
-        least = np.abs(run.problem.values[run.problem.values != 0]).min(initial=LARGEST) % LARGEST
-        model = replace(model, margin=max(model.margin, int(FLOAT_MARGIN * least)))
     part = Part(run, model, restriction.offset, restriction.lift)
     _start(part, restriction.project(run.x if run.value != NOTHING else restriction.base))
     return part if model.n else None

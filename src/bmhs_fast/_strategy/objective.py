@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .._knapsacks.forms import expanded, with_totals
-from .._model.model import Model
+from .._knapsacks.forms import can_expand, expanded, with_totals
+from .._model.model import MOST_PLACES, Model
 from .._model.numbers import LARGEST, Integers
+from .._model.placement import totals
 from .._model.units import Units
 from .._objective.choir import Choir
 from .._objective.listing import Listing
@@ -35,7 +36,7 @@ _PATIENCE = 20  # fresh starts in a row that lead to nothing new
 def search(linear: Callable[[Run[Any]], None], run: Inquiry) -> None:
     """`linear` is the search for items with values, which finds feasible selections where that is hard."""
     task, method = _task(run), run.options.method
-    initial = None if run.options.initial is None else run.options.initial.ravel()
+    initial = None if run.options.initial is None else task.flattened(run.options.initial)
     if isinstance(method, BMHS):
         loop = PaperLoop(task, method, initial)
         while not (loop.done or (task.ledger.found and run.watch.poll()) or run.watch.failed):
@@ -64,9 +65,14 @@ def search(linear: Callable[[Run[Any]], None], run: Inquiry) -> None:
 def _task(run: Inquiry) -> Task:
     model, instance, objective = run.problem, run.instance, run.instance.objective
     assert objective is not None
-    owners = np.concatenate([np.arange(instance.n), instance._encoding.split]).astype(np.intp)
+    owners = instance._encoding.owners.astype(np.intp)
     if model.knapsacks is not None:
         capacities = model.knapsacks.capacities
+        if not can_expand(model):
+            raise ValueError(
+                f"with a function, items times knapsacks are limited to {MOST_PLACES:,}, and to fewer with many rules; "
+                f"these are {instance.n:,} items and {len(capacities):,} knapsacks"
+            )
         model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
     kind = objective.function, objective._signature, objective.vectorized, instance._counted
     run.bound = LARGEST
@@ -99,7 +105,7 @@ def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
     run, count, began = task.run, listing.count, time.perf_counter()
     listing.trial.evaluate(start)
     task.report(listing.trial, Exact.name)
-    listing.rewind(np.atleast_2d(task.shaped(start)).sum(axis=0))
+    listing.rewind(totals(task.shaped(start), run.problem.n))
     while not (listing.done or run.watch.poll()):
         if not run.budget.iterations_left:
             listing.count_on(run.watch.iterations, SECOND)  # there may be none left, but for the start
@@ -118,20 +124,20 @@ class _Starts:
     """Feasible selections, from the search for items with values."""
 
     def __init__(self, linear: Callable[[Run[Any]], None], task: Task) -> None:
-        self.linear, self.run, self.random = linear, task.run, Random(task.run.options.seed)
+        self.linear, self.task, self.run, self.random = linear, task, task.run, Random(task.run.options.seed)
         self.work = self.fruitless = self.evaluations = 0
 
     def first(self) -> Integers | None:
-        run, model = self.run, self.run.problem
-        nothing = np.zeros((1 if model.knapsacks is None else len(model.knapsacks.capacities), model.n), np.int64)
-        if model.fits(nothing[0] if model.knapsacks is None else nothing):
-            return nothing.ravel()
+        run, nothing = self.run, np.zeros(self.task.model.n, np.int64)
+        if self.task.model.fits(nothing):
+            return nothing
         exact = isinstance(run.options.method, Exact)
-        inner = self._solve(nothing[0], math.inf if exact or run.options.time_limit is not None else SECOND)
+        work = math.inf if exact or run.options.time_limit is not None else SECOND
+        inner = self._solve(nothing[: run.problem.n], work)
         if inner.value == NOTHING:
             run.tighten(-math.inf if inner.proven else LARGEST)
             run.budget.work_limit = 0
-        return None if inner.value == NOTHING else inner.x.ravel()
+        return None if inner.value == NOTHING else self.task.flattened(inner.x)
 
     def another(self) -> Integers | None:
         run = self.run
@@ -142,7 +148,7 @@ class _Starts:
                 break
             values = np.array(self.random.choices((-1, 0, 1), k=run.problem.n), np.int64)
             if (inner := self._solve(values, SECOND // 40)).value != NOTHING:
-                return inner.x.ravel()
+                return self.task.flattened(inner.x)
         return None
 
     def _solve(self, values: Integers, work: float) -> Run[Model]:

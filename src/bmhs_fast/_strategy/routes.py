@@ -7,13 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._knapsacks.forms import as_one, expanded, usable_capacities
+import numpy as np
+
+from .._knapsacks.forms import as_one, can_expand, expanded, usable_capacities
 from .._knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
 from .._knapsacks.sieve import Sieve
 from .._knapsacks.splitter import Splitter
 from .._lp.prices import relax
 from .._model.model import NO_LOW, Model
 from .._model.numbers import Integers
+from .._model.placement import from_rows, placement, to_rows
 from .._model.problem import Problem
 from .._model.restriction import restricted
 from .._run.budget import SECOND
@@ -24,6 +27,8 @@ from . import forms
 from .turns import finished, spend
 
 _SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
+_LAST_ATTEMPTS = 20  # at splitting, where no other engine can follow: later ones seldom place more
+_WORK_PER_PLACE = 200  # for one item in one knapsack: about what setting up the engines costs, twice over
 _BAND = 200  # selections that are sorted before they are tried
 
 
@@ -74,18 +79,33 @@ class Router:
         if whole.value > run.value:
             splitter = Splitter(run, capacities, whole.x)
             splitter.advance(0)  # even if time is up, rather than return nothing
-            spend(
-                run, splitter, min(_SPLITTING_WORK * whole.x.sum(dtype=float).clip(0, 200) ** 2, run.budget.share(0.3))
-            )
+            if _worth_expanding(run):
+                items = whole.x.sum(dtype=float).clip(0, 200)
+                spend(run, splitter, min(_SPLITTING_WORK * items**2, run.budget.share(0.3)))
+            elif splitter.attempt_work <= run.budget.share(1):
+                spend(run, splitter, _LAST_ATTEMPTS * splitter.attempt_work)
         if run.going and self.memory_limit is not None and whole.proven and len(capacities) <= MOST_KNAPSACKS:
             _sift(run, whole, capacities, self.memory_limit)
-        if not finished(run):
-            everywhere = expanded(model, capacities)
-            run.budget.charge(everywhere.size // 2)
-            part = Part(run, everywhere, everywhere.floor - model.floor, lambda x: x.reshape(len(capacities), -1))
-            if run.value != NOTHING:
-                part.offer(run.x.ravel(), run.value - part.offset)
-            self.solve(part)
+        if not finished(run) and _worth_expanding(run):
+            self.solve(_in_every_knapsack(run, capacities))
+
+
+def _worth_expanding(run: Run[Model]) -> bool:
+    """If there is work enough left to gain from it, or no other way to a selection."""
+    model = run.problem
+    assert model.knapsacks is not None
+    work = _WORK_PER_PLACE * model.n * len(model.knapsacks.capacities)
+    return can_expand(model) and (run.value <= 0 or work <= max(SECOND, run.budget.share(1)))
+
+
+def _in_every_knapsack(run: Run[Model], capacities: Integers) -> Part[Model]:
+    model, count = run.problem, len(capacities)
+    everywhere = expanded(model, capacities)
+    run.budget.charge(everywhere.size // 2)
+    part = Part(run, everywhere, everywhere.floor - model.floor, lambda x: from_rows(x.reshape(count, -1)))
+    if run.value != NOTHING:
+        part.offer(to_rows(run.x, count, model.n).ravel(), run.value - part.offset)
+    return part
 
 
 def _sift(run: Run[Model], whole: Run[Model], capacities: Integers, memory_limit: int) -> None:
@@ -99,4 +119,4 @@ def _sift(run: Run[Model], whole: Run[Model], capacities: Integers, memory_limit
 def _if_it_fits_one(model: Model, x: Integers) -> Integers | None:
     assert model.knapsacks is not None
     fitting = (model.knapsacks.weights @ x <= model.knapsacks.capacities).all(axis=1)
-    return (fitting & (fitting.cumsum() == 1))[:, None] * x if fitting.any() else None
+    return placement(np.argmax(fitting), np.arange(model.n), x) if fitting.any() else None

@@ -2,6 +2,7 @@
 
 Branch and bound lists all that come near the best, ever less near until there are k. Where it cannot finish, the
 space is split around each selection found, as by Lawler (1972), and each piece goes to whichever engine suits it.
+Of many items, only a core is searched.
 """
 
 from __future__ import annotations
@@ -10,25 +11,37 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._knapsacks.forms import as_one
-from .._lp.bound import Relaxation
+from .._lp.bound import smallest
 from .._lp.prices import relax
-from .._model.model import NO_HIGH, Model
+from .._model.model import Model
 from .._model.numbers import Array, Integers
+from .._model.placement import totals
 from .._model.restriction import Restriction, restricted
 from .._run.budget import SECOND
-from .._run.pool import Pool
+from .._run.pool import Pool, packed, unpacked
 from .._run.state import NOTHING, Part, Run
 from .._several.listing import bands
 from .._single.groups import grouping
 from ..methods import Exact
 
-Box = tuple[float, Integers, Integers]  # a bound, and the least and the most of each open variable
+_FIRST_CORE = 100  # items, and two for each selection: with fewer, the core must usually be searched twice
+_CORE_GAIN = 4  # how many times fewer items a core must have, to be worth the risk of searching twice
+_BATCH = 16  # pieces around one selection that are ranked at a time, so that no array of all items need be kept
+
+
+class _Piece(NamedTuple):
+    """The selections that agree with one on the first `depth` variables in order, and have the next within a range."""
+
+    bound: int
+    selection: bytes
+    depth: int
+    least: int
+    most: int
 
 
 def search_top(pool: Pool, search: Callable[[Run[Any]], None]) -> None:
@@ -43,95 +56,149 @@ def search_top(pool: Pool, search: Callable[[Run[Any]], None]) -> None:
     if whole is None:
         pool.bound_the_rest(-math.inf)
         return
-    relaxation = relax(Part(pool, whole.model, whole.offset, lambda _: None))
-    pieces = _Pieces(pool, search, whole, relaxation)
+    pieces = _Pieces(pool, search, whole, -math.inf)
     pieces.solve_next(0.3)
-    if model.knapsacks is None and pool.best:
-        has_own_engine = whole.model.m <= 1 or grouping(whole.model) is not None
-        _list_near_the_best(pool, whole, relaxation, min(budget.share(0.5), SECOND * (0.05 if has_own_engine else 20)))
-    while pieces.bound >= pool.goal and pool.going and pieces.waiting:
-        pieces.solve_next(1 / (4 + pool.k))
+    if model.knapsacks is not None or not _search_the_core(pieces):
+        pieces.finish()
+
+
+def _search_the_core(pieces: _Pieces) -> bool:
+    """Of many items, the best selections differ only in those of least reduced cost. False if those are not few."""
+    pool, whole, relaxation = pieces.pool, pieces.whole, pieces.relaxation
+    size = _FIRST_CORE + 2 * pool.k
+    if whole.model.n < _CORE_GAIN * size or pool.highest == NOTHING:
+        return False
+    ceiling = math.floor(relaxation.bound) + whole.offset
+    distance = 1 + max(2 * (ceiling - pool.highest), int(abs(relaxation.reduced[pieces.order[-size]])))
+    while pool.going:
+        floor = max(pool.goal, ceiling - distance)
+        low, high = relaxation.box(whole.model.upper, floor - whole.offset)
+        if np.count_nonzero(low < high) * _CORE_GAIN > whole.model.n:
+            return False
+        core, work = restricted(pool.problem, whole.lift(low), whole.lift(high), keep_all=True)
+        pool.budget.charge(work)
+        if core is None:
+            pool.bound_the_rest(floor - 1)
+        else:
+            near = _Pieces(pool, pieces.search, core, floor - 1)
+            near.solve_next(0.3)
+            near.finish()
+        if floor <= pool.goal:
+            break
+        distance = ceiling - pool.goal if pool.is_full else 4 * distance
     pool.bound_the_rest(pieces.bound)
+    return True
 
 
-def _list_near_the_best(pool: Pool, whole: Restriction, relaxation: Relaxation, work: float) -> None:
-    until = pool.budget.work + work
-    for band in bands(pool, whole, relaxation, pool.best[0][0], 1, Exact.memory_limit):
+def _list_near_the_best(pieces: _Pieces) -> None:
+    pool, whole = pieces.pool, pieces.whole
+    has_own_engine = whole.model.m <= 1 or grouping(whole.model) is not None
+    until = pool.budget.work + min(pool.budget.share(0.5), SECOND * (0.05 if has_own_engine else 20))
+    for band in bands(pool, whole, pieces.relaxation, pool.highest, 1, Exact.memory_limit):
         for value, x in band.selections:
             pool.offer(x, value)
-        pool.bound_the_rest(band.unlisted)
+        pool.bound_the_rest(max(band.unlisted, pieces.outside))
         if pool.budget.work >= until or not pool.going:
             return
+        if band.unlisted < pool.goal:
+            pieces.waiting.clear()
 
 
 class _Pieces:
-    """The pieces that may still hold a selection for the pool, the most promising first."""
+    """The pieces that may still hold a selection for the pool, the most promising first.
 
-    def __init__(
-        self, pool: Pool, search: Callable[[Run[Any]], None], whole: Restriction, relaxation: Relaxation
-    ) -> None:
-        self.pool, self.search, self.whole, self.relaxation = pool, search, whole, relaxation
-        self.order = np.argsort(-np.abs(relaxation.reduced), kind="stable")
-        self.waiting: list[tuple[float, int, Box, Iterator[Box]]] = []
+    No selection that `whole` leaves out is worth more than `outside`.
+    """
+
+    def __init__(self, pool: Pool, search: Callable[[Run[Any]], None], whole: Restriction, outside: float) -> None:
+        self.pool, self.search, self.whole, self.outside = pool, search, whole, outside
+        self.relaxation = relaxation = relax(Part(pool, whole.model, whole.offset, lambda _: None))
+        self.order = np.argsort(-np.abs(relaxation.reduced), kind="stable")  # those that cost most to change first
+        self.waiting: list[tuple[int, int, _Piece, Iterator[_Piece]]] = []
         self.numbers = itertools.count()
         self.given_up = -math.inf  # the bound of the pieces that yielded neither a selection nor a proof
-        upper = whole.model.upper
-        self._queue(iter([(relaxation.bound + whole.offset, np.zeros_like(upper), upper)]))
+        self._queue(iter([_Piece(math.floor(relaxation.bound) + whole.offset, b"", -1, 0, 0)]))
 
     @property
     def bound(self) -> float:
-        bound = max(self.given_up, -self.waiting[0][0] if self.waiting else -math.inf)
-        return bound if bound == -math.inf else math.floor(bound)
+        return max(self.given_up, -self.waiting[0][0] if self.waiting else -math.inf)
 
-    def _queue(self, boxes: Iterator[Box]) -> None:
-        if (box := next(boxes, None)) is not None:
-            heapq.heappush(self.waiting, (-box[0], -next(self.numbers), box, boxes))
+    def finish(self) -> None:
+        pool = self.pool
+        if pool.problem.knapsacks is None and pool.highest != NOTHING:
+            _list_near_the_best(self)
+        while self.bound >= pool.goal and pool.going and self.waiting:
+            self.solve_next(1 / (4 + pool.k))
+        pool.bound_the_rest(max(self.bound, self.outside))
+
+    def _queue(self, pieces: Iterator[_Piece]) -> None:
+        if (piece := next(pieces, None)) is not None:
+            heapq.heappush(self.waiting, (-piece.bound, -next(self.numbers), piece, pieces))
 
     def solve_next(self, share: float) -> None:
-        _, _, (bound, low, high), siblings = self.waiting[0]
-        part = self._part(low, high)
+        _, _, piece, siblings = self.waiting[0]
+        part = self._part(*self._limits(piece))
         part.limit(share)
-        part.tighten(math.floor(bound) - part.offset)
+        part.tighten(piece.bound - part.offset)
         self.search(part)
         heapq.heappop(self.waiting)
         self._queue(siblings)
-        bound = -math.inf if part.bound == NOTHING else min(bound, part.bound + part.offset)
+        if part.bound == NOTHING:
+            return
+        piece = piece._replace(bound=min(piece.bound, part.bound + part.offset))
         if part.value != NOTHING:
-            x = part.x.sum(axis=0) if part.x.ndim == 2 else part.x
-            self._queue(self._around(self.whole.project(x), bound, low, high))
+            x = part.x if part.x.ndim == 1 else self.whole.project(totals(part.x, part.problem.n))
+            self._queue(self._around(packed(x), piece))
         elif not part.proven:
-            self.given_up = max(self.given_up, bound)
+            self.given_up = max(self.given_up, piece.bound)
+
+    def _limits(self, piece: _Piece) -> tuple[Integers, Integers]:
+        """The least and the most of each open variable."""
+        low, high = np.zeros_like(self.whole.model.upper), self.whole.model.upper.copy()
+        if piece.depth >= 0:
+            fixed, next_one = self.order[: piece.depth], self.order[piece.depth]
+            low[fixed] = high[fixed] = unpacked(piece.selection, len(low))[fixed]
+            low[next_one], high[next_one] = piece.least, piece.most
+        return low, high
 
     def _part(self, low: Integers, high: Integers) -> Part[Model]:
-        """The pool's own model, which has the knapsacks, with a row for each lower bound."""
-        model, least = self.pool.problem, self.whole.lift(low)
-        raised = np.flatnonzero(least)
-        ones = np.ones(len(raised), np.int64)
-        bounded = replace(model, upper=self.whole.lift(high)).with_rows(ones, raised, ones, least[raised], NO_HIGH)
-        self.pool.budget.charge(10_000 + model.size // 2 + model.n)
-        return Part(self.pool, bounded, bounded.floor - model.floor, lambda x: x)
+        whole, model = self.whole, self.pool.problem
+        if model.knapsacks is None:
+            bounded = whole.model.within(low, high)
+            part = Part(self.pool, bounded, whole.offset + bounded.floor - whole.model.floor, whole.lift)
+        else:  # only the pool's own model has them
+            bounded = model.within(whole.lift(low), whole.lift(high))
+            part = Part(self.pool, bounded, bounded.floor - model.floor, lambda x: x)
+        self.pool.budget.charge(10_000 + bounded.size // 2 + bounded.n)
+        return part
 
-    def _around(self, x: Integers, bound: float, low: Integers, high: Integers) -> Iterator[Box]:
-        """The box without x. Piece k agrees with x on the k variables that cost most to change, and not on the next."""
+    def _around(self, selection: bytes, piece: _Piece) -> Iterator[_Piece]:
+        """The piece without this selection, in pieces of falling bound."""
+        for start in itertools.count(0, _BATCH):
+            pieces = self._ranked(selection, piece, start)
+            yield from pieces
+            if len(pieces) < _BATCH:
+                return
+
+    def _ranked(self, selection: bytes, piece: _Piece, start: int) -> list[_Piece]:
+        """A batch of those that could reach the goal, from this rank on."""
         order, relaxation, upper = self.order, self.relaxation, self.whole.model.upper
+        x, (low, high) = unpacked(selection, len(upper)), self._limits(piece)
 
         def regret(least: Integers, most: Integers) -> Array:
             reduced = relaxation.reduced
             return np.where(reduced > 0, reduced * (upper - most), -reduced * least)[order] * (1 - 1e-9)
 
         now, fixing = regret(low, high), regret(x, x) - regret(low, high)
-        before = relaxation.bound + self.whole.offset - now.sum() - (np.cumsum(fixing) - fixing) + now
+        before = relaxation.bound - now.sum() - (np.cumsum(fixing) - fixing) + now
         below = np.where((x > low)[order], before - regret(low, x - 1), -np.inf)
         above = np.where((x < high)[order], before - regret(x + 1, high), -np.inf)
-        bounds = np.concatenate([below, above])
-        for piece in np.argsort(-bounds, kind="stable").tolist():
-            if bounds[piece] < self.pool.goal:
-                return
-            fixed, next_one = order[: piece % len(x)], order[piece % len(x)]
-            least, most = low.copy(), high.copy()
-            least[fixed] = most[fixed] = x[fixed]
-            if piece < len(x):
-                most[next_one] = x[next_one] - 1
-            else:
-                least[next_one] = x[next_one] + 1
-            yield min(bound, float(bounds[piece])), least, most
+        bounds, pieces = np.concatenate([below, above]), []
+        for rank in smallest(-bounds, start + _BATCH)[start:].tolist():
+            # The offset is added to a whole number, since a float would lose its last digits.
+            if bounds[rank] == -np.inf or (bound := math.floor(bounds[rank]) + self.whole.offset) < self.pool.goal:
+                break
+            depth, item = rank % len(x), order[rank % len(x)]
+            least, most = (low[item], x[item] - 1) if rank < len(x) else (x[item] + 1, high[item])
+            pieces.append(_Piece(min(piece.bound, bound), selection, depth, int(least), int(most)))
+        return pieces

@@ -7,7 +7,8 @@ from typing import Any
 import click
 import numpy as np
 
-from .._model.loads import loads
+from .._model.loads import knapsack_loads
+from .._model.placement import contents
 from .._support.terminal import percent, print_table, printable
 from ..instance import Instance
 from ..io.writing import selection_rows, weight_headings
@@ -32,11 +33,14 @@ def _filling(load: Any, capacity: Any) -> str:
     return f"{_text(load)} of {_text(capacity)}{share}"
 
 
-def _listing(instance: Instance, counts: Any, most: int) -> str:
-    items = np.flatnonzero(counts)
+def _listing(instance: Instance, items: Any, counts: Any, most: int) -> str:
     labels = (str(item) if instance.names is None else instance.names[item] for item in items[:most])
-    texts = [label + f" × {counts[item]:,}" * int(counts[item] > 1) for label, item in zip(labels, items, strict=False)]
+    texts = [label + f" × {count:,}" * int(count > 1) for label, count in zip(labels, counts, strict=False)]
     return ", ".join(texts + [f"and {len(items) - most:,} more"] * (len(items) > most)) or "nothing"
+
+
+def _surplus(instance: Instance, difference: Any) -> str:
+    return _listing(instance, np.flatnonzero(difference > 0), difference[difference > 0], 6)
 
 
 def _method(result: Result) -> str:
@@ -47,15 +51,14 @@ def _method(result: Result) -> str:
 
 def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """How each constraint or knapsack stands."""
-    if result.knapsacks is None:
+    if result._placement is None:
         weights = plain(result.weight) if isinstance(result.weight, np.ndarray) else [result.weight]
         lines = list(zip(weight_headings(instance), map(_filling, weights, instance.capacities), strict=True))
     else:
-        lines = []
-        for number, (items, capacities) in enumerate(zip(result.knapsacks, instance._knapsacks or (), strict=True), 1):
-            counts = np.bincount(items, minlength=instance.n).astype(np.int64)
-            filled = ", ".join(map(_filling, plain(loads(instance.rows, counts)), capacities))
-            lines.append((f"knapsack {number}", f"{filled}: {_listing(instance, counts, 8)}"))
+        lines, loads = [], knapsack_loads(instance.rows, *result._placement)
+        for at, (items, counts) in enumerate(contents(*result._placement)):
+            filled = ", ".join(map(_filling, plain(loads[at]), (instance._knapsacks or ())[at]))
+            lines.append((f"knapsack {at + 1}", f"{filled}: {_listing(instance, items, counts, 8)}"))
     return lines[:_LIMITS] + [("...", f"{len(lines) - _LIMITS:,} more")] * (len(lines) > _LIMITS)
 
 
@@ -91,7 +94,7 @@ def report_top(instance: Instance, results: list[Result]) -> None:
             f"{rank}.",
             _text(result.value),
             "proven" if result.optimal else f"bound {result.bound}",
-            *(_listing(instance, np.maximum(0, sign * (result.counts - best.counts)), 6) for sign in (1, -1)),
+            *(_surplus(instance, sign * (result.counts - best.counts)) for sign in (1, -1)),
         ]
         for rank, result in enumerate(results, 1)
     ]

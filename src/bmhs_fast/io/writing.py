@@ -119,10 +119,9 @@ def selection_rows(
     """The header, a row for each item (in each knapsack) with its copies and what the rules know of it, and how many
     rows there are. With `ends`, only so many first and last rows are made."""
     items, counts, extra = result.items, result.counts[result.items], {}
-    if result.knapsacks is not None:
-        contents = [np.unique(one, return_counts=True) for one in result.knapsacks]
-        items, counts = (np.concatenate(part) for part in zip(*contents, strict=True))
-        extra["knapsack"] = np.repeat(np.arange(1, len(contents) + 1), [len(one) for one, _ in contents])
+    if result._placement is not None:
+        knapsacks, items, counts = result._placement[0]
+        extra["knapsack"] = knapsacks + 1
     if instance.quantity is not None:
         extra["count"] = counts
     count = len(items)

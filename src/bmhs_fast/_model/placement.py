@@ -1,0 +1,62 @@
+"""A selection over several knapsacks, without its zeros, so that its size is that of what it holds.
+
+A placement is an array of three rows: knapsacks, items, and the copies of that item in that knapsack. Its columns are
+in order of knapsack and then of item, and no pair occurs twice. A selection without knapsacks has one dimension.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .numbers import Array, Integers
+
+
+def placement(knapsacks: Any, items: Any, copies: Any) -> Integers:
+    """From entries in any order, which may repeat a pair or have no copies. One number stands for all entries."""
+    entries = np.array(np.broadcast_arrays(knapsacks, items, copies), np.int64)
+    entries = entries[:, entries[2] != 0]
+    entries = entries[:, np.lexsort(entries[1::-1])]
+    firsts = np.flatnonzero(np.diff(entries[:2], prepend=-1).any(axis=0))
+    return np.vstack([entries[:2, firsts], np.add.reduceat(entries[2], firsts)])
+
+
+def from_rows(rows: Array) -> Integers:
+    """From a row of counts for each knapsack."""
+    knapsacks, items = np.nonzero(rows)
+    return np.array([knapsacks, items, rows[knapsacks, items]], np.int64)
+
+
+def to_rows(placed: Integers, knapsacks: int, n: int) -> Integers:
+    rows = np.zeros((knapsacks, n), np.int64)
+    rows[placed[0], placed[1]] = placed[2]
+    return rows
+
+
+def totals(x: Array, n: int) -> Integers:
+    """The copies of each of n items in a selection, whether or not it is a placement."""
+    if x.ndim == 1:
+        return x
+    counts = np.zeros(n, np.int64)
+    np.add.at(counts, x[1], x[2])
+    return counts
+
+
+def knapsack_starts(placed: Integers, knapsacks: int) -> Array:
+    """Knapsack k has the columns from starts[k] to starts[k + 1] - 1."""
+    return np.searchsorted(placed[0], np.arange(knapsacks + 1))
+
+
+def contents(placed: Integers, knapsacks: int) -> list[Integers]:
+    """For each knapsack, a row of its items and a row of their copies."""
+    return np.split(placed[1:], knapsack_starts(placed, knapsacks)[1:-1], axis=1)
+
+
+def copies_before(placed: Integers) -> Integers:
+    """For each column, how many copies of its item are in earlier knapsacks."""
+    order = np.argsort(placed[1], kind="stable")
+    items, copies = placed[1:, order]
+    running, before = np.cumsum(copies) - copies, np.empty(len(order), np.int64)
+    before[order] = running - running[np.searchsorted(items, items)]
+    return before
