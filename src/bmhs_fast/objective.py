@@ -17,13 +17,17 @@ class Objective:
     ----------
     function
         Takes an array with a bool for each item, or a count if there are quantities, and returns a number. Or a
-        `scipy.LowLevelCallable` such as ``double f(const int64_t *x, intptr_t n, void *data)``.
+        `scipy.LowLevelCallable`, a Numba `cfunc` or a ctypes function, such as
+        ``double f(const int64_t *x, intptr_t n, void *data)``.
     items
         How many there are, if nothing else about the problem tells.
     vectorized
         Whether the function takes a row for each of several selections, and returns a number for each.
     name
         What a study's file knows the function by: by default, its own name.
+    nogil
+        Whether a compiled function may be called without the GIL, and so by several workers at once. By default that
+        holds for those from Numba, ctypes and CFFI, but not for Cython's, whose signatures do not tell.
     """
 
     function: Any
@@ -31,12 +35,15 @@ class Objective:
     _: KW_ONLY
     vectorized: bool = False
     name: str | None = None
+    nogil: bool | None = None
 
     def __post_init__(self) -> None:
         if not (callable(self.function) or is_compiled(self.function)):
             raise TypeError(f"function must be callable or a scipy.LowLevelCallable, not {self.function!r:.40}")
         if not isinstance(self.vectorized, bool):
             raise TypeError(f"vectorized must be True or False, not {self.vectorized!r:.40}")
+        if not isinstance(self.nogil, bool | None):
+            raise TypeError(f"nogil must be True, False or None, not {self.nogil!r:.40}")
         if self._signature is not None and self.vectorized:
             raise ValueError("a compiled function takes one selection at a time, so it cannot be vectorized")
         if self.items is not None:
@@ -45,6 +52,11 @@ class Objective:
     @property
     def _signature(self) -> Signature | None:
         return signature_of(self.function) if is_compiled(self.function) else None
+
+    @property
+    def _needs_gil(self) -> bool:
+        signature = self._signature
+        return signature is None or (signature.may_use_python if self.nogil is None else not self.nogil)
 
     @property
     def _label(self) -> str:

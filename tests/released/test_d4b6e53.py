@@ -82,7 +82,8 @@ def test_a_study_of_a_compiled_function_without_a_name_resumes(tmp_path):
     instance = bf.Instance(LowLevelCallable(kind(lambda x, n: sum(x[:n]))), [2, 3, 4, 5], 9)
     path = shutil.copy(STORED / "compiled-study.jsonl", tmp_path)
     before = load_study(path).records
-    study = bf.run_study(["bmhs+"], [instance], runs=3, evaluations=50, seed=5, path=path)
+    with pytest.warns(UserWarning, match="does not say which compiled function"):
+        study = bf.run_study(["bmhs+"], [instance], runs=3, evaluations=50, seed=5, path=path)
     assert len(before) == 2 and list(study.records[:2]) == list(before) and study.records[2].value == 3
 
 

@@ -1,4 +1,4 @@
-"""How to call a compiled objective, from the C signature that a `scipy.LowLevelCallable` carries."""
+"""How to call a compiled objective: a `scipy.LowLevelCallable`, a Numba `cfunc` or a ctypes function."""
 
 from __future__ import annotations
 
@@ -8,44 +8,82 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# As C, Cython and ctypes spell them, without spaces, signs or "_t". Counts are never negative, so signs do not matter.
-_TYPES: dict[str, Any] = {
-    **dict.fromkeys(["bool", "_Bool", "char", "byte", "int8"], np.int8),
-    **dict.fromkeys(["short", "int16"], np.int16),
-    **dict.fromkeys(["int", "int32"], np.int32),
-    **dict.fromkeys(["longlong", "PY_LONG_LONG", "int64"], np.int64),
-    **dict.fromkeys(["intp", "intptr", "size", "ssize", "Py_ssize", "ptrdiff"], np.intp),
-    **dict.fromkeys(["double", "float64"], np.float64),
-    "long": np.dtype("l"),
+# NumPy's codes for the types as C, Cython and ctypes spell them, without spaces, signs, prefixes or "_t".
+_TYPES = {
+    **dict.fromkeys(["bool", "_Bool"], "?"),
+    **dict.fromkeys(["char", "byte", "int8"], "b"),
+    **dict.fromkeys(["short", "shortint", "int16"], "h"),
+    **dict.fromkeys(["", "int", "int32"], "i"),
+    **dict.fromkeys(["long", "longint"], "l"),
+    **dict.fromkeys(["longlong", "longlongint", "PY_LONG_LONG", "int64"], "q"),
+    **dict.fromkeys(["intp", "intptr", "size", "ssize", "Py_ssize", "ptrdiff"], "p"),
+    **dict.fromkeys(["double", "float64"], "d"),
 }
+_QUALIFIERS = ("const", "volatile", "restrict", "__restrict", "__restrict__")
+_KEYWORDS = ("signed", "unsigned", "char", "short", "int", "long", "double", "PY_LONG_LONG")
+_PYTHON_API = 4  # among a ctypes function's flags
 
 
 class Signature(NamedTuple):
     entry: np.dtype[Any]  # of the selection
     length_first: bool
+    may_use_python: bool  # without taking the GIL itself, as a Cython function does unless it is `nogil`
 
 
-def is_compiled(function: Any) -> bool:
+def _is_low_level_callable(function: Any) -> bool:
     scipy = sys.modules.get("scipy")  # whoever has one has imported it
     return isinstance(function, tuple) and scipy is not None and isinstance(function, scipy.LowLevelCallable)
 
 
-def _type_of(text: str) -> np.dtype[Any] | None:
-    name = re.sub(r"\b(const|(un)?signed)\b|^__pyx_t_\d+numpy_|npy_|[ *]", "", text).removesuffix("_t")
-    found = _TYPES.get(name, _TYPES.get(name.removeprefix("u")))
-    return None if found is None else np.dtype(found)
+def ctypes_function(function: Any) -> Any:
+    """The function itself or a Numba `cfunc`'s, if that takes more than the selection; else None."""
+    ctypes = sys.modules.get("ctypes")
+    if type(function).__name__ == "CFunc":
+        function = function.ctypes
+    is_one = ctypes is not None and isinstance(function, ctypes._CFuncPtr) and len(function.argtypes or ()) > 1
+    return function if is_one else None
+
+
+def is_compiled(function: Any) -> bool:
+    return _is_low_level_callable(function) or ctypes_function(function) is not None
+
+
+def _type_of(declaration: str) -> np.dtype[Any] | None:
+    """The type of number that a parameter has or points to. It may have a name."""
+    words = [word for word in re.findall(r"\w+", re.split(r"[*\[]", declaration)[0]) if word not in _QUALIFIERS]
+    if len(words) > 1 and words[-1] not in _KEYWORDS:
+        words.pop()
+    name = "".join(word for word in words if word not in ("signed", "unsigned"))
+    name = re.sub(r"^(__pyx_t_\d+numpy_)?(npy_)?|_t$", "", name)
+    code = _TYPES.get(name.removeprefix("u")) if words else None
+    if code is None:
+        return None
+    return np.dtype(code.upper() if "unsigned" in words or name.startswith("u") else code)
+
+
+def _spelled(kind: Any) -> str:
+    """A ctypes type as in C."""
+    name = getattr(kind, "__name__", "void")
+    return re.sub(r"^(LP_)*(c_)?|_p$", "", name) + " *" * (name.count("LP_") + name.endswith("_p"))
 
 
 def signature_of(function: Any) -> Signature:
-    returned, _, listed = function.signature.partition("(")
-    parts = [part.strip() for part in listed.rstrip(") ").split(",")]
-    if len(parts) in (2, 3) and all("*" in part for part in parts[2:]) and returned.strip() == "double":
-        length_first = "*" not in parts[0]
-        pointer, length = parts[length_first], parts[not length_first]
-        entry, counter = _type_of(pointer), _type_of(length)
-        if pointer.count("*") == 1 and "*" not in length and entry is not None and counter in (np.int32, np.int64):
-            return Signature(entry, length_first)
+    if _is_low_level_callable(function):
+        text, source = function.signature, function.function
+    else:
+        source = ctypes_function(function)
+        text = f"{_spelled(source.restype)} ({', '.join(map(_spelled, source.argtypes))})"
+    may_use_python = type(source).__name__ == "PyCapsule" or bool(getattr(source, "_flags_", 0) & _PYTHON_API)
+    returned, _, listed = text.replace("[]", "*").partition("(")
+    parts = listed.rstrip("); ").split(",")
+    pointers = [part.count("*") for part in parts]
+    if sorted(pointers[:2]) == [0, 1] and len(parts) <= 3 and all(pointers[2:]) and "*" not in returned:
+        length_first = pointers[0] == 0
+        entry, length = _type_of(parts[length_first]), _type_of(parts[not length_first])
+        counts = length is not None and length.kind in "iu" and length.itemsize >= 4
+        if entry is not None and counts and getattr(_type_of(returned), "kind", None) == "f":
+            return Signature(entry, length_first, may_use_python)
     raise TypeError(
-        f"the compiled function has the signature {function.signature!r}, but needs 'double (T *x, intptr_t n)' or "
+        f"the compiled function has the signature {text!r}, but needs 'double (T *x, intptr_t n)' or "
         "'double (int n, T *x)', perhaps with a 'void *' at the end, where T is a type of integer or double"
     )

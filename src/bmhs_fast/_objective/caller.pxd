@@ -11,7 +11,7 @@ cdef enum:
 @cython.final
 cdef class Caller:
     cdef Py_ssize_t items, entry_size, row_size, queued, batch
-    cdef bint compiled, vectorized, length_first, in_doubles, failed
+    cdef bint compiled, vectorized, length_first, in_doubles, needs_gil, may_use_python, failed
     cdef void* pointer
     cdef void* data
     cdef double sign
@@ -24,6 +24,9 @@ cdef class Caller:
     cdef readonly object error
 
     cdef bint evaluate(self) noexcept nogil
+    cdef double call(self) noexcept nogil
+    cdef double call_with_gil(self) noexcept with gil
+    cdef void take_exception(self) noexcept with gil
     cdef void ask(self) noexcept with gil
     cdef double score_of(self, object number, Py_ssize_t row) except? -1
 

@@ -1,2 +1,6 @@
 class Caller:
     error: BaseException | None
+
+class UnraisableExceptions:
+    def __enter__(self) -> None: ...
+    def __exit__(self, *exception: object) -> None: ...

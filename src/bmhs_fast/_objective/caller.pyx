@@ -1,12 +1,28 @@
 """Calling the user's function, whichever kind it is. Its numbers become scores, of which more is always better."""
 
+import sys
+
 import numpy as np
 
 from bmhs_fast._model.numbers import as_number
+from bmhs_fast._model.signature import ctypes_function
 
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport INFINITY, NAN
+
+
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    static __declspec(thread) void* calling;
+    #else
+    static __thread void* calling;
+    #endif
+    static int raise_if_set(void) { return PyErr_Occurred() ? -1 : 0; }
+    """
+    void* calling  # the `Caller` whose compiled function this thread is in, or NULL
+    int raise_if_set() except -1
 
 # A function that takes no data, or a shorter length, ignores the rest: on every supported platform these are registers.
 ctypedef double (*SelectionFirst)(void*, Py_ssize_t, void*) noexcept nogil
@@ -31,24 +47,55 @@ cdef class Caller:
         self.queue = room.reshape(-1)[:self.batch * self.items].reshape(self.batch, self.items)
         self.copy_of_first, self.numbers = self.queue[0].copy, [None]
         if self.compiled:
-            capsule = tuple.__getitem__(self.function, 0)  # as SciPy's own header for callbacks takes it
-            self.pointer = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
-            self.data, self.length_first = PyCapsule_GetContext(capsule), task.signature.length_first
+            self.length_first, self.may_use_python = task.signature.length_first, task.signature.may_use_python
+            self.needs_gil = task.needs_gil
+            if isinstance(self.function, tuple):
+                capsule = tuple.__getitem__(self.function, 0)  # as SciPy's own header for callbacks takes it
+                self.pointer = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+                self.data = PyCapsule_GetContext(capsule)
+            else:
+                import ctypes
+                self.pointer = <void*><size_t>ctypes.cast(ctypes_function(self.function), ctypes.c_void_p).value
 
     cdef bint evaluate(self) noexcept nogil:
         """Score what is queued. False after an error, which is kept for the caller of `solve`."""
+        cdef double returned
         if not self.compiled:
             self.ask()
-        elif self.length_first:
-            self.scores[0] = self.sign * (<LengthFirst>self.pointer)(self.items, self.rows, self.data)
         else:
-            self.scores[0] = self.sign * (<SelectionFirst>self.pointer)(self.rows, self.items, self.data)
-        if self.compiled and self.scores[0] != self.scores[0]:
-            self.queued = 0
-            enqueue(self, self.last)  # the function may have written on it
-            self.ask()
+            returned = self.call_with_gil() if self.needs_gil else self.call()
+            if self.may_use_python and not self.needs_gil and (returned == -1 or returned == 0 or returned != returned):
+                self.take_exception()  # those are what a Cython function returns with one
+            self.scores[0] = self.sign * returned
+            if returned != returned and not self.failed:
+                self.queued = 0
+                enqueue(self, self.last)  # the function may have written on it
+                self.ask()
         self.queued = 0
         return not self.failed
+
+    cdef double call(self) noexcept nogil:
+        global calling
+        cdef void* outer = calling  # the function may itself call `solve`
+        cdef double returned
+        calling = <void*>self
+        if self.length_first:
+            returned = (<LengthFirst>self.pointer)(self.items, self.rows, self.data)
+        else:
+            returned = (<SelectionFirst>self.pointer)(self.rows, self.items, self.data)
+        calling = outer
+        return returned
+
+    cdef double call_with_gil(self) noexcept with gil:
+        cdef double returned = self.call()
+        self.take_exception()
+        return returned
+
+    cdef void take_exception(self) noexcept with gil:
+        try:
+            raise_if_set()
+        except BaseException as error:
+            self.error, self.failed = error, True
 
     cdef void ask(self) noexcept with gil:
         cdef Py_ssize_t row
@@ -74,6 +121,38 @@ cdef class Caller:
             return self.sign * float(number)
         except OverflowError:
             return self.sign * (INFINITY if number > 0 else -INFINITY)
+
+
+cdef Py_ssize_t compiled_runs = 0
+cdef object other_hook = None
+
+
+def keep_for_the_caller(unraisable):
+    """Numba and Cython name the function by a string. Anything else, such as a failed `__del__`, is not its doing."""
+    cdef Caller caller
+    message = unraisable.err_msg or ""
+    if calling == NULL or not (isinstance(unraisable.object, str) or "ctypes" in message or "cffi" in message):
+        other_hook(unraisable)
+        return
+    caller = <Caller>calling
+    if not caller.failed:
+        caller.error, caller.failed = unraisable.exc_value, True
+
+
+class UnraisableExceptions:
+    """A function that cannot raise through C tells `sys.unraisablehook` instead. Within this, its `Caller` hears."""
+
+    def __enter__(self):
+        global compiled_runs, other_hook
+        compiled_runs += 1
+        if compiled_runs == 1 and sys.unraisablehook is not keep_for_the_caller:
+            other_hook, sys.unraisablehook = sys.unraisablehook, keep_for_the_caller
+
+    def __exit__(self, *_exception):
+        global compiled_runs
+        compiled_runs -= 1
+        if compiled_runs == 0 and sys.unraisablehook is keep_for_the_caller:
+            sys.unraisablehook = other_hook
 
 
 cdef list as_numbers(returned, Py_ssize_t count):

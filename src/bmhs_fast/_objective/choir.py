@@ -81,8 +81,10 @@ class Choir:
         def play(at: int, in_charge: bool) -> None:
             if not (run.watch.reason and (at or self.task.ledger.found)):
                 voices[at].run(voices[at].turns + (total + count - 1 - at) // count, LARGEST, in_charge)
+                if (error := voices[at].trial.caller.error) is not None:  # the others stop at once
+                    run.watch.fail(error)
 
-        run.crew.each(play, range(count))
+        run.crew.each(play, range(count), alone=self.task.needs_gil)
         evaluations = sum(voice.trial.collect_evaluations() for voice in voices)
         repeating = sum(voice.collect_lookups() for voice in voices) > _REPEATS * evaluations
         run.watch.iterations += evaluations

@@ -29,13 +29,18 @@ class Task:
     items: int
     function: Any
     signature: Signature | None  # if it is compiled
+    needs_gil: bool
     vectorized: bool
     counted: bool  # whether the function is given counts
 
     def __post_init__(self) -> None:
-        most = {"f": 2**53, "i": 2 ** (8 * self.entry.itemsize - 1) - 1}.get(self.entry.kind, math.inf)
-        if self.most_copies.max(initial=0) > most:
-            raise ValueError(f"the compiled function takes {self.entry}, which cannot hold so many copies of an item")
+        if self.signature is None:
+            return
+        most = {"f": 2**53, "b": 1}.get(self.entry.kind) or np.iinfo(self.entry).max
+        if (copies := self.most_copies.max(initial=0)) > most:
+            raise ValueError(
+                f"the compiled function takes {self.entry}, which cannot hold {copies:,.0f} copies of an item"
+            )
 
     @property
     def entry(self) -> np.dtype[Any]:

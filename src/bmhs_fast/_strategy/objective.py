@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from random import Random
 from typing import Any
@@ -16,6 +17,7 @@ from .._model.model import MOST_PLACES, Model
 from .._model.numbers import LARGEST, Integers
 from .._model.placement import totals
 from .._model.units import Units
+from .._objective.caller import UnraisableExceptions
 from .._objective.choir import Choir
 from .._objective.listing import Listing
 from .._objective.paper import PaperLoop
@@ -35,7 +37,13 @@ _PATIENCE = 20  # fresh starts in a row that lead to nothing new
 
 def search(linear: Callable[[Run[Any]], None], run: Inquiry) -> None:
     """`linear` is the search for items with values, which finds feasible selections where that is hard."""
-    task, method = _task(run), run.options.method
+    task = _task(run)
+    with nullcontext() if task.signature is None else UnraisableExceptions():
+        _search(linear, run, task)
+
+
+def _search(linear: Callable[[Run[Any]], None], run: Inquiry, task: Task) -> None:
+    method = run.options.method
     initial = None if run.options.initial is None else task.flattened(run.options.initial)
     if isinstance(method, BMHS):
         loop = PaperLoop(task, method, initial)
@@ -74,7 +82,7 @@ def _task(run: Inquiry) -> Task:
                 f"these are {instance.n:,} items and {len(capacities):,} knapsacks"
             )
         model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
-    kind = objective.function, objective._signature, objective.vectorized, instance._counted
+    kind = objective.function, objective._signature, objective._needs_gil, objective.vectorized, instance._counted
     run.bound = LARGEST
     return Task(run, run.ledger, model, owners, instance.n, *kind)
 

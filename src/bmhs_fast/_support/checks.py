@@ -47,7 +47,8 @@ def affordable(size: int, what: str) -> None:
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the nearest line of the caller's own code."""
     level, frame = 1, sys._getframe()
-    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "bmhs_fast":
+    passed = ("bmhs_fast", "contextlib")
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").partition(".")[0] in passed:
         level, frame = level + 1, frame.f_back
     warnings.warn(message, category, stacklevel=level)
 

@@ -86,15 +86,19 @@ def _check_same(path: Path, stored: Header, wanted: Header) -> None:
 
 @contextmanager
 def open_journal(
-    path: str | os.PathLike[str] | None, header: Header
+    path: str | os.PathLike[str] | None, header: Header, check: Callable[[Header], None]
 ) -> Iterator[tuple[list[Record], Callable[[Record], None]]]:
-    """Yields the runs that are already there, and a function that adds one. Without a path nothing is kept."""
+    """Yields the runs that are already there, and a function that adds one. Without a path nothing is kept.
+
+    `check` may refuse a stored header that has the same settings.
+    """
     if path is None:
         yield [], lambda record: None
         return
     stored, records, length = read_journal(Path(path)) if os.path.exists(path) else (None, [], 0)
     if stored is not None:
         _check_same(Path(path), stored, header)
+        check(stored)
     with open(path, "ab") as file:
 
         def append(fields: dict[str, Any]) -> None:

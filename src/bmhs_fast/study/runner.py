@@ -29,6 +29,7 @@ from ..result import Infeasible, NoSelection, finite, plain
 from ..solver import solve
 from .journal import Record, new_header, open_journal
 from .results import Study
+from .samples import check_functions, is_nameless, samples_of
 
 _IN_FLIGHT = 1024  # runs handed to the executor at a time
 _LABELS = {"optimum", "name", "constraint_names", "iterations"}  # which do not change a problem
@@ -157,7 +158,9 @@ def run_study(
         if task.evaluations is not None and task.evaluations < task.start_up:
             raise ValueError(f"evaluations must be at least {task.start_up}, the first population of {task.key[1]}")
     header["references"] = {label: _reference(instance) for label, instance in problems.items()}
-    with open_journal(path, header) as (stored, append):
+    if path is not None and (nameless := {label: one for label, one in problems.items() if is_nameless(one)}):
+        header["samples"] = {label: samples_of(instance) for label, instance in nameless.items()}
+    with open_journal(path, header, lambda made: check_functions(path or "", made, problems)) as (stored, append):
         records = [record for record in stored if record.run < runs]
         done = {record.key for record in records}
         tasks = (task for task in plan(range(runs)) if task.key not in done)
