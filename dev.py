@@ -30,7 +30,7 @@ def set_up(developing: bool) -> None:
     stamp = ENVIRONMENT / "built-from"
     if stamp.exists() and stamp.read_text().startswith(f"{digest} {extras}") and sources("*.so", "*.pyd"):
         return
-    print("Building into .venv, which takes a minute or two.", file=sys.stderr)
+    print("Building into .venv, which takes about three minutes on two cores.", file=sys.stderr)
     if not TOOLS.exists():
         venv.create(ENVIRONMENT, with_pip=True)
     install = [TOOLS / "python", "-m", "pip", "install", "--quiet", "--editable", f".[{extras}]"]

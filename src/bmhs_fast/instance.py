@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._model.frames import row_labels
+from ._model.frames import limit_labels, row_labels
 from ._model.items import UNLIMITED, Items
+from ._model.labels import check_order, check_positions
 from ._model.numbers import Array, Integers, Number, as_column, as_number, as_sequence, decimal_places, is_sequence
 from ._model.weights import MAX_CONSTRAINTS as MAX_CONSTRAINTS
 from ._model.weights import MAX_ITEMS as MAX_ITEMS
@@ -115,33 +116,38 @@ class Instance:
             names = tuple(names) if isinstance(names, Iterator) else names
             values = np.zeros(_item_count(objective, weights, capacity, [names, quantity], rules), np.int64)
         labelled = {"values": row_labels(values), "names": row_labels(names), "quantity": row_labels(quantity)}
-        labelled |= {f"rules[{index}]": rule._index for index, rule in enumerate(rules)}
         listed = as_sequence(values, "values")
         check_size(len(listed))
         column = as_column(listed, "values")
         column.flags.writeable = False
         values = listed if labelled["values"] is None else values
-        rows, flat, headings = checked_weights(weights, values, capacity, names, labelled)
+        limits = limit_labels(capacity, knapsacks)
+        given = checked_weights(weights, values, capacity, names, next(iter(limits.values())))
         texts = _labels(names, "names", len(column), "items")
-        items, m = Items(len(column), texts), len(rows)
+        items, m = Items(len(column), texts), len(given.rows)
+        constraints = _labels(constraint_names, "constraint_names", m, "constraints")
+        check_order({"weights": given.constraint_labels, "constraint_names": constraints} | limits)
+        check_item_labels(labelled | given.item_labels, texts, rules)
+        for rule in rules:
+            rule._check_mask(items)
         copies = None if quantity is None else items.quantities(quantity)
         vars(self).update(
             values=column,
             objective=objective,
-            rows=rows,
+            rows=given.rows,
             capacities=(math.inf,) * m if capacity is None else checked_capacities(capacity, m),
             names=texts,
             optimum=None if optimum is None else as_number(optimum, "optimum"),
             rules=rules,
             minimize=bool(minimize),
             name=name,
-            constraint_names=_labels(
-                headings if constraint_names is None else constraint_names, "constraint_names", m, "constraints"
-            ),
+            constraint_names=_labels(given.headings, "weights", m, "constraints")
+            if constraints is None
+            else constraints,
             iterations=None if iterations is None else whole(iterations, "iterations", 0),
             n=len(column),
             m=m,
-            _flat=flat,
+            _flat=given.flat,
             _items=items,
             _counted=quantity is not None,
             _quantity=None if copies is None or (copies == 1).all() else copies,
@@ -314,6 +320,14 @@ class Instance:
 
 def _restore(values: Any, weights: Any, capacities: Any, keywords: dict[str, Any]) -> Instance:
     return Instance(values, weights, capacities, **keywords)
+
+
+def check_item_labels(labelled: dict[str, Any], names: Sequence[str] | None, rules: Sequence[Rule]) -> None:
+    """Warn where the pandas indexes of these arguments and rules, or the names, say otherwise than the positions."""
+    labelled = labelled | {f"rules[{index}]": rule._index for index, rule in enumerate(rules)}
+    check_order(labelled)
+    kinds = [type(rule).__name__ for rule in rules if rule._has_positions]
+    check_positions(kinds, labelled | {"the names": names})
 
 
 def _check_given(weights: Any, capacity: Any, knapsacks: Any, stands_alone: bool, minimize: Any) -> None:

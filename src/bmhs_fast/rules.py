@@ -12,8 +12,9 @@ import numpy as np
 
 from ._model.blocks import Block, dense_row, single_row
 from ._model.frames import row_labels
-from ._model.items import Items, as_labels, as_references
+from ._model.items import Items, as_labels, as_references, has_integers
 from ._model.numbers import Array, Integers, Number, as_column, as_number, is_within, weighted_total
+from ._support.checks import warn
 
 _SIDES = ("at_least", "at_most", "exactly")
 _LISTED = 6  # entries of a rule that a message spells out
@@ -24,6 +25,7 @@ class Rule:
     """The base of all rules."""
 
     _index: ClassVar[Any] = None  # of the pandas column that the rule was made from
+    _has_positions: ClassVar[bool] = False  # whether the caller gave items as integers, which might be meant as labels
 
     def _arguments(self) -> dict[str, Any]:
         return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
@@ -50,6 +52,9 @@ class Rule:
         )
         return f"{type(self).__name__}({', '.join(arguments)})"
 
+    def _check_mask(self, items: Items) -> None:
+        """Refuse a mask for other items than these, and warn of integers that look like one."""
+
     def _block(self, items: Items) -> Block:
         """The rule as rows, once it has been checked against these items."""
         raise NotImplementedError
@@ -60,7 +65,9 @@ class Rule:
 
 
 def _restore(kind: type[Rule], arguments: dict[str, Any]) -> Rule:
-    return kind(**arguments)
+    rule = kind(**arguments)
+    vars(rule)["_has_positions"] = False  # any doubt about them was raised when the rule was first used
+    return rule
 
 
 def _abridged(entries: Any) -> str:
@@ -258,7 +265,8 @@ class _Pairs(Rule):
     pairs: Any
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "pairs", as_references(self.pairs, f"the pairs of {type(self).__name__}", 2))
+        pairs = as_references(self.pairs, f"the pairs of {type(self).__name__}", 2)
+        vars(self).update(pairs=pairs, _has_positions=has_integers(pairs))
 
     def _rows(self, items: Items, second: int, high: int) -> Block:
         """Whether the first is taken, plus `second` times whether the second is, is at most `high`."""
@@ -302,9 +310,26 @@ class Requires(_Pairs):
 class _Listed(Rule):
     items: Any
     _taken: ClassVar[bool]
+    _mask_length: ClassVar[int | None] = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "items", as_references(self.items, f"the items of {type(self).__name__}"))
+        listed = as_references(self.items, f"the items of {type(self).__name__}")
+        if listed.dtype == bool:
+            vars(self).update(_mask_length=len(listed), _index=row_labels(self.items), items=np.flatnonzero(listed))
+            self.items.flags.writeable = False
+        else:
+            vars(self).update(items=listed, _has_positions=has_integers(listed))
+
+    def _check_mask(self, items: Items) -> None:
+        if self._mask_length is not None:
+            _check_length(self, "entries in its mask", self._mask_length, items)
+        elif self._has_positions and self.items.dtype != object:
+            distinct = set(self.items.tolist())
+            if distinct <= {0, 1} and len(distinct) < len(self.items) and len(self.items) >= min(items.n, 3):
+                warn(
+                    f"{type(self).__name__} has only 0 and 1, which looks like a mask but is taken as the positions "
+                    "of items; for a mask, convert it to bool"
+                )
 
     def _block(self, items: Items) -> Block:
         listed = items.indices(self.items, type(self).__name__)

@@ -123,8 +123,10 @@ def test_capacities_by_order_and_by_name():
     text = "value,Weight (kg),volume,ram\n1,2,3,4\n"
     assert read(text, [5, 6]).capacities == read(text, {"VOLUME": 6, "weight": 5}).capacities == (5, 6)
     assert read(text, {"ram": 7, "volume": 6, "weight": 5}).constraint_names == ("Weight (kg)", "volume", "ram")
+    with pytest.warns(bf.ReadWarning, match="'volume' is ignored, since it has no capacity"):
+        assert read(text, {"weight": 5}).constraint_names == ("Weight (kg)",)
     for capacity, message in (
-        ({"weight": 5}, "give one for each"),
+        ([5], "1 capacities are given for the 2 constraints"),
         ({"mass": 5}, "no column 'mass'"),
         (None, "no capacity"),
     ):

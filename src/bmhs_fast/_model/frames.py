@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from .._support.checks import warn
-from .numbers import is_sequence
+from .labels import same_labels
+from .numbers import as_array
 
 
 def is_frame(data: Any) -> bool:
@@ -28,28 +28,22 @@ def row_labels(data: Any) -> Any:
     return data.index if hasattr(type(data), "iloc") else None
 
 
-def constraints_of(frame: Any, values: Any, capacity: Any, names: Any) -> tuple[Any, list[str] | None]:
-    """A frame of weights as one sequence for each constraint, and their names if they are its columns."""
-    items, limits = row_labels(values), row_labels(capacity)
+def rows_of_frame(frame: Any, values: Any, limits: Any, names: Any) -> tuple[Any, Any, Any]:
+    """A frame of weights as one sequence for each constraint, and the labels of the items and of the constraints."""
+    items = row_labels(values)
     if items is None and isinstance(names, list | tuple):
         items = names
     index, headings = row_labels(frame), list(frame.columns)
-    by_columns = _rows_are_items(frame, len(values), items, limits)
-    check_order({"values": items, "weights": index if by_columns else headings})
-    check_order({"weights": headings if by_columns else index, "capacity": limits})
-    if not by_columns:
-        return frame, None
-    named = all(isinstance(heading, str) for heading in headings)
-    return [_with_gaps_named(column) for column in columns_of_frame(frame)], headings if named else None
+    if not _rows_are_items(frame, len(values), items, limits):
+        return frame, headings, index
+    return [_with_gaps_named(column) for column in columns_of_frame(frame)], index, headings
 
 
 def _with_gaps_named(column: Any) -> Any:
     """An array in which pandas' NA is NaN, which is refused by that name."""
-    return (
-        column.to_numpy(float, na_value=np.nan)
-        if hasattr(column, "isna") and column.isna().any()
-        else np.asarray(column)
-    )
+    if hasattr(column, "isna") and column.isna().any():
+        return column.to_numpy(float, na_value=np.nan)
+    return as_array(column)
 
 
 def _rows_are_items(frame: Any, n: int, items: Any, limits: Any) -> bool:
@@ -63,7 +57,7 @@ def _rows_are_items(frame: Any, n: int, items: Any, limits: Any) -> bool:
     ):
         if by_rows != by_columns:
             return by_rows
-    if not np.array_equal(np.asarray(frame), np.asarray(frame).T):
+    if not np.array_equal(as_array(frame), as_array(frame).T):
         warn(
             f"weights is a frame of {n} by {n} whose labels do not show which way the items run, so its rows are taken "
             "as the constraints; to be sure, pass a list with a Series or an array for each constraint"
@@ -71,20 +65,10 @@ def _rows_are_items(frame: Any, n: int, items: Any, limits: Any) -> bool:
     return False
 
 
-def same_labels(one: Any, other: Any) -> bool:
-    """In any order."""
-    return one is not None and other is not None and len(one) == len(other) and Counter(one) == Counter(other)
-
-
-def check_order(labelled: dict[str, Any]) -> None:
-    """Warn if two arguments have the same labels in different orders. They are paired by position all the same."""
-    known = [(name, labels) for name, labels in labelled.items() if labels is not None and is_sequence(labels)]
-    for name, labels in known[1:]:
-        first_name, first = known[0]
-        equal = first.equals(labels) if hasattr(first, "equals") and hasattr(labels, "equals") else False
-        if not equal and list(first) != list(labels) and same_labels(first, labels):
-            warn(
-                f"{first_name} and {name} have the same labels in different orders, but are paired by position; "
-                "to pair them by label, reindex one by the other"
-            )
-            return
+def limit_labels(capacity: Any, knapsacks: Any) -> dict[str, Any]:
+    """The labels that these arguments give the constraints."""
+    if is_frame(knapsacks):
+        return {"knapsacks": list(knapsacks.columns)}
+    listed = knapsacks if isinstance(knapsacks, list | tuple) else ()
+    labelled = {f"knapsacks[{index}]": one.index for index, one in enumerate(listed) if row_labels(one) is not None}
+    return labelled | {"capacity": row_labels(capacity)}

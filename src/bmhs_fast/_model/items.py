@@ -83,7 +83,7 @@ class Items:
 
 
 def as_references(data: Any, name: str, width: int | None = None) -> Array:
-    """Indices and names as a read-only array, with `width` columns if that is given."""
+    """Indices and names as a read-only array, with `width` columns if that is given. A mask stays one."""
     if isinstance(data, set | frozenset):
         data = sorted(data, key=repr)
     elif width is None and not is_sequence(data):
@@ -99,9 +99,7 @@ def as_references(data: Any, name: str, width: int | None = None) -> Array:
         array = np.zeros((0, width) if width else 0, np.int64)
     if array.shape[1:] != ((width,) if width else ()) or not array.ndim:
         raise ValueError(f"{name} must be a sequence of {'pairs of ' if width else ''}items")
-    if array.dtype.kind == "b" and not width:  # a mask
-        array = np.flatnonzero(array)
-    if array.dtype.kind != "i":
+    if array.dtype.kind != "i" and (width or array.dtype != bool):
         array = np.array(data, object)
         for at, one in np.ndenumerate(array):
             is_whole = width and isinstance(one, float) and one.is_integer()  # in a flat list, floats may be a mask
@@ -112,11 +110,18 @@ def as_references(data: Any, name: str, width: int | None = None) -> Array:
     return array
 
 
+def has_integers(references: Array) -> bool:
+    if references.dtype != object:
+        return bool(references.size)
+    return any(isinstance(one, int) for one in references.flat)
+
+
 def as_labels(data: Any) -> tuple[Hashable, ...]:
     """A label for each item, with None for whatever stands for a missing one."""
     if not is_sequence(data) or isinstance(data, dict | set):
         raise TypeError(f"labels must be a sequence with one for each item, not {type(data).__name__}")
-    labels = data.to_list() if hasattr(data, "to_list") else data.tolist() if hasattr(data, "tolist") else list(data)
+    method = next((name for name in ("to_pylist", "to_list", "tolist") if hasattr(data, name)), None)
+    labels = list(data) if method is None else getattr(data, method)()
     try:
         distinct = set(labels)
     except TypeError as error:

@@ -59,11 +59,20 @@ def as_sequence(data: Any, name: str) -> Any:
     if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray) and data.mask.any():
         raise ValueError(f"{name}[{np.argwhere(data.mask)[0][-1]}] is masked")
     if hasattr(data, "__array__"):
-        if np.ndim(data) > 0:
-            return np.asarray(data)
+        if (array := as_array(data)).ndim > 0:
+            return array
     elif isinstance(data, Iterable) and not isinstance(data, str | bytes | Mapping | Set):
         return list(data)
     raise TypeError(f"{name} must be a sequence of numbers, not {type(data).__name__}")
+
+
+def as_array(data: Any) -> Array:
+    """As `numpy.asarray`, which fails on polars' integers of 128 bits."""
+    if type(data).__module__.startswith("polars"):
+        is_frame = hasattr(data, "rows")
+        if "Int128" in str(data.dtypes if is_frame else data.dtype):
+            return np.array(data.rows() if is_frame else data.to_list(), object)
+    return np.asarray(data)
 
 
 def is_sequence(data: Any) -> bool:

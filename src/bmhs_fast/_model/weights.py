@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
-from .frames import check_order, constraints_of, is_frame, row_labels
+from .frames import is_frame, row_labels, rows_of_frame
 from .numbers import Array, Number, as_column, as_number, as_sequence, is_sequence, widened
 
 MAX_ITEMS = 200_000_000
@@ -70,28 +70,32 @@ Rows = Sequence[Array]
 class Weights(NamedTuple):
     rows: Rows
     flat: bool  # whether one constraint was given without a list around it
-    headings: list[str] | None = None
+    headings: list[str] | None  # of a frame whose columns are the constraints
+    item_labels: dict[str, Any]  # of each pandas object in the weights
+    constraint_labels: Any
 
 
-def checked_weights(weights: Any, values: Any, capacity: Any, names: Any, labelled: dict[str, Any]) -> Weights:
-    """`labelled` has the pandas indexes of the other arguments that run over the items."""
-    n, headings = len(values), None
+def checked_weights(weights: Any, values: Any, capacity: Any, names: Any, limits: Any) -> Weights:
+    """`names` and `limits` are the labels of the items and of the capacities, which orient a square frame."""
+    n, headings, constraints = len(values), None, None
     if weights is None:
-        check_order(labelled)
-        return Weights((), False)
+        return Weights((), False, None, {}, None)
     if hasattr(weights, "tocsr"):
         weights = _from_scipy(weights, n)
     if isinstance(weights, SparseRows):
         if weights.n != n:
             raise ValueError(f"values and the rows of weights differ in length: {n} and {weights.n} items")
-        return Weights(weights if n * len(weights) > _SMALL else tuple(map(_frozen, weights)), False)
+        return Weights(weights if n * len(weights) > _SMALL else tuple(map(_frozen, weights)), False, None, {}, None)
     if is_frame(weights):
-        weights, headings = constraints_of(weights, values, capacity, names)
+        weights, items, constraints = rows_of_frame(weights, values, limits, names)
+        labelled = {"weights": items}
+        if not is_frame(weights) and all(isinstance(heading, str) for heading in constraints):
+            headings = constraints
     elif isinstance(weights, list | tuple) and weights and is_sequence(weights[0]):
-        labelled = labelled | {f"weights[{index}]": row_labels(row) for index, row in enumerate(weights)}
+        labelled = {f"weights[{index}]": row_labels(row) for index, row in enumerate(weights)}
+        constraints = [getattr(row, "name", None) for row in weights]
     else:
-        labelled = labelled | {"weights": row_labels(weights)}
-    check_order(labelled)
+        labelled = {"weights": row_labels(weights)}
     weights = as_sequence(weights, "weights")
     flat = not is_sequence(weights[0]) if len(weights) else getattr(weights, "ndim", 1) == 1
     given = [weights] if flat else weights
@@ -102,7 +106,7 @@ def checked_weights(weights: Any, values: Any, capacity: Any, names: Any, labell
             "(constraints, items), so transpose it"
         )
     rows = tuple(_row(row, "weights" if flat else f"weights[{index}]", n) for index, row in enumerate(given))
-    return Weights(rows, flat, headings)
+    return Weights(rows, flat, headings, labelled, constraints)
 
 
 def items_in(weights: Any, capacity: Any) -> int | None:

@@ -13,6 +13,7 @@ from ..instance import Instance
 from ..methods import BMHS, Exact, Published
 from ..objective import as_objective
 from ..result import Result
+from ..rules import Exclude, Rule
 from .checking import checked_entry, checked_initial, checked_result
 from .inquiry import Inquiry
 from .options import DEFAULT_ITERATIONS, Options
@@ -115,7 +116,8 @@ def conduct_top(
 
 
 def check_covered(method: Published, instance: Instance) -> None:
-    beyond = [key for key in instance._extras if key != "rules"] + [type(rule).__name__ for rule in instance.rules]
+    beyond = [key for key in instance._extras if key != "rules"]
+    beyond += [type(rule).__name__ for rule in instance.rules if not _excludes_the_worthless(rule, instance)]
     if instance.objective is not None and not isinstance(method, BMHS):
         raise ValueError(f"the method {method.name!r} does not take a function; use 'auto', 'exact', 'bmhs+' or 'bmhs'")
     if beyond:
@@ -123,6 +125,13 @@ def check_covered(method: Published, instance: Instance) -> None:
             f"the method {method.name!r} is published for the 0-1 problem only, and does not cover "
             f"{', '.join(dict.fromkeys(beyond))}; use 'auto', 'exact' or 'bmhs+'"
         )
+
+
+def _excludes_the_worthless(rule: Rule, instance: Instance) -> bool:
+    """Such items are dropped before a published method starts, so it keeps the rule."""
+    if not isinstance(rule, Exclude) or instance.objective is not None:
+        return False
+    return bool((instance.values[instance._items.indices(rule.items, "Exclude")] <= 0).all())
 
 
 def _with_a_budget(options: Options, instance: Instance) -> Options:

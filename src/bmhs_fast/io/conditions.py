@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from .._model.numbers import is_sequence
 from ..rules import Conflicts, Count, Exclude, Groups, Include, Requires, Rule, Total
@@ -77,22 +79,32 @@ def keywords(
 ) -> dict[str, Any]:
     """An `Instance`'s arguments for the options that need no column, with these other rules."""
     counts = [Count(**{limit.side: limit.number}) for limit in limits if limit.column is None]
-    item, by_name = _finder(names), list[Rule]()
-    for kind, listed in ((Include, options.include), (Exclude, options.exclude)):
-        if listed is not None and len(listed := listed if is_sequence(listed) else [listed]):
-            by_name.append(kind(list(map(item, listed))))
-    for paired, pairs in ((Conflicts, options.conflicts), (Requires, options.requires)):
-        if pairs is not None and len(pairs):
-            by_name.append(paired([list(map(item, pair)) if is_sequence(pair) else pair for pair in pairs]))
-    found = {"rules": [*counts, *rules, *by_name], "minimize": options.minimize or None}
+    found = {"rules": [*counts, *rules, *item_rules(options, names)], "minimize": options.minimize or None}
     found |= {"knapsacks": options.knapsacks, "quantity": options.quantity}
     return {name: one for name, one in found.items() if one is not None and (name != "rules" or one)}
 
 
-def _finder(names: Sequence[str] | None) -> Callable[[Any], Any]:
+def item_rules(options: Options, names: Sequence[str] | None, ids: Sequence[str] = ()) -> list[Rule]:
+    """The rules of the options that list items. Text that is no item's name may be one of the `ids`."""
+    find, rules = np.frompyfunc(_finder(names, ids), 1, 1), list[Rule]()
+    for kind in (Include, Exclude, Conflicts, Requires):
+        given = getattr(options, kind.__name__.lower())
+        if given is None or (isinstance(given, Sized) and is_sequence(given) and not len(given)):
+            continue
+        rule = kind(given)
+        (references,) = rule._arguments().values()
+        if references.dtype == object:
+            has_positions, rule = rule._has_positions, kind(find(references).tolist())
+            vars(rule)["_has_positions"] = has_positions  # positions that were looked up are in no doubt
+        rules.append(rule)
+    return rules
+
+
+def _finder(names: Sequence[str] | None, ids: Sequence[str]) -> Callable[[Any], Any]:
     """A name as the instance spells it, or an index where the text is one and no name."""
     exact: set[str] = set()
     loose: dict[str, set[str]] = {}
+    by_id = {text: item for item, text in enumerate(ids)}
 
     def item(given: Any) -> Any:
         if not isinstance(given, str):
@@ -105,7 +117,7 @@ def _finder(names: Sequence[str] | None) -> Callable[[Any], Any]:
         matches = {given} if given in exact else loose.get(same(given), set())
         if len(matches) > 1:
             raise ReadError(f"{shown(given)} could be any of {', '.join(map(shown, sorted(matches)))}")
-        return next(iter(matches), int(given) if names is None and given.isdecimal() else given)
+        return next(iter(matches), int(given) if names is None and given.isdecimal() else by_id.get(given, given))
 
     return item
 

@@ -11,12 +11,13 @@ import numpy as np
 
 from ..instance import Instance
 from ._scan import scan
-from .columns import HEADER_ROWS, Row, find_header, is_header
 from .errors import ReadError
+from .header import HEADER_ROWS, Row, find_header, is_header
 from .numerals import is_numeral
 from .options import Options
 from .stream import whole_if_possible
-from .table import TOTAL, Table
+from .table import Table
+from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c", " ")
 _HEAD = 1 << 16  # characters that are enough to tell the delimiter
@@ -85,11 +86,11 @@ def _read_plain(text: str, delimiter: str, table: Table) -> Instance | None:
     targets[table.numeric] = range(len(table.numeric))
     start = sum(map(len, islice(_lines(text), table.sample[0].line - 1)))
     body = text[start:].encode(errors="replace")
-    found = scan(body, ord(delimiter), ord(mark), targets, -1 if name is None else name, TOTAL.fullmatch)
+    found = scan(body, ord(delimiter), ord(mark), targets, -1 if name is None else name, MENTIONS_TOTAL)
     if found is None:
         return None
     numbers, names = found
-    if numbers[1:].min(initial=0) < 0 or names[-1:] == ("",):
+    if numbers[1:].min(initial=0) < 0 or names[-1:] == ("",) or totals_at_the_ends(names or None, numbers):
         return None
     values, *weights = map(whole_if_possible, numbers)
     return table.instance(values, weights, None if name is None else names)

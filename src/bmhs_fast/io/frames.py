@@ -8,56 +8,79 @@ from typing import Any
 import numpy as np
 
 from .._model.frames import columns_of_frame, row_labels
-from .._model.numbers import Array, as_column
-from ..instance import Instance
-from .columns import HEADER_ROWS, Row, find_header, is_header
+from .._model.numbers import Array, as_array, as_column
+from ..instance import Instance, check_item_labels
+from .header import HEADER_ROWS, Row, find_header, is_header
+from .headings import key
 from .options import Options
 from .stream import whole_if_possible
-from .table import TOTAL, Table
+from .table import Table
+from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 FIRST_LINE = 2  # of the first row, as in a file with a header
 
 
 def read_frame(frame: Any, options: Options) -> list[Instance]:
     headings, columns = list(map(str, frame.columns)), columns_of_frame(frame)
-    index = row_labels(frame)
+    index, names = row_labels(frame), None
     if index is not None and (index.name is not None or index.dtype.kind not in "iu"):  # last, so numbers stay
+        if all(isinstance(label, str) for label in index[:HEADER_ROWS]):
+            names = len(columns)
         headings, columns = [*headings, str(index.name or "index")], [*columns, index]
+    if index is not None and index.nlevels > 1:
+        wanted = set(map(key, options.columns_named)) - set(map(key, headings))
+        levels = [level for level in index.names if key(level) in wanted]
+        headings, columns = [*headings, *map(str, levels)], [*columns, *map(index.get_level_values, levels)]
 
     def rows(stop: int | None = None) -> Iterator[Row]:
         yield Row(FIRST_LINE - 1, headings)
-        cells = [_cells(column[:stop] if stop else column) for column in columns]
+        cells = [_cells(column, stop) for column in columns]
         yield from (Row(line, row) for line, row in enumerate(zip(*cells, strict=True), FIRST_LINE))
 
     # The header is further down if the frame was read from a file with a title.
     head = [row for row in rows(HEADER_ROWS) if any(cell != "" for cell in row.cells)]
     at = find_header(head, options) or 0
     at = at if at > 0 and is_header(head[at], options) else 0
+    instance = None
     if at == 0 and len(frame) > HEADER_ROWS:
-        instance = _read_plain(columns, Table(head, options, header_at=0))
-        if instance is not None:
-            return [instance]
+        instance = _read_plain(columns, Table(head, options, header_at=0, default_name=names))
+    if instance is None:
         options.warnings.clear()
-    return [Table(rows(), options, header_at=at).read()]
+        instance = Table(rows(), options, header_at=at, default_name=names).read()
+    if index is not None and instance.rules and instance.names != tuple(map(str, index)):  # else it checked itself
+        check_item_labels({"the data frame": index}, None, instance.rules)
+    return [instance]
 
 
 def _numbers(column: Any) -> Array | None:
     """The column as an array, if it has a type of number and no gaps."""
-    array = np.asarray(column)
+    array = as_array(column)
     return as_column(array, "column") if array.dtype.kind in "iuf" and np.isfinite(array).all() else None
 
 
-def _cells(column: Any) -> list[object]:
+def _cells(column: Any, stop: int | None = None) -> list[object]:
     """As a workbook would give them: numbers, stripped text, and empty text for whatever stands for missing."""
     column = column.to_series() if hasattr(column, "to_series") else column
+    column = column if stop is None else column.head(stop)
     missing = np.asarray(column.isna() if hasattr(column, "isna") else column.is_null()).tolist()
-    cells = column.to_list()
-    if str(column.dtype).lower() == "float32":  # as typed, not as widened
-        cells = [cell if gap else float(str(np.float32(cell))) for cell, gap in zip(cells, missing, strict=True)]
-    return [
-        "" if gap or cell != cell else cell.strip() if isinstance(cell, str) else cell
-        for cell, gap in zip(cells, missing, strict=True)
-    ]
+    cells = ["" if gap else cell for cell, gap in zip(column.to_list(), missing, strict=True)]
+    if any(isinstance(cell, float) for cell in cells):  # which may have been widened from fewer bits
+        stored = as_array(column.dropna() if hasattr(column, "dropna") else column.drop_nulls()).dtype
+        if stored in (np.float16, np.float32):
+            cells = [stored.type(cell) if isinstance(cell, float) else cell for cell in cells]
+    return list(map(_plain, cells))
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, np.floating):
+        cell = float(str(cell))  # as typed, not as widened
+    elif isinstance(cell, np.integer | np.bool_):
+        cell = cell.item()
+    elif hasattr(cell, "__array__") or hasattr(cell, "tocsr"):  # it would be compared entry by entry
+        return ["an array"]
+    return "" if cell != cell else cell
 
 
 def _read_plain(columns: list[Any], table: Table) -> Instance | None:
@@ -65,9 +88,10 @@ def _read_plain(columns: list[Any], table: Table) -> Instance | None:
     numbers = [whole_if_possible(found) for at in table.numeric if (found := _numbers(columns[at])) is not None]
     if not table.is_plain or len(numbers) < len(table.numeric) or any(weights.min() < 0 for weights in numbers[1:]):
         return None
-    labels = {at: _cells(columns[at]) for at in (0, table.columns.name) if at is not None and at not in table.numeric}
-    for cells in labels.values():
-        if cells[-1] == "" or any(isinstance(cell, str) and TOTAL.fullmatch(cell) for cell in cells):
-            return None
     name = table.columns.name
-    return table.instance(numbers[0], numbers[1:], None if name is None else labels.get(name) or _cells(columns[name]))
+    labels = {at: _cells(columns[at]) for at in (0, name) if at is not None and (at == name or at not in table.numeric)}
+    for cells in labels.values():
+        if cells[-1] == "" or any(isinstance(cell, str) and MENTIONS_TOTAL(cell) for cell in cells):
+            return None
+    names = None if name is None else labels[name]
+    return None if totals_at_the_ends(names, numbers) else table.instance(numbers[0], numbers[1:], names)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _WORDS = {
     "value": "value profit benefit utility score revenue gain worth reward return payoff npv point priority "
@@ -18,6 +19,11 @@ _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()
 _LETTERS = {"v": "value", "p": "value", "w": "weight"}
 
 _COST = re.compile(r"\b(costs?|prices?|salary|wages?|kosten|preis|prix|coût|costo|precio)\b|成本|价格|價格|费用|費用")
+_LOSS = re.compile(r"\b(loss|losses|penalty|penalties|errors?|verlust|perte)\b|损失|損失")
+_LABEL = re.compile(
+    r"(?:team|club|group|category|class|type|kind|cluster|region|zone|district|department|dept|position|layer|family"
+    r"|gruppe|kategorie|équipe|groupe|equipo|grupo)(?: ?(?:id|no\.?|nr\.?|number|code|#))?|.* id"
+)
 
 # Headings of what would change the problem, if it were not ignored.
 _QUANTITY = re.compile(
@@ -38,6 +44,11 @@ def without_unit(heading: object) -> str:
     return re.split(r"[(\[]", key(heading))[0].strip()
 
 
+def spellings(headings: Iterable[object]) -> set[str]:
+    """The keys by which an option may name these columns."""
+    return {spell(heading) for heading in headings for spell in (key, without_unit)}
+
+
 def _spaced(heading: object) -> str:
     return without_unit(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", str(heading)[:200]))
 
@@ -45,6 +56,16 @@ def _spaced(heading: object) -> str:
 def suggests_cost(heading: object) -> bool:
     """What is to be minimised where no column is a value, and is the weight where no other column is one."""
     return _COST.search(_spaced(heading)) is not None
+
+
+def suggests_loss(heading: object) -> bool:
+    """What is to be minimised where no column is a value or a cost."""
+    return _LOSS.search(_spaced(heading)) is not None
+
+
+def suggests_labels(heading: object) -> bool:
+    """Whether numbers under this heading say which group an item is in, rather than how much."""
+    return _LABEL.fullmatch(_spaced(heading)) is not None
 
 
 def suggests_quantity(heading: object) -> bool:

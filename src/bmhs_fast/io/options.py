@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from .._model.frames import row_labels
 from .._model.numbers import is_sequence
 from .errors import ReadError, ReadWarning, option
+from .headings import key, spellings
 
 LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94")
 FORMATS = (*LAYOUTS, "pisinger-csv", "pabulib", "table", "csv", "tsv", "xlsx", "json")
@@ -73,7 +75,27 @@ class Options:
 
     @property
     def capacities_named(self) -> list[str]:
-        return list(self.capacity) if isinstance(self.capacity, Mapping) else []
+        if isinstance(self.capacity, Mapping):
+            return list(self.capacity)
+        labels = row_labels(self.capacity)
+        return [] if labels is None or list(labels) == list(range(len(labels))) else list(labels)
+
+    @property
+    def rule_columns(self) -> list[str]:
+        sides = (self.at_least, self.at_most, self.exactly)
+        return [str(name).partition(":")[0] for side in sides for name in side or () if key(name) != "items"]
+
+    @property
+    def columns_named(self) -> list[Column]:
+        single = [one for one in (self.value_column, self.name_column, self.quantity_column) if one is not None]
+        return [*single, *self.weights_named, *self.capacities_named, *self.rule_columns]
+
+    def under(self, headings: Sequence[object]) -> Options:
+        """With a pandas Series of capacities as a mapping, or as a list if none of its labels is a heading."""
+        if row_labels(self.capacity) is None:
+            return self
+        by_label = spellings(headings) & set(map(key, self.capacities_named))
+        return replace(self, capacity=dict(self.capacity) if by_label else list(self.capacity.to_numpy()))
 
     def capacities(self, constraints: Sequence[str]) -> list[Any]:
         """The given capacities, in the order of the constraints, which they may name."""
@@ -82,13 +104,13 @@ class Options:
             raise ReadError(f"the file gives no capacity for {listing}; give it with {option('capacity')}")
         if isinstance(self.capacity, Mapping):
             named = {str(name).strip().casefold(): number for name, number in self.capacity.items()}
-            keys = [name.strip().casefold() for name in constraints]
-            if sorted(named) != sorted(keys):
+            folded = [name.strip().casefold() for name in constraints]
+            if sorted(named) != sorted(folded):
                 raise ReadError(
                     f"capacities are given for {', '.join(map(repr, self.capacity))}, but the constraints are "
                     f"{listing}; give one for each, or choose the columns with {option('weight_columns')}"
                 )
-            return [named[key] for key in keys]
+            return [named[name] for name in folded]
         given = list(self.capacity) if is_sequence(self.capacity) else [self.capacity]
         if len(given) != len(constraints):
             raise ReadError(

@@ -11,12 +11,12 @@ from .._model.frames import is_frame, row_labels
 from .._support.checks import warn, whole
 from ..instance import Instance
 from . import prose
-from .columns import Row, is_header
 from .conditions import keywords, limits_of, refuse_columns
 from .delimited import read_delimited
 from .errors import ReadError, option, placed
 from .evidence import read_layout
 from .frames import FIRST_LINE, read_frame
+from .header import Row, is_header
 from .json_format import read_json
 from .options import Column, Options
 from .pabulib import looks_like_pabulib, read_pabulib
@@ -122,9 +122,7 @@ def read_all(path: Source | Any, **options: Unpack[ReadOptions]) -> list[Instanc
     for problem, line, category in dict.fromkeys(settings.warnings):
         warn(placed(problem, *_place(path, line)), category)
     for position, instance in enumerate(instances):
-        if instance.name is None and not is_frame(
-            path
-        ):  # still private to this function, so naming it breaks no promise
+        if instance.name is None and not is_frame(path):  # no caller has it yet, so it may still be changed
             vars(instance)["name"] = PurePath(source).name + (f"[{position}]" if len(instances) > 1 else "")
     return instances
 
@@ -195,5 +193,6 @@ def with_capacity(instance: Instance, options: Options) -> Instance:
     if len(changes.get("rules", ())) == len(instance.rules):
         changes.pop("rules", None)
     if options.capacity is not None:
-        changes["capacity"] = options.capacities(weight_headings(instance))
+        headings = weight_headings(instance)
+        changes["capacity"] = options.under(headings).capacities(headings)
     return instance.replace(**changes) if changes else instance

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
+import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
@@ -12,17 +12,13 @@ from typing import Any
 from .._model.numbers import Number
 from ..instance import Instance, check_size
 from ..rules import Rule
-from . import conditions, numerals
-from .columns import HEADER_ROWS, Columns, Row, Uncalculated, assign, find_header
+from . import conditions, doubts, numerals
+from .columns import Columns, assign
 from .errors import ReadError, option, shown
+from .header import HEADER_ROWS, Row, Uncalculated, find_header
 from .options import Options
+from .total_rows import IS_TOTAL, find_total_rows
 
-# Words added here need their stem in `_scan.may_be_total`.
-TOTAL = re.compile(
-    r"\W*(?:(?:grand|sub)[ -]?)?(?:totals?|totale|sums?|summe|gesamt(?:summe)?|somme|[合总總小][计計])"
-    r"(?: (?:of )?(?:all|items?|values?|weights?))*\W*(?:\(.*\))?",
-    re.IGNORECASE,
-)
 _UNLIMITED = ("inf", "infinite", "infinity", "unlimited", "∞")
 
 
@@ -30,9 +26,15 @@ class Table:
     """A table whose header has been found and understood. Iterating gives the rows below it, once."""
 
     def __init__(
-        self, rows: Iterable[Row], options: Options, *, trust_points: bool = True, header_at: int | None = None
+        self,
+        rows: Iterable[Row],
+        options: Options,
+        *,
+        trust_points: bool = True,
+        header_at: int | None = None,
+        default_name: int | None = None,
     ) -> None:
-        self.options, self.trust_points = options, trust_points
+        self.trust_points = trust_points
         self._rest = (row for row in rows if any(cell != "" for cell in row.cells))
         head = list(islice(self._rest, HEADER_ROWS))
         at = find_header(head, options) if header_at is None or not head else header_at
@@ -52,11 +54,25 @@ class Table:
             )
         self.header = head[at] if at >= 0 else Row(head[0].line, [""] * len(head[0].cells))
         self.sample = head[at + 1 :]
+        self.options = options.under(self.header.cells)
         self.columns: Columns
-        self.columns, self._headings_of = assign(self.header, self.sample, options)
-        self._amounts = [*self.columns.weights, *[self.columns.quantity] * (self.columns.quantity is not None)]
-        self.numeric: list[int] = [self.columns.value, *self._amounts, *self.columns.totals]  # type: ignore[list-item]
+        self.columns, headings_of = assign(self.header, self.sample, self.options, default_name)
+        self.constraints = [self.columns.headings[at] for at in self.columns.weights]
+        self.capacities = self._capacities(headings_of)
+        value, quantity = self.columns.value, self.columns.quantity
+        self._amounts = [at for at in (*self.columns.weights, quantity) if at is not None]
+        self.numeric = [at for at in (value, *self._amounts, *self.columns.totals) if at is not None]
         self.skipped: list[int] = []  # the lines of the unusable rows
+        self.items: list[Row] = []  # the rows that `read` made items of
+        self._has_total = False  # whether a row was called one
+
+    def _capacities(self, headings_of: dict[str, str]) -> list[Any] | None:
+        options = self.options
+        if not self.constraints or options.knapsacks is not None:
+            return None
+        if options.capacities_named:
+            options = replace(options, capacity={headings_of[name]: one for name, one in options.capacity.items()})
+        return list(map(self._capacity, options.capacities(self.constraints), self.columns.weights))
 
     def __iter__(self) -> Iterator[Row]:
         return chain(self.sample, self._rest)
@@ -77,41 +93,52 @@ class Table:
         rules: Sequence[Rule] = (),
         **more: Any,
     ) -> Instance:
-        options, constraints = self.options, [self.columns.headings[at] for at in self.columns.weights]
-        if options.capacities_named:
-            named = {self._headings_of[given]: number for given, number in options.capacity.items()}
-            options = replace(options, capacity=named)
-        capacities = None
-        if weights and options.knapsacks is None:
-            capacities = list(map(self._capacity, options.capacities(constraints), self.columns.weights))
         texts = None if names is None else names if isinstance(names, tuple) else tuple(map(str, names))
-        more = conditions.keywords(options, self.columns.limits, texts, rules) | more
+        more = conditions.keywords(self.options, self.columns.limits, texts, rules) | more
         rows = weights if len(weights) > 1 else next(iter(weights), None)
-        return Instance(values, rows, capacities, texts, constraint_names=constraints or None, **more)
+        return Instance(values, rows, self.capacities, texts, constraint_names=self.constraints or None, **more)
 
     def read(self) -> Instance:
         rows = [row for row in self if self._is_item(row)]
-        name = self.columns.name
         check_size(len(rows), len(self.columns.weights))
         mark = self.decimal_mark(rows)
         numbered = [(row, numbers) for row in rows if (numbers := self._numbers(row, mark)) is not None]
         if not numbered:
             raise ReadError(f"there are no {'usable ' * bool(self.skipped)}items below the header", self.header.line)
-        rows, columns = [row for row, _ in numbered], list(zip(*(numbers for _, numbers in numbered), strict=True))
+        rows, columns = [row for row, _ in numbered], zip(*(numbers for _, numbers in numbered), strict=True)
+        found: dict[int, Sequence[Number]] = dict(zip(self.numeric, columns, strict=True))
+        if totals := self._totals_to_skip(rows, found):
+            rows = [row for at, row in enumerate(rows) if at not in totals]
+            found = {key: [one for at, one in enumerate(cells) if at not in totals] for key, cells in found.items()}
+        self.items = rows
         self._warn(rows)
-        unlabelled = name is not None and len(rows) > 2 and rows[-1].cell(name) == ""
-        adds_up = unlabelled and all(
-            abs(sum(map(float, c)) - 2 * float(c[-1])) <= 1e-9 * abs(float(c[-1])) for c in columns
-        )
-        if adds_up and not self._keeps_total(rows[-1], "a row without a name that adds up the others"):
-            rows, columns = rows[:-1], [column[:-1] for column in columns]
-        found, quantity = dict(zip(self.numeric, columns, strict=True)), self.columns.quantity
-        more = {} if quantity is None else {"quantity": found[quantity]}
-        names, weights = (
-            None if name is None else [row.cell(name) for row in rows],
+        value, name, quantity = self.columns.value, self.columns.name, self.columns.quantity
+        return self.instance(
+            [1] * len(rows) if value is None else found[value],
             [found[at] for at in self.columns.weights],
+            None if name is None else [row.cell(name) for row in rows],
+            self._rules(rows, found),
+            **({} if quantity is None else {"quantity": found[quantity]}),
         )
-        return self.instance(columns[0], weights, names, self._rules(rows, found), **more)
+
+    def _totals_to_skip(self, rows: list[Row], numbers: dict[int, Sequence[Number]]) -> set[int]:
+        """The positions of the rows that add up others, whatever they are called."""
+        if self.options.total_row == "keep":
+            return set()
+        name, skipped = self.columns.name, set()
+        texts = [at for at in (name, *range(len(self.header.cells))) if at is not None and at not in numbers]
+        labels = [next((cell for at in texts if (cell := row.cell(at)) != ""), "") for row in rows] if texts else None
+        amounts = [cells for at, cells in numbers.items() if at != self.columns.quantity]
+        for at, certain, reason in find_total_rows(labels, amounts):
+            what = f"the row {shown(labels[at])}" if labels and labels[at] != "" else "a row without a name"
+            if not certain and self._has_total:
+                continue
+            if not certain and self.options.total_row is None:
+                problem = f"{what} {reason}, but is taken as an item"
+                self.options.warn(f"{problem}; settle it with {option('total_row', 'skip', 'keep')}", rows[at].line)
+            elif not self._keeps_total(rows[at], f"{what}, which {reason},"):
+                skipped.add(at)
+        return skipped
 
     def _rules(self, rows: list[Row], numbers: dict[int, Any]) -> list[Rule]:
         rules: list[Rule] = []
@@ -119,8 +146,14 @@ class Table:
             heading, limits = self.columns.headings[at], [limit for limit in self.columns.limits if limit.column == at]
             if at in self.columns.totals:
                 rules += conditions.total_rules(heading, numbers[at], limits)
+                problems = [doubts.numbers_as_labels(heading, numbers[at], limit) for limit in limits]
             else:
-                rules.append(conditions.groups_rule(heading, [row.cell(at) for row in rows], limits))
+                rules.append(groups := conditions.groups_rule(heading, [row.cell(at) for row in rows], limits))
+                problems = [
+                    check(heading, groups.labels) for check in (doubts.lists_of_labels, doubts.labels_given_once)
+                ]
+            for problem in filter(None, problems):
+                self.options.warn(problem, self.header.line)
         return rules
 
     def _is_item(self, row: Row) -> bool:
@@ -135,7 +168,8 @@ class Table:
             return False
         name = self.columns.name
         for label in (next(cell for cell in row.cells if cell != ""), "" if name is None else row.cell(name)):
-            if isinstance(label, str) and len(label) < 60 and TOTAL.fullmatch(label):
+            if isinstance(label, str) and len(label) < 60 and IS_TOTAL(label):
+                self._has_total = True
                 if not self._keeps_total(row, f"the row {shown(label)}"):
                     return False
                 break
@@ -153,9 +187,9 @@ class Table:
                 return False
         return True
 
-    def _skip(self, row: Row, problem: str) -> None:
+    def _skip(self, row: Row, problem: str, advice: str = "") -> None:
         if not self.options.skip_unusable:
-            raise ReadError(f"{problem}; {option('skip_unusable')} skips such rows and counts them", row.line)
+            raise ReadError(f"{problem}; {option('skip_unusable')} skips such rows and counts them{advice}", row.line)
         self.skipped.append(row.line)
 
     def _keeps_total(self, row: Row, what: str) -> bool:
@@ -182,12 +216,21 @@ class Table:
                     raise
                 self._skip(row, error.problem)
                 return None
-            if at in self._amounts and (numbers[-1] < 0 or (at == self.columns.quantity and numbers[-1] % 1)):
-                self._skip(
-                    row, f"the {shown(heading)} {numbers[-1]} is {'negative' if numbers[-1] < 0 else 'not whole'}"
-                )
+            if at in self._amounts and numbers[-1] < 0:
+                self._skip(row, f"the {shown(heading)} {numbers[-1]} is negative", self._advice_on_negative(at))
+                return None
+            if at == self.columns.quantity and numbers[-1] % 1:
+                self._skip(row, f"the {shown(heading)} {numbers[-1]} is not whole")
                 return None
         return numbers
+
+    def _advice_on_negative(self, at: int) -> str:
+        if self.capacities is None or at not in self.columns.weights:
+            return ""
+        limit = shlex.quote(f"{self.columns.headings[at]}={self.capacities[self.columns.weights.index(at)]}")
+        return (
+            f", but if the number is meant, as for an inflow, use {option('at_most', limit)} in place of that capacity"
+        )
 
     def _warn(self, rows: list[Row]) -> None:
         if count := len(self.skipped):

@@ -13,8 +13,8 @@ from typing import Any
 
 from .._support.extras import require
 from ..instance import Instance
-from .columns import HEADER_ROWS, Row, Uncalculated, is_header
 from .errors import ReadError, option, shown
+from .header import HEADER_ROWS, Row, Uncalculated, is_header
 from .options import Options
 from .source import check_bytes
 from .table import Table
@@ -36,16 +36,25 @@ def _damage_reported() -> Iterator[None]:
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # What libraries that write formulas but cannot calculate them leave in the file, beside values of 0.
 _STALE = re.compile(rb"""\b(?:fullCalcOnLoad=["'](?:1|true)|calcCompleted=["'](?:0|false))""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]*?\bref=["']([$A-Z]+[$0-9]+:[$A-Z]+[$0-9]+)["']""")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?row\s(?=[^>]*?\bhidden=["'](?:1|true))[^>]*?\br=["']([0-9]+)["']""")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')  # the parts of a number format that are only shown
+# Other documents that are zip archives, by a part that only they have.
+_OTHER_KINDS = {
+    "content.xml": "an OpenDocument file, such as .ods",
+    "xl/workbook.bin": "a binary workbook (.xlsb)",
+    "Index/Document.iwa": "a document of Apple Numbers",
+}
 
 
-def _mentions(archive: zipfile.ZipFile, pattern: re.Pattern[bytes], parts: str) -> bool:
+def _matches(archive: zipfile.ZipFile, pattern: re.Pattern[bytes], parts: str) -> Iterator[re.Match[bytes]]:
+    """Within the tags of some parts' XML, which openpyxl does not report while it streams."""
     for name in filter(re.compile(parts).fullmatch, archive.namelist()):
         with archive.open(name) as part:
-            text = b""
+            rest = b""
             while block := part.read(1 << 22):
-                if pattern.search(text := text[-40:] + block):
-                    return True
-    return False
+                text, end, rest = (rest + block).rpartition(b">")
+                yield from pattern.finditer(text + end)
 
 
 def _cells(sheet: Any) -> Iterator[tuple[int, Any]]:
@@ -95,6 +104,10 @@ def _padded(rows: list[Row]) -> list[Row]:
 
 
 def read_workbook(data: bytes, options: Options) -> list[Instance]:
+    with _damage_reported():
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    for part in _OTHER_KINDS.keys() & archive.namelist():
+        raise ReadError(f"this is {_OTHER_KINDS[part]}; save it as xlsx or CSV")
     openpyxl = require("openpyxl", "xlsx", "reading a workbook")
     with warnings.catch_warnings(), ExitStack() as stack:
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
@@ -104,26 +117,50 @@ def read_workbook(data: bytes, options: Options) -> list[Instance]:
                 book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
             return stack.enter_context(closing(book))
 
-        with _damage_reported(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with _damage_reported():
             check_bytes(sum(entry.file_size for entry in archive.infolist()), "the unpacked workbook")
-            has_formulas = _mentions(archive, _FORMULA, r".*sheets/[^/]+")
-            stale = has_formulas and _mentions(archive, _STALE, r".*(sheets/[^/]+|workbook[^/]*\.xml)")
+            has_formulas = any(_matches(archive, _FORMULA, r".*sheets/[^/]+"))
+            stale = has_formulas and any(_matches(archive, _STALE, r".*(sheets/[^/]+|workbook[^/]*\.xml)"))
         sheet = _choose_sheet(load(values=True).worksheets, options)
+        with _damage_reported():
+            own_part = re.escape(sheet._worksheet_path)
+            merged = [openpyxl.utils.range_boundaries(one[1].decode()) for one in _matches(archive, _MERGED, own_part)]
+            hidden = {int(one[1]) for one in _matches(archive, _HIDDEN, own_part)}
         formulas = _formulas(load(values=False)[sheet.title]) if has_formulas else ()
-        table = Table(_padded(list(_rows(sheet, formulas, stale))), options)
+        rows = _padded(list(_rows(sheet, formulas, stale)))
+        table = Table(rows, options)
+        _fill_merged_labels(rows, merged, table)
         _warn_of_percent_formats(sheet, table)
-        return [table.read()]
+        instance = table.read()
+    if lines := [row.line for row in table.items if row.line in hidden]:
+        problem = f"hidden rows, {len(lines):,} from this one on, are read like the others"
+        options.warn(f"{problem}; to leave them out, copy the visible rows to a new sheet", lines[0])
+    return [instance]
+
+
+def _fill_merged_labels(rows: list[Row], merged: list[tuple[int, int, int, int]], table: Table) -> None:
+    """The file has a merged cell's text in its first row only. A number is not repeated: it may be the rows' sum."""
+    by_line: dict[int, Any] = {row.line: row.cells for row in rows if any(cell != "" for cell in row.cells)}
+    for left, top, right, bottom in merged:
+        if top > table.header.line and top in by_line and left <= len(by_line[top]):
+            columns = set(range(left - 1, min(right, len(by_line[top])))) - set(table.numeric)
+            for line, at in product(range(top, min(bottom, rows[-1].line) + 1), columns):
+                if line in by_line:
+                    by_line[line][at] = by_line[top][left - 1]
 
 
 def _warn_of_percent_formats(sheet: Any, table: Table) -> None:
-    """A cell that shows 6% holds 0.06, which matters where a capacity must be in the same unit."""
-    for line, cells in islice(_cells(sheet), table.header.line, table.header.line + 1):
-        for at in table.columns.weights:
+    """A cell that shows 6% holds 0.06, which matters where a limit must be in the same unit."""
+    limited = {*table.columns.weights, *table.columns.totals}
+    for line, cells in islice(_cells(sheet), table.header.line, table.header.line + HEADER_ROWS):
+        for at in sorted(limited):
             with _damage_reported():
-                is_fraction = at < len(cells) and cells[at].data_type == "n" and "%" in (cells[at].number_format or "")
+                is_number = at < len(cells) and cells[at].data_type == "n" and cells[at].value is not None
+                is_fraction = is_number and "%" in _LITERAL.sub("", cells[at].number_format or "")
             if is_fraction:
                 problem = f"the column {shown(table.columns.headings[at])} shows percentages but holds fractions"
-                table.options.warn(f"{problem}: 50% is 0.5, and the capacity is taken in that unit", line)
+                table.options.warn(f"{problem}: 50% is 0.5, and its limit is taken in that unit", line)
+                limited.remove(at)
 
 
 def _choose_sheet(sheets: list[Any], options: Options) -> Any:

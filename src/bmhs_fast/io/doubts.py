@@ -1,0 +1,54 @@
+"""Signs that a column which a rule names does not mean what the rule takes it to. Each gives a warning, or None."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from .conditions import EVERY_LABEL, Limit, same
+from .errors import shown
+from .headings import role, suggests_labels
+
+
+def numbers_as_labels(heading: str, amounts: Sequence[Any], limit: Limit) -> str | None:
+    """Team numbers, say, which a limit on the column would add up."""
+    distinct = set(amounts)
+    if any(number % 1 or number < 0 for number in distinct) or max(distinct) <= 1:  # adding up 0 and 1 is counting
+        return None
+    if not suggests_labels(heading):
+        repeated = len(distinct) < len(amounts) and role(heading) in (None, "name")
+        numbered = min(distinct) <= 1 and max(distinct) - min(distinct) + 1 == len(distinct)
+        if not (repeated and 0 < limit.number <= (max(distinct) if numbered else min(distinct) - 1)):
+            return None
+    return (
+        f"the numbers in column {shown(heading)} are added up, but look like labels; to count the items with each, "
+        f"give the limit as {heading}:{EVERY_LABEL}={limit.number}"
+    )
+
+
+def lists_of_labels(heading: str, labels: Sequence[str | None]) -> str | None:
+    """A part that also stands alone or in another place, unlike the country in "Lyon, France"."""
+    parts = {label: re.split(r"[/,;|]", same(label)) for label in dict.fromkeys(labels) if label is not None}
+    places: dict[str, set[int | None]] = {}
+    for listed in parts.values():
+        for place, part in enumerate(listed):
+            places.setdefault(part, set()).add(place if len(listed) > 1 else None)
+    for label, listed in parts.items():
+        if len(listed) > 1 and any(len(places[part]) > 1 and not part.isdecimal() for part in listed):
+            return (
+                f"{shown(label)} in column {shown(heading)} looks like a list of labels, but counts as one label of "
+                "its own"
+            )
+    return None
+
+
+def labels_given_once(heading: str, labels: Sequence[str | None]) -> str | None:
+    """What is left of merged cells in a CSV file or a data frame."""
+    given = [label for label in labels if label is not None]
+    if labels[0] is None or len(given) == len(labels) or len(set(given)) < len(given):
+        return None
+    return (
+        f"each label in column {shown(heading)} occurs once, and the items with an empty cell are in no group; if a "
+        "label also holds for the rows below it, fill it in there"
+    )

@@ -1,0 +1,82 @@
+"""A table's rows, and which of them is the header."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .errors import ReadError
+from .headings import key, role, spellings, suggests_cost, suggests_loss
+from .numerals import is_numeral
+from .options import Options
+
+HEADER_ROWS = 200  # how far down a header is looked for
+
+
+@dataclass(frozen=True)
+class Uncalculated:
+    """A workbook's formula whose value is not in the file. It is an error only if it is needed."""
+
+    cell: str
+
+    def error(self, line: int) -> ReadError:
+        return ReadError(
+            f"the formula in cell {self.cell} has not been calculated; open the workbook in a spreadsheet program, "
+            "recalculate it and save it",
+            line,
+        )
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[object]
+
+    def cell(self, column: int) -> object:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def is_header(row: Row, options: Options) -> bool:
+    return _has_value_and_weight(row, options) or _has_the_named_columns(row, options)
+
+
+def _words(row: Row) -> list[str]:
+    return [cell for cell in row.cells[:1000] if isinstance(cell, str) and not cell.isdigit()]
+
+
+def _has_value(words: list[str], options: Options) -> bool:
+    if "value" in map(role, words) or key(options.value_column) in spellings(words):
+        return True
+    return options.minimize and any(suggests_cost(word) or suggests_loss(word) for word in words)
+
+
+def _has_value_and_weight(row: Row, options: Options) -> bool:
+    words = _words(row)
+    limited = [*options.weights_named, *options.capacities_named, *options.rule_columns]
+    return _has_value(words, options) and (
+        "weight" in map(role, words) or any(map(suggests_cost, words)) or bool(spellings(words) & {*map(key, limited)})
+    )
+
+
+def _has_the_named_columns(row: Row, options: Options) -> bool:
+    """For a table whose headings are years, or that needs no value."""
+    # A number that could be a column's is no heading to look for.
+    named = {key(name) for name in options.columns_named if not str(name).isdecimal() or int(name) > len(row.cells)}
+    return bool(named) and named <= spellings(row.cells[:1000])
+
+
+def _has_value_for_rules(row: Row, options: Options) -> bool:
+    has_rules = bool(options.at_least or options.at_most or options.exactly)
+    return has_rules and not options.has_limit and _has_value(_words(row), options)
+
+
+def find_header(rows: Sequence[Row], options: Options) -> int | None:
+    """Which of the first rows is the header; -1 if the table starts without one; None if there is no table."""
+    for fits in (_has_value_and_weight, _has_the_named_columns, _has_value_for_rules):
+        for at, row in enumerate(rows):
+            if fits(row, options):
+                # A title such as "Values, weights" is followed by the real header.
+                below = rows[at + 1 : at + 2]
+                if not (below and fits(below[0], options) and not any(map(is_numeral, below[0].cells))):
+                    return at
+    return next((at - 1 for at, row in enumerate(rows) if sum(map(is_numeral, row.cells)) >= 2), None)
