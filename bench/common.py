@@ -3,12 +3,16 @@
 import argparse
 import csv
 import platform
+import re
 import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 import bmhs_fast as bf
+
+T = TypeVar("T")
 
 
 def arguments(description: str | None, *, instances: bool = True) -> argparse.ArgumentParser:
@@ -38,6 +42,17 @@ def medians(*works: Callable[[], object], budget: float = 0.3, least: int = 3) -
     while len(rounds) < least or time.perf_counter() < until:
         rounds.append([seconds(work) for work in works])
     return [statistics.median(times) for times in zip(*rounds, strict=True)]
+
+
+def peak_megabytes(work: Callable[[], T]) -> tuple[T, float]:
+    """What the work returns, and how far it raises the process's resident memory. Linux only."""
+
+    def megabytes(field: str) -> float:
+        return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = megabytes("VmRSS")
+    return work(), megabytes("VmHWM") - before
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

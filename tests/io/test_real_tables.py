@@ -91,6 +91,8 @@ def test_labels_that_list_others():
 def test_what_is_left_of_merged_cells():
     with pytest.warns(bf.ReadWarning, match="each label in column 'club' occurs once"):
         read(CREW.format("club", "Red", "", "Blue", ""), capacity=12, at_most={"club": 1})
+    with pytest.warns(bf.ReadWarning, match="'club' is empty"):
+        read(CREW.format("club", "", "", "", ""), capacity=12, at_most={"club": 1})
 
 
 def test_years_as_headings(library):

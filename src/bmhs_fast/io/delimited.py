@@ -79,7 +79,7 @@ def _read_plain(text: str, delimiter: str, table: Table) -> Instance | None:
     """Read a long table quickly. Returns None at anything irregular, for `Table.read` to deal with."""
     columns, name = table.columns, table.columns.name
     distinct = len({name, *table.numeric}) == 1 + len(table.numeric)
-    if not (table.sample and table.is_plain and distinct and delimiter.isascii() and delimiter != " "):
+    if not (table.is_plain and distinct and delimiter.isascii() and delimiter != " "):
         return None
     mark = table.decimal_mark(table.sample) or ("." if table.trust_points else "\0")
     targets = np.full(len(columns.headings), -1, np.intp)

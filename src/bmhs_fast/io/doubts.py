@@ -44,8 +44,10 @@ def lists_of_labels(heading: str, labels: Sequence[str | None]) -> str | None:
 
 
 def labels_given_once(heading: str, labels: Sequence[str | None]) -> str | None:
-    """What is left of merged cells in a CSV file or a data frame."""
+    """What is left of merged cells in a CSV file or a data frame; or no label at all."""
     given = [label for label in labels if label is not None]
+    if not given:
+        return f"the column {shown(heading)} is empty, so its limit applies to no item"
     if labels[0] is None or len(given) == len(labels) or len(set(given)) < len(given):
         return None
     return (

@@ -30,6 +30,10 @@ def _grammar(mark: str, separator: str) -> re.Pattern[str]:
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
+def _whole_if_it_is(number: float) -> float:
+    return int(number) if number == int(number) and abs(number) < 2**53 else number
+
+
 def _readings(cell: str) -> dict[str, Number]:
     """What the cell means for each decimal mark under which it is a number."""
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)
@@ -47,7 +51,7 @@ def _readings(cell: str) -> dict[str, Number]:
         if not fraction and not found["exponent"]:
             readings[mark] = int(sign + whole)
         elif math.isfinite(float(spelled)):
-            readings[mark] = float(spelled)
+            readings[mark] = _whole_if_it_is(float(spelled))
         else:
             readings[mark] = Decimal(spelled)
     return readings
@@ -72,7 +76,7 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 def parse(cell: object, mark: str | None, where: str, line: int | None, *, trust_points: bool = True) -> Number:
     """One cell's number. Without a known mark 1,234 is ambiguous, and so is 1.234 unless `trust_points`."""
     if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < math.inf:
-        return int(cell) if cell == int(cell) and abs(cell) < 2**53 else cell
+        return _whole_if_it_is(cell)
     if isinstance(cell, Decimal) and cell.is_finite():
         return cell
     if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 400:

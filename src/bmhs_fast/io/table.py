@@ -54,6 +54,8 @@ class Table:
             )
         self.header = head[at] if at >= 0 else Row(head[0].line, [""] * len(head[0].cells))
         self.sample = head[at + 1 :]
+        if not self.sample:
+            raise ReadError("there are no items below the header", self.header.line)
         self.options = options.under(self.header.cells)
         self.columns: Columns
         self.columns, headings_of = assign(self.header, self.sample, self.options, default_name)
