@@ -5,6 +5,7 @@ BMHS_FAST_ABI3=0 builds against the full C API instead of the stable ABI.
 """
 
 import os
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -29,6 +30,8 @@ class BuildKernels(build_ext):
         if self.compiler.compiler_type != "msvc":
             # Fused multiply-adds would round differently from one processor to the next.
             flags = ["-ffp-contract=off", "-fno-trapping-math"]
+            if sys.platform == "linux":  # small problems are mostly calls into the interpreter
+                flags.append("-fno-plt")
             sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
             # Python's own -fwrapv would hide signed overflow from UBSan.
             flags += ["-O1", "-g1", "-fno-wrapv", *sanitizers] if CHECKED else ["-O3", "-g0"]

@@ -8,8 +8,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import bmhs_fast as bf
-from bmhs_fast._run.options import Options
-from bmhs_fast._run.state import Run
+from bmhs_fast._run.state import Run, Settings
 from bmhs_fast._run.watch import Watch
 
 
@@ -102,7 +101,7 @@ def problems(draw, numbers=None, most_items=10, constraints=(1, 1, 1, 2, 3, 5, 3
 
 def kernel(kind, instance, method, *, seed=0, budget=1000, initial=None):
     """A search kernel by itself, for tests of single operators."""
-    return kind(instance._problem, method, seed, budget, initial, Watch(math.inf, 2**63 - 1))
+    return kind(instance.formulation, method, seed, budget, initial, Watch(math.inf, 2**63 - 1))
 
 
 def roomy(n, seed=0):
@@ -124,7 +123,7 @@ def z_scores(hits, trials, chances):
 
 
 def new_run(instance):
-    return Run(instance._problem, instance._problem.units, Options(bf.Exact()))
+    return Run(instance.formulation, instance.formulation.units, Settings(bf.Exact()))
 
 
 def check_instance(result, instance, optimum):

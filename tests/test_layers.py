@@ -68,10 +68,10 @@ def test_imports_keep_to_the_layers():
 @pytest.mark.parametrize(
     ("file", "line", "complaint"),
     [
-        ("_model/problem.py", "from ..instance import Instance", "from above"),
+        ("_model/merging.py", "from ..instance import Instance", "from above"),
         ("_lp/simplex.pyx", "from bmhs_fast._single.frontier cimport (\n    State,\n)", "from above"),
         ("_support/heap.pxd", "cimport bmhs_fast._core", "from above"),
-        ("_single/prover.py", "from .._plus import ensemble", "the engine"),
+        ("_single/prover.pyi", "from .._plus import ensemble", "the engine"),
         ("_several/prover.py", "from ..instance import Instance", "the engine"),
         ("comparisons.py", "def late():\n    from . import methods", "a circle"),
     ],

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._model.numbers import Integers
 from ._support.checks import real, whole
 from ._support.draws import Draws
+from ._support.types import Integers
 from .families import FAMILIES as FAMILIES
 from .instance import MAX_ITEMS, Instance, check_size
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ._model.weights import check_size
+from ._input.weights import check_size
 from ._support.draws import Draws
 from .rules import Conflicts, Groups, Requires, Total
 

@@ -11,6 +11,7 @@ from ._support.parameters import Method as Method
 from ._support.parameters import Published as Published
 from ._support.parameters import count_field, rate_field, real_field
 
+DEFAULT_ITERATIONS = 50_000  # of a published method, and evaluations of a function
 SCHEDULES = ("eq3", "eq4", "eq5", "eq6", "eq7", "eq8", "eq9", "eq9-falling")
 
 
@@ -118,8 +119,10 @@ METHODS = ("auto", "bmhs", "bmhs+", "exact", "hs", "nghs", "abhs", "dbpso", "cro
 
 @cache
 def _defaults(name: str) -> Method:
+    if name.lower() not in METHODS:
+        raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
     for kind in (Auto, BMHS, BMHSPlus, Exact):
-        if kind.name == name:
+        if kind.name == name.lower():
             return kind()
     from . import comparisons  # late: making seven more dataclasses would slow every import
 
@@ -130,9 +133,7 @@ def _defaults(name: str) -> Method:
 def resolve(method: str | Method) -> Method:
     """The parameters that a name stands for."""
     if isinstance(method, str):
-        if method.lower() not in METHODS:
-            raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
-        return _defaults(method.lower())
+        return _defaults(method)
     if not isinstance(method, Method) or not hasattr(method, "name"):
         raise TypeError(f"method must be a name or parameters such as BMHS(), not {method!r:.60}")
     return method

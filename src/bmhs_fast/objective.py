@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from ._model.signature import Signature, is_compiled, signature_of
+from ._input.signature import Signature, is_compiled, signature_of
 from ._support.checks import whole
 
 
@@ -44,22 +44,22 @@ class Objective:
             raise TypeError(f"vectorized must be True or False, not {self.vectorized!r:.40}")
         if not isinstance(self.nogil, bool | None):
             raise TypeError(f"nogil must be True, False or None, not {self.nogil!r:.40}")
-        if self._signature is not None and self.vectorized:
+        if self.signature is not None and self.vectorized:
             raise ValueError("a compiled function takes one selection at a time, so it cannot be vectorized")
         if self.items is not None:
             object.__setattr__(self, "items", whole(self.items, "items", 0))
 
     @property
-    def _signature(self) -> Signature | None:
+    def signature(self) -> Signature | None:
         return signature_of(self.function) if is_compiled(self.function) else None
 
     @property
-    def _needs_gil(self) -> bool:
-        signature = self._signature
+    def needs_gil(self) -> bool:
+        signature = self.signature
         return signature is None or (signature.may_use_python if self.nogil is None else not self.nogil)
 
     @property
-    def _label(self) -> str:
+    def label(self) -> str:
         inner = getattr(self.function, "func", self.function)  # of a `functools.partial`
         return self.name or getattr(inner, "__qualname__", type(inner).__qualname__)
 

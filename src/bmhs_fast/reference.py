@@ -15,13 +15,14 @@ from typing import Any
 
 import numpy as np
 
+from ._call.course import as_instance, find_best
+from ._call.progress import Callback
+from ._call.settings import checked_settings
 from ._lp.prices import relax
-from ._model.numbers import Number
 from ._model.problem import Problem
-from ._run.call import as_instance, conduct
-from ._run.options import Callback, checked_options
 from ._run.state import Run
 from ._support.checks import affordable
+from ._support.types import Number
 from .methods import BMHS, Method
 from .result import Result
 
@@ -153,24 +154,26 @@ def solve(
     progress: bool = False,
 ) -> Result:
     """Like `bmhs_fast.solve`, with ``"bmhs"`` as the only method."""
-    options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress)
-    if not isinstance(options.method, BMHS):
-        raise ValueError(f"the reference has only the method 'bmhs', not {options.method.name!r}")
-    instance = as_instance(values, weights, capacity)
+    settings = checked_settings(method, seed, iterations, time_limit, target, workers)
+    if not isinstance(settings.method, BMHS):
+        raise ValueError(f"the reference has only the method 'bmhs', not {settings.method.name!r}")
+    instance = as_instance(values, weights, capacity, None, None, None, None)
     if instance.objective is not None:
         raise ValueError("the reference takes items with values, not a function")
-    return conduct(partial(_search, options.method), instance, options)
+    return find_best(instance, settings, initial, callback, progress, partial(_search, settings.method))
 
 
 def _search(method: BMHS, run: Run[Problem]) -> None:
-    problem, watch, options, budget = run.problem, run.watch, run.options, run.options.iterations
+    problem, watch, settings, budget = run.problem, run.watch, run.settings, run.settings.iterations
+    if not problem.n:
+        return
     affordable(method.hms * (8 * problem.n + 100), f"hms={method.hms:,} on {problem.n:,} items")
     relax(run)
 
     def rate(k: int) -> float:
         if budget is not None:
             return pitch_adjustment_rate(method, k, budget)
-        share = min(1.0, 1 - watch.remaining / (options.time_limit or 1))
+        share = min(1.0, 1 - watch.remaining / (settings.time_limit or 1))
         return pitch_adjustment_rate(method, 1 + share * (_TIMED_STEPS - 1), _TIMED_STEPS)
 
     steps = bmhs(
@@ -179,8 +182,8 @@ def _search(method: BMHS, run: Run[Problem]) -> None:
         problem.capacity.tolist(),
         method,
         rate,
-        Random(options.seed),
-        None if options.initial is None else options.initial.tolist(),
+        Random(settings.seed),
+        None if run.initial is None else run.initial.tolist(),
     )
     for k, best, value in itertools.islice(steps, None if budget is None else min(method.hms + budget, 2**62)):
         watch.iterations = k

@@ -11,12 +11,14 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ._model.numbers import Array, Integers, Number, Selection, whole_sum
-from ._model.placement import contents, placement
+from ._model.placement import contents
+from ._model.placement import placement as as_placement
+from ._support.types import Array, Integers, Number, Selection
 
 FORMAT_VERSION = 3  # each result is written in the earliest version that can hold it
 MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
 _MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
+DISPLAY_NAMES = "_names"  # where a solver puts the instance's names for its items and constraints
 _SHOWN = 20  # items in a notebook
 
 
@@ -59,11 +61,11 @@ class _ListedCopies:
     """The default of `Result.knapsacks`, which is only made when it is asked for: there may be billions of copies."""
 
     def __get__(self, result: Result | None, _: type) -> Any:
-        if result is None or "_placement" not in vars(result) or result._placement is None:
+        if result is None or "placement" not in vars(result) or result.placement is None:
             return None
-        if (copies := whole_sum(result._placement[0][2])) > MOST_LISTED:
+        if (copies := sum(result.placement[0][2].tolist())) > MOST_LISTED:
             raise ValueError(f"{copies:,} copies are more than the {MOST_LISTED:,} that knapsacks lists; use contents")
-        listed = vars(result)["knapsacks"] = tuple(np.repeat(*one) for one in contents(*result._placement))
+        listed = vars(result)["knapsacks"] = tuple(np.repeat(*one) for one in contents(*result.placement))
         return listed
 
 
@@ -143,29 +145,26 @@ class Result:
     counts: Array = _OneOfEach()  # type: ignore[assignment]
     knapsacks: tuple[Array, ...] | None = _ListedCopies()  # type: ignore[assignment]
 
-    # The instance's names for its items and constraints, for display only. A solver sets it on each result.
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
 
     def __post_init__(self) -> None:
         if self.counts is None:
             del vars(self)["counts"]
 
-    def _place(self, placed: Integers, knapsacks: int) -> None:
-        """For a solver, in place of passing `knapsacks`."""
-        del vars(self)["knapsacks"]
-        vars(self)["_placement"] = placed, knapsacks
-
     @cached_property
-    def _placement(self) -> tuple[Integers, int] | None:
-        """With the number of knapsacks. This derives it for a result that was made, or pickled, with the lists."""
+    def placement(self) -> tuple[Integers, int] | None:
+        """Rows of knapsacks, items and copies, and the number of knapsacks.
+
+        A solver sets it; this derives it for a result that was made, or pickled, with the lists.
+        """
         if (lists := vars(self).get("knapsacks")) is None:
             return None
         numbers = np.repeat(np.arange(len(lists)), [len(items) for items in lists])
-        return placement(numbers, np.concatenate(lists), 1), len(lists)
+        return as_placement(numbers, np.concatenate(lists), 1), len(lists)
 
     @property
     def contents(self) -> tuple[dict[int, int], ...] | None:
-        return self._placement and tuple(dict(one.T.tolist()) for one in contents(*self._placement))
+        return self.placement and tuple(dict(one.T.tolist()) for one in contents(*self.placement))
 
     def to_dict(self) -> dict[str, Any]:
         """All fields and a `format_version`, in types that `json.dumps` accepts.
@@ -181,8 +180,8 @@ class Result:
         entries |= {key: finite(entries[key]) for key in ("value", "bound")}
         entries["history"] = [[iteration, finite(value)] for iteration, value in entries["history"]]
         entries["counts"] = plain(self.counts)
-        if self._placement and whole_sum(self._placement[0][2] - 1) > _MOST_REPEATS:
-            return entries | {"format_version": 3, "contents": [one.T.tolist() for one in contents(*self._placement)]}
+        if self.placement and sum((self.placement[0][2] - 1).tolist()) > _MOST_REPEATS:
+            return entries | {"format_version": 3, "contents": [one.T.tolist() for one in contents(*self.placement)]}
         return entries | {"format_version": 2, "knapsacks": plain(self.knapsacks)}
 
     def __eq__(self, other: object) -> bool:
@@ -212,7 +211,7 @@ class Result:
             ]
             return ", ".join(texts + [f"and {len(items) - _SHOWN:,} more"] * (len(items) > _SHOWN))
 
-        inside = [listing(*one) for one in contents(*self._placement)[:_SHOWN]] if self._placement else []
+        inside = [listing(*one) for one in contents(*self.placement)[:_SHOWN]] if self.placement else []
         headings = constraints or ["weight" if len(loads) == 1 else f"weight {k + 1}" for k in range(len(loads))]
         rows = [
             ("value", f"{self.value} (optimal)" if self.optimal else self.value),

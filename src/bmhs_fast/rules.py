@@ -5,16 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass, fields
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ._model.blocks import Block, dense_row, single_row
-from ._model.frames import row_labels
-from ._model.items import Items, as_labels, as_references, has_integers
-from ._model.numbers import Array, Integers, Number, as_column, as_number, is_within, weighted_total
+from ._input.column import Column, column_of, read_column, total_of
+from ._input.frames import row_labels
+from ._input.groups import numbered_labels
+from ._input.items import Items, as_references, has_integers
+from ._input.numbers import as_number
+from ._input.rows import Rows, counting_rows, dense_row
 from ._support.checks import warn
+from ._support.types import Array, Integers, Number
 
 _SIDES = ("at_least", "at_most", "exactly")
 _LISTED = 6  # entries of a rule that a message spells out
@@ -24,49 +26,46 @@ _LISTED = 6  # entries of a rule that a message spells out
 class Rule:
     """The base of all rules."""
 
-    _index: ClassVar[Any] = None  # of the pandas column that the rule was made from
-    _has_positions: ClassVar[bool] = False  # whether the caller gave items as integers, which might be meant as labels
+    item_labels: ClassVar[Any] = None  # of the pandas column that the rule was made from
+    has_positions: ClassVar[bool] = False  # whether the caller gave items as integers, which might be meant as labels
 
-    def _arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Any]:
         return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
-        mine, theirs = self._arguments(), other._arguments()
+        mine, theirs = self.arguments(), other.arguments()
         return mine.keys() == theirs.keys() and all(
             np.array_equal(one, theirs[key]) if isinstance(one, np.ndarray) else one == theirs[key]
             for key, one in mine.items()
         )
 
     def __hash__(self) -> int:
-        return hash((type(self), *self._arguments()))
+        return hash((type(self), *self.arguments()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (type(self), self._arguments())
+        return _restore, (type(self), self.arguments())
 
     def __repr__(self) -> str:
         arguments = (
             _abridged(one) if isinstance(one, np.ndarray | tuple) else f"{key}={one!r}"
-            for key, one in self._arguments().items()
+            for key, one in self.arguments().items()
         )
         return f"{type(self).__name__}({', '.join(arguments)})"
 
-    def _check_mask(self, items: Items) -> None:
-        """Refuse a mask for other items than these, and warn of integers that look like one."""
-
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
         """The rule as rows, once it has been checked against these items."""
         raise NotImplementedError
 
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
-        """Whether so many copies of each item keep the rule; and a heading and a text that say how it stands."""
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        """A heading, and a text that says how the rule stands with so many copies of each item."""
         raise NotImplementedError
 
 
 def _restore(kind: type[Rule], arguments: dict[str, Any]) -> Rule:
     rule = kind(**arguments)
-    vars(rule)["_has_positions"] = False  # any doubt about them was raised when the rule was first used
+    vars(rule)["has_positions"] = False  # any doubt about them was raised when the rule was first used
     return rule
 
 
@@ -87,31 +86,26 @@ def _as_count(number: Any, where: str) -> Number:
 
 
 def _check_limits(rule: Any, checked: Any) -> None:
-    name = type(rule).__name__
-    if all(getattr(rule, side) is None for side in _SIDES):
+    name, given = type(rule).__name__, [side for side in _SIDES if getattr(rule, side) is not None]
+    if not given:
         raise ValueError(f"{name} needs at_least, at_most or exactly")
-    for side in _SIDES:
-        if (limit := getattr(rule, side)) is not None:
-            object.__setattr__(rule, side, checked(limit, f"{side} of {name}"))
-    if (
-        rule.exactly is not None
-        and not isinstance(rule.exactly, dict)
-        and (rule.at_least, rule.at_most) != (None, None)
-    ):
+    for side in given:
+        object.__setattr__(rule, side, checked(getattr(rule, side), f"{side} of {name}"))
+    if len(given) > 1 and "exactly" in given and not isinstance(rule.exactly, dict):
         raise ValueError(f"{name} takes exactly, or else at_least and at_most, but not both")
 
 
 def _range(at_least: Any, at_most: Any, exactly: Any) -> tuple[Number, Number]:
-    lows, highs = ([one for one in (side, exactly) if one is not None] for side in (at_least, at_most))
-    return max(lows, default=-math.inf), min(highs, default=math.inf)
+    low, high = -math.inf if at_least is None else at_least, math.inf if at_most is None else at_most
+    return (low, high) if exactly is None else (max(low, exactly), min(high, exactly))
 
 
 def _sides(low: Number, high: Number) -> tuple[list[Number], list[Number]]:
-    return [low] * (low != -math.inf), [high] * (high != math.inf or low == -math.inf)
+    return [] if low == -math.inf else [low], [] if high == math.inf else [high]
 
 
 def _spelled(low: Number, high: Number) -> str:
-    sides = [f"at least {low}"] * (low > -math.inf) + [f"at most {high}"] * (high < math.inf)
+    sides = [f"{side} {limit}" for side, limit in (("at least", low), ("at most", high)) if abs(limit) != math.inf]
     return f"exactly {low}" if low == high else ", ".join(sides) or "free"
 
 
@@ -120,7 +114,7 @@ def _keep_column(rule: Any, field: str, column: Any) -> None:
     given = getattr(rule, field)
     if rule.name is None and isinstance(getattr(given, "name", None), str):
         object.__setattr__(rule, "name", given.name or None)
-    vars(rule).update({field: column, "_index": row_labels(given)})
+    vars(rule).update({field: column, "item_labels": row_labels(given)})
 
 
 def _check_length(rule: Rule, what: str, length: int, items: Items) -> None:
@@ -139,13 +133,13 @@ class Count(Rule):
     def __post_init__(self) -> None:
         _check_limits(self, _as_count)
 
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
         sides = _sides(*_range(self.at_least, self.at_most, self.exactly))
-        return single_row("the counts", np.arange(items.n), np.ones(items.n, np.int64), *sides)
+        return counting_rows(column_of(np.zeros(items.n, np.int64)), 1, *sides)
 
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         (low, high), count = _range(self.at_least, self.at_most, self.exactly), sum(counts[counts > 0].tolist())
-        return low <= count <= high, "count", f"{count} ({_spelled(low, high)})"
+        return "count", f"{count} ({_spelled(low, high)})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,9 +162,12 @@ class Groups(Rule):
     at_most: int | Mapping[Any, int] | None = None
     exactly: int | Mapping[Any, int] | None = None
     name: str | None = None
+    _groups: ClassVar[tuple[dict[Hashable, int], Column]]  # each label's number, and each item's; -1 for none
 
     def __post_init__(self) -> None:
-        _keep_column(self, "labels", as_labels(self.labels))
+        labels, numbers, of_items = numbered_labels(self.labels)
+        _keep_column(self, "labels", labels)
+        vars(self)["_groups"] = numbers, of_items
         _check_limits(self, self._checked)
 
     def _checked(self, limit: Any, where: str) -> Any:
@@ -183,45 +180,30 @@ class Groups(Rule):
                 raise ValueError(f"{where} names the label {label!r}, which no item has; the labels are {known}")
         return {label: _as_count(number, f"{where} for {label!r}") for label, number in limit.items()}
 
-    @cached_property
-    def _groups(self) -> tuple[dict[Hashable, int], Array]:
-        """Each label's number, and each item's; -1 for none."""
-        numbers = {label: number for number, label in enumerate(dict.fromkeys([None, *self.labels]), -1)}
-        of_items = np.fromiter(map(numbers.__getitem__, self.labels), np.intp, len(self.labels))
-        del numbers[None]
-        return numbers, of_items
-
     def _ranges(self) -> list[tuple[Number, Number]]:
         """One for all groups, or one for each."""
-        limits = [getattr(self, side) for side in _SIDES]
-        if not any(isinstance(limit, dict) for limit in limits):
+        limits = self.at_least, self.at_most, self.exactly
+        if dict not in map(type, limits):
             return [_range(*limits)]
         return [
             _range(*(one.get(label) if isinstance(one, dict) else one for one in limits)) for label in self._groups[0]
         ]
 
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
         _check_length(self, "labels", len(self.labels), items)
-        groups, of_items = self._groups
-        order = np.argsort(of_items, kind="stable")
-        starts = np.cumsum(np.bincount(of_items + 1, minlength=len(groups) + 1))
-        members, ranges = order[starts[0] :], self._ranges()
-        lows, highs = ([one[side] for one in ranges] for side in (0, 1))
-        return Block("the counts", starts - starts[0], members, np.ones(len(members), np.int64), lows, highs)
-
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
         (groups, of_items), ranges = self._groups, self._ranges()
-        taken = np.zeros(len(groups) + 1, np.int64)
-        np.add.at(taken, of_items, counts)
-        sums, each = taken[:-1].tolist(), ranges * len(groups) if len(ranges) == 1 else ranges
-        kept = all(low <= count <= high for count, (low, high) in zip(sums, each, strict=False))
+        return counting_rows(of_items, len(groups), [low for low, _ in ranges], [high for _, high in ranges])
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        groups, ranges, sums = self._groups[0], self._ranges(), self.as_rows(items).totals(column_of(counts))
+        each = ranges * len(groups) if len(ranges) == 1 else ranges
         if len(ranges) == 1 and len(groups) > _LISTED:
             seen = " to ".join(map(str, sorted({min(sums), max(sums)})))
-            return kept, self.name or "groups", f"{seen} in each of {len(groups):,} ({_spelled(*ranges[0])})"
+            return self.name or "groups", f"{seen} in each of {len(groups):,} ({_spelled(*ranges[0])})"
         texts = [
             f"{label} {n} ({_spelled(*limits)})" for label, n, limits in zip(groups, sums[:20], each, strict=False)
         ]
-        return kept, self.name or "groups", _listing(texts, len(groups))
+        return self.name or "groups", _listing(texts, len(groups))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -244,20 +226,19 @@ class Total(Rule):
     name: str | None = None
 
     def __post_init__(self) -> None:
-        _keep_column(self, "amounts", as_column(self.amounts, "amounts"))
-        self.amounts.flags.writeable = False
+        _keep_column(self, "amounts", read_column(self.amounts, "amounts").array)
         _check_limits(self, as_number)
 
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
         _check_length(self, "amounts", len(self.amounts), items)
         name = f"the amounts of {self.name!r}" if self.name else "the amounts of a Total"
-        return dense_row(name, self.amounts, *_sides(*_range(self.at_least, self.at_most, self.exactly)))
+        return dense_row(name, column_of(self.amounts), *_sides(*_range(self.at_least, self.at_most, self.exactly)))
 
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         low, high = _range(self.at_least, self.at_most, self.exactly)
-        total = weighted_total(self.amounts, counts)
+        total = total_of(self.amounts, counts)
         text = f"{str(total).removesuffix('.0')} ({_spelled(low, high)})"
-        return is_within(self.amounts, counts, low, high), self.name or "total", text
+        return self.name or "total", text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -266,15 +247,15 @@ class _Pairs(Rule):
 
     def __post_init__(self) -> None:
         pairs = as_references(self.pairs, f"the pairs of {type(self).__name__}", 2)
-        vars(self).update(pairs=pairs, _has_positions=has_integers(pairs))
+        vars(self).update(pairs=pairs, has_positions=has_integers(pairs))
 
-    def _rows(self, items: Items, second: int, high: int) -> Block:
+    def _rows(self, items: Items, second: int, high: int) -> Rows:
         """Whether the first is taken, plus `second` times whether the second is, is at most `high`."""
         pairs = items.indices(self.pairs, type(self).__name__)
         amounts = np.tile(np.array([1, second], np.int64), (len(pairs), 1))
         amounts[pairs[:, 0] == pairs[:, 1]] = 1 + second, 0
         starts = np.arange(0, pairs.size + 1, 2, dtype=np.intp)
-        return Block("the pairs", starts, pairs.ravel(), amounts.ravel(), (), [high], counts_copies=False)
+        return Rows("the pairs", starts, pairs.ravel(), amounts.ravel(), (), [high], counts_copies=False)
 
     def _taken(self, counts: Integers, items: Items) -> Array:
         return counts[items.indices(self.pairs, type(self).__name__).T] > 0
@@ -284,26 +265,26 @@ class _Pairs(Rule):
 class Conflicts(_Pairs):
     """Pairs of items, by index or name, that must not both be taken."""
 
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
         return self._rows(items, 1, 1)
 
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         first, second = self._taken(counts, items)
         broken = np.count_nonzero(first & second)
-        return not broken, "conflicts", f"{len(first) - broken:,} of {len(first):,} kept apart"
+        return "conflicts", f"{len(first) - broken:,} of {len(first):,} kept apart"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Requires(_Pairs):
     """Pairs of items, by index or name, in which the first is taken only with at least one of the second."""
 
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
         return self._rows(items, -1, 0)
 
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         first, second = self._taken(counts, items)
         broken = np.count_nonzero(first & ~second)
-        return not broken, "requires", f"{len(first) - broken:,} of {len(first):,} met, {first.sum():,} in use"
+        return "requires", f"{len(first) - broken:,} of {len(first):,} met, {first.sum():,} in use"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -315,15 +296,17 @@ class _Listed(Rule):
     def __post_init__(self) -> None:
         listed = as_references(self.items, f"the items of {type(self).__name__}")
         if listed.dtype == bool:
-            vars(self).update(_mask_length=len(listed), _index=row_labels(self.items), items=np.flatnonzero(listed))
+            vars(self).update(
+                _mask_length=len(listed), item_labels=row_labels(self.items), items=np.flatnonzero(listed)
+            )
             self.items.flags.writeable = False
         else:
-            vars(self).update(items=listed, _has_positions=has_integers(listed))
+            vars(self).update(items=listed, has_positions=has_integers(listed))
 
     def _check_mask(self, items: Items) -> None:
         if self._mask_length is not None:
             _check_length(self, "entries in its mask", self._mask_length, items)
-        elif self._has_positions and self.items.dtype != object:
+        elif self.has_positions and self.items.dtype != object:
             distinct = set(self.items.tolist())
             if distinct <= {0, 1} and len(distinct) < len(self.items) and len(self.items) >= min(items.n, 3):
                 warn(
@@ -331,15 +314,18 @@ class _Listed(Rule):
                     "of items; for a mask, convert it to bool"
                 )
 
-    def _block(self, items: Items) -> Block:
+    def as_rows(self, items: Items) -> Rows:
+        self._check_mask(items)
         listed = items.indices(self.items, type(self).__name__)
         starts, ones = np.arange(len(listed) + 1, dtype=np.intp), np.ones(len(listed), np.int64)
-        return Block("the counts", starts, listed, ones, [1] * self._taken, [0] * (not self._taken))
+        if self._taken:
+            return Rows("the counts", starts, listed, ones, lows=[1])
+        return Rows("the counts", starts, listed, ones, highs=[0])
 
-    def _standing(self, counts: Integers, items: Items) -> tuple[bool, str, str]:
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         listed = items.indices(self.items, type(self).__name__)
         text = _listing([items.short(item) for item in listed[:_LISTED]], len(listed))
-        return bool(((counts[listed] > 0) == self._taken).all()), "included" if self._taken else "excluded", text
+        return "included" if self._taken else "excluded", text
 
 
 @dataclass(frozen=True, eq=False, repr=False)

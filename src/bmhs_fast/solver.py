@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from ._model.numbers import Number
-from ._strategy import search
-from ._strategy.short_cut import solve_directly
+from ._call import course
+from ._call.settings import checked_settings
 from ._support.checks import whole
+from ._support.types import Number
 from .instance import Instance
 from .methods import Method
 from .result import Result
 
 if TYPE_CHECKING:
-    from ._run.options import Callback
+    from ._call.progress import Callback
     from .rules import Rule
 
 
@@ -87,17 +87,10 @@ def solve(
     Exception
         Whatever the function raises, with the best `Result` so far, or None, as its `best_result`.
     """
-    is_plain = knapsacks is None and rules is None and (minimize is None or minimize is False)
-    is_quick = is_plain and iterations is None and target is None and initial is None and callback is None
-    begun = solve_directly(values, weights, capacity, quantity, method, seed, time_limit, workers) if is_quick else None
-    if type(begun) is Result:
-        return begun
-    from ._run.call import as_instance, conduct  # for start-up time
-    from ._run.options import checked_options
-
-    options = checked_options(method, seed, iterations, time_limit, target, workers, initial, callback, progress, begun)
-    extras = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
-    return conduct(search, as_instance(values, weights, capacity, **extras), options)
+    return course.solve(
+        values, weights, capacity, quantity, knapsacks, rules, minimize,
+        method, seed, iterations, time_limit, target, workers, initial, callback, progress,
+    )  # fmt: skip
 
 
 def top(
@@ -127,9 +120,7 @@ def top(
     NoSelection
         As in `solve`.
     """
-    from ._run.call import conduct_top  # for start-up time
-    from ._run.options import checked_options
-    from ._strategy.top import search_top
-
-    options = checked_options(method, seed, None, time_limit, None, workers, None, None, progress)
-    return conduct_top(search_top, search, instance, whole(k, "k", 1, 10**7), options)
+    settings = checked_settings(method, seed, None, time_limit, None, workers)
+    if not isinstance(instance, Instance):
+        raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
+    return course.find_top(instance, whole(k, "k", 1, 10**7), settings, progress)

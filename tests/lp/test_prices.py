@@ -47,7 +47,7 @@ def optimum(problem):
 
 @pytest.mark.parametrize("instance", SHAPES.values(), ids=SHAPES)
 def test_the_bound_is_the_linear_programmes(instance):
-    problem = instance._problem
+    problem = instance.formulation
     assert (
         bf.solve(instance, method="bmhs", iterations=0).bound
         == math.floor(optimum(problem) + 1e-6) + problem.units.offset
@@ -56,7 +56,7 @@ def test_the_bound_is_the_linear_programmes(instance):
 
 @pytest.mark.parametrize("instance", SHAPES.values(), ids=SHAPES)
 def test_the_descent_improves_steadily(instance):
-    problem = instance._problem
+    problem = instance.formulation
     bounds = []
     for steps in (1, 10, 40, 400):
         descent = Descent(Model.packing(problem.values, problem.weights, problem.capacity), Watch(math.inf, 2**62))
@@ -65,7 +65,7 @@ def test_the_descent_improves_steadily(instance):
 
 
 def test_a_simplex_method_cut_short_gives_a_true_bound():
-    problem = SHAPES["dense"]._problem
+    problem = SHAPES["dense"].formulation
     bounds = []
     for work in (0, 10_000, 10**9):
         domain = Domain(Model.packing(problem.values, problem.weights, problem.capacity))

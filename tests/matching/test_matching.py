@@ -7,26 +7,26 @@ from hypothesis import given
 from oracles import brute_force, check, new_run, problems
 
 import bmhs_fast as bf
+from bmhs_fast._call.checking import result_of
+from bmhs_fast._formulation.encoding import encode
 from bmhs_fast._lp.prices import relax
 from bmhs_fast._matching import prover
 from bmhs_fast._model.model import Model
 from bmhs_fast._model.restriction import restricted
-from bmhs_fast._run.checking import checked_result
-from bmhs_fast._run.options import Options
-from bmhs_fast._run.state import Run
+from bmhs_fast._run.state import Run, Settings
 from bmhs_fast._several.prover import TreeProver
 
 
 def model_run(instance, workers=1):
     """A run on the simplified model, with a first selection that branch and bound came across."""
-    if instance._is_plain:
-        model = Model.packing(instance._problem.values, instance._problem.weights, instance._problem.capacity)
+    if instance.is_plain:
+        model = Model.packing(instance.formulation.values, instance.formulation.weights, instance.formulation.capacity)
     else:
-        part, _ = restricted(instance._encoding.model)
+        part, _ = restricted(encode(instance).problem)
         if part is None or not part.model.n:
             return None
         model = part.model
-    run = Run(model, instance._encoding.units, Options(bf.Exact(), workers=workers))
+    run = Run(model, instance.formulation.units, Settings(bf.Exact(), workers=workers))
     tree = TreeProver(run, 1 << 30, None)
     while run.value < 0 and not tree.done:
         tree.advance(1)
@@ -47,18 +47,18 @@ def match(run, memory=1 << 30):
 @given(problems(most_items=12, constraints=(2, 3, 5, 9, 20)))
 def test_against_brute_force_with_every_kind_of_number(problem):
     instance = bf.Instance(*problem)
-    if instance._problem.n:
+    if instance.formulation.n:
         run = new_run(instance)
         match(run)
         assert run.proven
-        check(checked_result(run, instance), *problem, brute_force(*problem))
+        check(result_of(run, instance), *problem, brute_force(*problem))
 
 
 def test_groups_quantities_and_equalities_against_branch_and_bound():
     proven = 0
     for seed in range(1000, 2500):
         problem = random_problem(seed)
-        if "knapsacks" in problem or (instance := bf.Instance(**problem))._is_plain:
+        if "knapsacks" in problem or (instance := bf.Instance(**problem)).is_plain:
             continue
         run, other = model_run(instance), model_run(instance)
         if run is not None and run.value >= 0:

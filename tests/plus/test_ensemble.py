@@ -12,7 +12,6 @@ import bmhs_fast as bf
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.prices import relax
 from bmhs_fast._plus import ranking
-from bmhs_fast._plus.counts import CountSearch
 from bmhs_fast._plus.ranking import Ranking
 from bmhs_fast._run.watch import Watch
 
@@ -77,21 +76,8 @@ def test_walks_are_alike_on_every_path(constraints, largest, on_every_path):
     assert all(other == first for other in others)
 
 
-def test_the_search_by_count_finds_the_next_number_and_leaves_the_bound_alone():
-    best, run = bf.solve(HARD, iterations=300_000), new_run(HARD)
-    relax(run)
-    fewer, bound = best.x.copy(), run.bound
-    fewer[best.items[np.argmin(HARD.values[best.items])]] = False
-    run.offer(fewer, run.problem.value_of(fewer))
-    search = CountSearch(run)
-    for _ in range(20):
-        search.advance(1)
-    assert run.x.sum() == best.x.sum() and run.value == run.problem.value_of(run.x) > 0.997 * best.value
-    assert run.problem.fits(run.x) and run.bound == bound
-
-
 def test_no_item_is_shut_out_for_good():
-    problem = bf.generate("uncorrelated", 600, seed=1)._problem
+    problem = bf.generate("uncorrelated", 600, seed=1).formulation
     ranking = Ranking(problem, Relaxation.at(problem, np.array([1.0])), bf.BMHSPlus(hms=2))
     memory = ranking.memory(1)
     memory.learn(ranking.encode(ranking.greedy), problem.value_of(ranking.greedy))

@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 from oracles import brute_force, check, new_run, problems, sparse, table_optimum
 
 import bmhs_fast as bf
+from bmhs_fast._call.checking import result_of
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.prices import relax
-from bmhs_fast._run.checking import checked_result
 from bmhs_fast._several.prover import TreeProver
 
 
 @given(problems(most_items=12, constraints=(1, 2, 3, 5, 35)), st.floats(0, 3))
 def test_branch_and_bound_by_itself(problem, roughness):
     instance, optimum = bf.Instance(*problem), brute_force(*problem)
-    if not instance._problem.n:
+    if not instance.formulation.n:
         return
     run = new_run(instance)
     relaxation = Relaxation.at(run.problem, relax(new_run(instance)).prices * roughness)
@@ -24,7 +24,7 @@ def test_branch_and_bound_by_itself(problem, roughness):
     prover = TreeProver(run, 1 << 30, relaxation)
     while not prover.done:
         prover.advance(30)
-        check(checked_result(run, instance), *problem, optimum)
+        check(result_of(run, instance), *problem, optimum)
     assert run.proven
 
 

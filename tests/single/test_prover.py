@@ -1,7 +1,5 @@
 """The proof for one constraint, and each of its parts by itself, against a plain dynamic programme."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -13,7 +11,6 @@ from bmhs_fast._single import prover
 from bmhs_fast._single.expanding_core import ExpandingCore
 from bmhs_fast._single.programme import Programme
 from bmhs_fast._single.sweep import Sweep
-from bmhs_fast._strategy.short_cut import solve_directly
 from bmhs_fast.datasets import KINDS
 
 SINGLE = [kind for kind in KINDS if kind != "chu-beasley"]
@@ -36,9 +33,8 @@ def test_one_constraint_with_every_helper_at_work(instance, factor):
     )
     assert bf.solve(instance).value == optimum
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(prover, "Programme", partial(Programme, first_work=30))
-        patch.setattr(prover, "_HEAD_START", 50)
-        patch.setattr(prover, "_FIRST_WIDTH", 4)
+        for name, number in (("first_work", 30), ("head_start", 50), ("first_width", 4)):
+            patch.setattr(prover.TUNING, name, number)
         for steps in (0, 3, 40, 200, None):
             result = bf.solve(instance, method=bf.Exact(), iterations=steps)
             check_instance(result, instance, optimum)
@@ -47,7 +43,7 @@ def test_one_constraint_with_every_helper_at_work(instance, factor):
 
 @given(medium(), st.sampled_from([2, 50, 10**9]))
 def test_a_sweep_of_any_width_is_truthful(instance, width):
-    problem = instance._problem
+    problem = instance.formulation
     if problem.n:
         optimum = table_optimum(problem.values, problem.weights, problem.capacity)
         sweep = Sweep(problem, width, 1 << 30, new_run(instance).watch)
@@ -79,7 +75,7 @@ def correlated(draw):
 
 @given(correlated())
 def test_the_helpers_agree_with_the_core_alone(instance):
-    problem, watch = instance._problem, new_run(instance).watch
+    problem, watch = instance.formulation, new_run(instance).watch
     if problem.n:
         arguments = problem.values, problem.weights[0], int(problem.capacity[0]), 1, 1 << 28, watch
         alone, helped = ExpandingCore(*arguments), ExpandingCore(*arguments)
@@ -91,10 +87,9 @@ def test_the_helpers_agree_with_the_core_alone(instance):
         assert problem.fits(helped.selection) and problem.values @ helped.selection == helped.value
 
 
-def test_the_general_route_goes_on_where_the_short_cut_stops():
+def test_settled_items_beside_a_long_search():
     instance = bf.generate("circle", 3000, data_range=10_000)
     values, weights = np.append([0, 5, 9], 6 * instance.values), np.append([1, 0, 10**7], instance.weights)
-    assert isinstance(solve_directly(values, weights, instance.capacity, None, "auto", None, None, None), Programme)
     result = bf.solve(values, weights, instance.capacity)
     assert result.optimal and result.value == 6 * bf.solve(instance, method=bf.Exact()).value + 5
 
@@ -104,8 +99,8 @@ def test_a_large_circle_is_proven_by_default():
 
 
 def test_long_histories_survive_garbage_collection(monkeypatch):
-    monkeypatch.setattr(prover, "Programme", partial(Programme, first_work=10**12))
-    monkeypatch.setattr(prover, "_MOST_SWEPT", 0)
+    monkeypatch.setattr(prover.TUNING, "first_work", 10**12)
+    monkeypatch.setattr(prover.TUNING, "most_swept", 0)
     instance = bf.generate("multiple-strongly-correlated", 700, data_range=3000, tightness=0.3)
     result = bf.solve(instance, method=bf.Exact())
     assert result.optimal and result.iterations > 200

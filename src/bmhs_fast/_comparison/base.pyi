@@ -1,7 +1,7 @@
-from .._model.numbers import Selection
 from .._model.problem import Problem
 from .._run.population import Search
 from .._run.watch import Watch
+from .._support.types import Selection
 from ..methods import Published
 
 class Comparison(Search):

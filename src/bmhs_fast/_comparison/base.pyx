@@ -1,8 +1,8 @@
 """What the comparison algorithms share: bulk random numbers, and two ways to handle overweight."""
 
-from dataclasses import replace
-
 import numpy as np
+
+from bmhs_fast._model.problem import Problem
 
 from bmhs_fast._support.bits import from_bits, to_bits
 
@@ -139,7 +139,9 @@ cdef class Repairing(Comparison):
         ratios = problem.values / (problem.weights / (problem.capacity[:, None] + 1.0)).sum(axis=0)
         self.order = order = np.argsort(-ratios, kind="stable")
         self.ratios = ratios[order]
-        problem = replace(problem, values=problem.values[order], weights=problem.weights.take(order, axis=1))
+        problem = Problem(
+            problem.values[order], problem.weights.take(order, axis=1), problem.capacity, problem.margin, problem.units
+        )
         self.lightest_from = np.minimum.accumulate(problem.weights[0, ::-1])[::-1].copy()
         super().__init__(problem, method, seed, budget, None if initial is None else initial[order], watch)
 

@@ -1,5 +1,5 @@
 from .._core import Bmhs
-from .._model.numbers import Selection
+from .._support.types import Selection
 
 class Stepwise:
     core: Bmhs

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from .._model.model import MOST_PLACES, NO_LOW, Model
-from .._model.numbers import Array, Integers
+from .._model.model import NO_LOW, Model
+from .._model.placement import MOST_PLACES
+from .._support.types import Array, Integers
 
 _REACHABLE = 3 * 10**8  # items times capacity, up to which it pays to find the loads that can be reached
 
 
 def _with_rows(model: Model, lengths: Array, variables: Array, amounts: Array, high: Integers) -> Model:
-    return replace(model.with_rows(lengths, variables, amounts, NO_LOW, high), knapsacks=None)
+    return model.with_rows(lengths, variables, amounts, NO_LOW, high).replace(knapsacks=None)
 
 
 def usable_capacities(model: Model) -> Integers:
@@ -63,7 +62,7 @@ def with_totals(model: Model) -> Model:
     capacities, n = model.knapsacks.capacities, model.n
     spread, one, count = expanded(model, capacities), as_one(model, capacities), len(capacities)
     upper = np.concatenate([spread.upper, model.upper])
-    whole = replace(spread, values=np.zeros(len(upper), np.int64), upper=upper)
+    whole = spread.replace(values=np.zeros(len(upper), np.int64), upper=upper)
     whole = whole.with_rows(np.diff(one.starts), one.variables + spread.n, one.amounts, one.low, one.high)
     variables = (np.arange(n)[:, None] + n * np.arange(count + 1)).ravel()
     return whole.with_rows(np.full(n, count + 1), variables, np.tile([1] * count + [-1], n), 0, 0)
@@ -74,8 +73,7 @@ def expanded(model: Model, capacities: Integers) -> Model:
     assert model.knapsacks is not None
     weights, count, n = model.knapsacks.weights, len(capacities), model.n
     shifts = n * np.arange(count)
-    spread = replace(
-        model,
+    spread = model.replace(
         values=np.tile(model.values, count),
         upper=np.tile(model.upper, count),
         starts=model.starts * count,

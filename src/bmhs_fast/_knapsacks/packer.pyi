@@ -1,7 +1,7 @@
 from typing import Literal
 
-from .._model.numbers import Integers
 from .._run.watch import Watch
+from .._support.types import Integers
 
 MOST_ITEMS: int
 MOST_KNAPSACKS: int

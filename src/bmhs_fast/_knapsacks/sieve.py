@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._model.model import Model
-from .._model.numbers import Array, Integers
 from .._model.placement import placement
 from .._run.engine import Band
 from .._run.state import Run
+from .._support.types import Array, Integers
 from .packer import MOST_ITEMS, Packer
 
 _FIRST_TRY = 30_000  # work for one selection; those left in doubt get four times as much, again and again

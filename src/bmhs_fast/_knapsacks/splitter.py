@@ -7,12 +7,12 @@ from random import Random
 import numpy as np
 
 from .._model.model import Model
-from .._model.numbers import LARGEST, Array, Integers
-from .._model.pieces import pieces
 from .._model.placement import placement, totals
 from .._run.state import Run
+from .._single.bounded import pieces
 from .._single.expanding_core import ExpandingCore
 from .._single.programme import Programme
+from .._support.types import LARGEST, Array, Integers
 from .filler import Filler
 
 _FILLING_WORK = 20_000  # for one knapsack's subset sum
@@ -32,7 +32,7 @@ class Splitter:
         self.weights = run.problem.knapsacks.weights
         # With several constraints, the one that the selection fills most decides.
         self.tightest = int(np.argmax(self.weights @ counts / (capacities.sum(axis=0, dtype=float) + 1)))
-        self.random, self.attempts, self.done = Random(run.options.seed), 0, False
+        self.random, self.attempts, self.done = Random(run.settings.seed), 0, False
         self.attempt_work = len(capacities) * (4 * run.problem.n + _KNAPSACK_WORK)  # roughly
         self.has_many = self.attempt_work > _QUICK_ATTEMPT
 

@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 
 from .._model.model import NO_HIGH, Model
-from .._model.numbers import Array, Integers, Selection
 from .._model.problem import Problem
+from .._support.types import Array, Integers, Selection
 from .columns import costs_at
 
 

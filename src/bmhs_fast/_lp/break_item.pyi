@@ -1,5 +1,5 @@
-from .._model.numbers import Integers
 from .._run.watch import Watch
+from .._support.types import Integers
 
 def linear_bound(values: Integers, weights: Integers, capacity: int, watch: Watch) -> tuple[int, float] | None: ...
 def break_counts(

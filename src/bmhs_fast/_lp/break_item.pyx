@@ -1,7 +1,5 @@
 """The linear relaxation with one constraint: the items of best ratio as far as they fit, and part of the next."""
 
-import numpy as np
-
 from libc.stdint cimport int64_t
 from libc.stdlib cimport free, malloc
 
@@ -38,26 +36,3 @@ def linear_bound(const int64_t[::1] values, const int64_t[::1] weights, int64_t 
         return None
     value += scale_down(capacity, last.value, last.weight)
     return value - value % value_grain, <double>last.value / <double>last.weight
-
-
-def break_counts(const int64_t[::1] values, const int64_t[::1] weights, const int64_t[::1] upper, int64_t room, watch):
-    """For up to `upper` copies of each item: the whole copies in the relaxation's solution, and the break item.
-
-    None if the watch stops it. All numbers must be positive, and the copies must not fit all together.
-    """
-    cdef Py_ssize_t n = len(values), k, split
-    cdef Item[::1] items = np.empty(n, [("value", np.int64), ("weight", np.int64), ("index", np.intp)])
-    cdef int64_t[::1] counts = np.zeros(n, np.int64)
-    cdef int64_t weight = 0
-    cdef Queue inside, outside
-    for k in range(n):
-        items[k] = Item(values[k] * upper[k], weights[k] * upper[k], k)
-        weight += items[k].weight
-    split = split_at_break(&items[0], n, weight, room, &inside, &outside, watch)
-    if split < 0:
-        return None
-    for k in range(split):
-        counts[items[k].index], room = upper[items[k].index], room - items[k].weight
-    k = items[split].index
-    counts[k] = room // weights[k]
-    return np.asarray(counts), k

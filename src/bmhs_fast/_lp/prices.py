@@ -8,10 +8,10 @@ import numpy as np
 
 from .._model.domain import Domain
 from .._model.model import Model
-from .._model.numbers import LARGEST, Array, Integers
 from .._model.problem import Problem
 from .._run.budget import SECOND
 from .._run.state import Run
+from .._support.types import LARGEST, Array, Integers
 from .bound import Relaxation, smallest
 from .break_item import linear_bound
 from .columns import loads_of

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._model.merging import merged
 from .._model.model import Model
-from .._model.numbers import Array
 from .._model.problem import Problem
 from .._model.restriction import restricted
+from .._support.types import Array
 from .bound import Relaxation
 from .columns import loads_of
 

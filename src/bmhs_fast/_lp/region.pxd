@@ -6,6 +6,7 @@ from bmhs_fast._support.rng cimport Rng
 
 @cython.final
 cdef class Region:
+    cdef object model
     cdef Rng rng
     cdef Py_ssize_t n, size
     cdef const int64_t[::1] upper, amounts, column_amounts, low, high

@@ -1,5 +1,5 @@
 from .._model.model import Model
-from .._model.numbers import Array, Integers
+from .._support.types import Array, Integers
 
 class Region:
     work: int

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from bmhs_fast._model.sparse import activities
-
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
@@ -18,6 +16,7 @@ cdef enum:
 cdef class Region:
     def __init__(self, model, reduced, uint64_t seed):
         seed_rng(&self.rng, &seed)
+        self.model = model
         self.n, self.upper, self.low, self.high, self.reduced = model.n, model.upper, model.low, model.high, reduced
         self.starts, self.variables, self.amounts = model.starts, model.variables, model.amounts
         self.column_starts, self.column_rows, self.column_amounts = model.columns
@@ -25,7 +24,7 @@ cdef class Region:
 
     def around(self, const int64_t[::1] x, Py_ssize_t size):
         """About so many variables, given the selection that they are to improve."""
-        cdef const int64_t[::1] sums = np.append(activities(self.starts, self.variables, self.amounts, x), 0)
+        cdef const int64_t[::1] sums = np.append(self.model.sums(x), 0)
         self.grow(size, &x[0], &sums[0])
         self.work += self.amounts.shape[0] // 16
         return np.array(self.members[:self.size])

@@ -1,6 +1,6 @@
 from .._model.domain import Domain
-from .._model.numbers import Array
 from .._run.watch import Watch
+from .._support.types import Array
 
 class Simplex:
     def __init__(self, domain: Domain, rows: Array, most_bytes: int, watch: Watch) -> None: ...

@@ -102,7 +102,7 @@ cdef class Simplex:
                 j = self.domain.variables[k]
                 tableau.entries[line * n + j] = self.domain.amounts[k] * self.row_scale[r]
                 tableau.level[line] -= tableau.entries[line * n + j] * tableau.at[j]
-        self.domain.work += n * height // 50 + self.domain.amounts.shape[0] // 10
+        self.domain.work += n * height // 50 + self.domain.model.size // 10
         return True
 
     cdef bint copy(self, const Tableau* parent, Tableau* child) noexcept nogil:
@@ -301,7 +301,7 @@ cdef class Simplex:
     cdef double lagrangian(self, const Tableau* tableau, double with_values) noexcept nogil:
         """The most that values, if they count, and the rows' slack at `prices` can add up to within the domain."""
         cdef const double* prices = &self.prices[0]
-        cdef const int64_t* amounts = &self.domain.column_amounts[0] if self.domain.amounts.shape[0] else NULL
+        cdef const int64_t* amounts = self.domain.column_amounts
         cdef const Row* row
         cdef double bound = with_values * self.domain.low_value, magnitude = fabs(bound), term, cost, size, span
         cdef Py_ssize_t k, at, j, r, entries = 0

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from .._model.model import NO_HIGH
-from .._model.numbers import Array, Selection
+from .._support.types import Array, Selection
 from .moves import Moves
 
 MOST_ROWS = 31

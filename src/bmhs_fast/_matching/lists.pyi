@@ -1,5 +1,5 @@
-from .._model.numbers import Array
 from .._run.watch import Watch
+from .._support.types import Array
 from .lanes import Lanes
 
 def count_sets(costs: Array, groups: Array, ceiling: float, most: int) -> Array: ...

@@ -11,9 +11,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from .._model.groups import disjoint_groups
 from .._model.model import NO_HIGH, Model
-from .._model.numbers import Array, Integers, Selection
+from .._support.types import Array, Integers, Selection
 
 _MOST_MOVES = 20_000
 
@@ -29,7 +28,7 @@ class Shape(NamedTuple):
 
     @classmethod
     def of(cls, model: Model, most_rows: int) -> Self | None:
-        is_group, group_of = disjoint_groups(model)
+        is_group, group_of = model.disjoint_groups()
         rows = np.flatnonzero(~is_group)
         if len(rows) > most_rows:
             return None

@@ -18,9 +18,9 @@ from .._lp.reduction import Reduction, reduced
 from .._lp.simplex import Simplex
 from .._model.domain import Domain
 from .._model.model import NO_HIGH, NO_LOW, Model
-from .._model.numbers import LARGEST, Array
 from .._model.problem import Problem
 from .._run.state import NOTHING, Run
+from .._support.types import LARGEST, Array
 from . import shard
 from .lanes import MOST_LISTED, MOST_ROWS, Lanes, width_for
 from .lists import Index, count_sets
@@ -197,7 +197,7 @@ class MatchingProver:
             if index.complete or not run.going:
                 break
             run.budget.charge(index.work)
-        run.crew.each(index.build_branch, range(4), alone=index.work < 100_000)
+        run.workers.each(index.build_branch, range(4), alone=index.work < 100_000)
         reach = _REACH[len(lanes.room)]
         index.finish(int(kept + reach * (budget - kept)) if kept < reach * budget else 0)
         run.budget.charge(15_000 + index.work)
@@ -211,7 +211,7 @@ class MatchingProver:
         assert self.left is not None
         run, goal, busy = self.run, self._goal, [one for one in current.shards if not one.done]
         before, share = sum(one.work for one in busy), 1 + work // len(busy)
-        run.crew.each(lambda one, in_charge: one.run(goal, share, run.watch, in_charge), busy, alone=work < 50_000)
+        run.workers.each(lambda one, in_charge: one.run(goal, share, run.watch, in_charge), busy, alone=work < 50_000)
         run.budget.charge(1000 + sum(one.work for one in busy) - before, 1)
         for one in busy:
             if one.found and one.value >= self._goal:

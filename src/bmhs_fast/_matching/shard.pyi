@@ -1,5 +1,5 @@
-from .._model.numbers import Integers
 from .._run.watch import Watch
+from .._support.types import Integers
 from .lanes import Lanes
 from .lists import Index
 from .moves import Moves

@@ -1,1 +1,1 @@
-"""From the caller's numbers to the integer problem, and back."""
+"""The integer problems that the engines solve, and exact ways to make them smaller."""

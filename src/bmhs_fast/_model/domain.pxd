@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
 
+from bmhs_fast._model.model cimport Model
+
 
 cdef struct Change:
     Py_ssize_t variable
@@ -27,19 +29,25 @@ cdef inline bint is_limit(int64_t limit) noexcept nogil:
 
 @cython.final
 cdef class Domain:
-    cdef readonly object model
+    cdef readonly Model model
     cdef Py_ssize_t n, m
-    cdef const int64_t[::1] values, amounts, column_amounts
-    cdef const Py_ssize_t[::1] starts, column_starts
-    cdef const int32_t[::1] variables, column_rows
+    cdef const int64_t* values
+    cdef const Py_ssize_t* starts
+    cdef const int32_t* variables
+    cdef const int64_t* amounts
+    cdef const Py_ssize_t* column_starts
+    cdef const int32_t* column_rows
+    cdef const int64_t* column_amounts
 
-    cdef int64_t[::1] low, high
+    cdef object lows, highs  # the arrays of the next two
+    cdef int64_t* low
+    cdef int64_t* high
     cdef Row* rows
     cdef int64_t low_value  # of the selection with every variable at its lower bound
     cdef readonly bint broken
     cdef bint out_of_memory
-    cdef int32_t[::1] waiting
-    cdef uint8_t[::1] is_waiting
+    cdef int32_t* waiting
+    cdef uint8_t* is_waiting
     cdef Py_ssize_t waiting_count
     cdef Change* trail
     cdef Py_ssize_t trail_size, trail_room

@@ -1,5 +1,5 @@
+from .._support.types import Array, Integers
 from .model import Model
-from .numbers import Array, Integers
 
 class Domain:
     model: Model

@@ -5,28 +5,29 @@ All of it is integer arithmetic, so a contradiction found here is a proof.
 
 import numpy as np
 
-from bmhs_fast._model.model import Model
-
 cimport cython
 from libc.stdlib cimport calloc, free, realloc
 
+from bmhs_fast._support.arrays cimport INDEX, INT32, INT64, data_of, new_array, zeros
 from bmhs_fast._support.compat cimport gcd
 
 
 @cython.final
 cdef class Domain:
-    def __init__(self, model, low=None, high=None):
-        self.model, self.n, self.m, self.values = model, model.n, model.m, model.values
-        self.starts, self.variables, self.amounts = model.starts, model.variables, model.amounts
-        self.column_starts, self.column_rows, self.column_amounts = model.columns
-        self.low = np.zeros(self.n, np.int64) if low is None else np.array(low, np.int64)
-        self.high = np.array(model.upper if high is None else high, np.int64)
-        self.waiting, self.is_waiting = np.arange(self.m + 1, dtype=np.int32), np.ones(self.m + 1, np.uint8)
+    def __init__(self, Model model, low=None, high=None):
+        self.model, self.n, self.m, self.values = model, model.n, model.m, model.value_at
+        self.starts, self.variables, self.amounts = model.start_at, model.variable_at, model.amount_at
+        columns = model.columns
+        self.column_starts, self.column_rows = <Py_ssize_t*>data_of(columns[0]), <int32_t*>data_of(columns[1])
+        self.column_amounts = <int64_t*>data_of(columns[2])
+        self.lows = zeros(self.n, INT64) if low is None else np.array(low, INT64)
+        self.highs = np.array(model.upper if high is None else high, INT64)
+        self.low, self.high = <int64_t*>data_of(self.lows), <int64_t*>data_of(self.highs)
         self.waiting_count, self.work = self.m, 300 + (self.n + self.m + model.size) // 5
         self.rows = <Row*>calloc(self.m + 1, sizeof(Row))
-        if not self.rows:
+        self.waiting, self.is_waiting = <int32_t*>calloc(self.m + 1, sizeof(int32_t)), <uint8_t*>calloc(self.m + 1, 1)
+        if not (self.rows and self.waiting and self.is_waiting):
             raise MemoryError(f"not enough memory for {self.m} rows")
-        cdef const int64_t[::1] row_low = model.low, row_high = model.high
         cdef Py_ssize_t r, k, j
         cdef int64_t swing
         cdef Row* row
@@ -43,13 +44,15 @@ cdef class Domain:
                     row.least += min(0, swing)
                     row.most += max(0, swing)
                     row.widest = max(row.widest, swing, -swing)
-                row.low, row.high = row_low[r], row_high[r]
+                row.low, row.high, self.waiting[r], self.is_waiting[r] = model.low_at[r], model.high_at[r], r, True
                 row.least, row.most = row.base + row.least, row.base + row.most
                 self.broken |= max(row.least, row.low) > min(row.most, row.high)
 
     def __dealloc__(self):
         free(self.rows)
         free(self.trail)
+        free(self.waiting)
+        free(self.is_waiting)
 
     cdef void move(self, Py_ssize_t variable, int64_t low, int64_t high, bint narrowing) noexcept nogil:
         cdef int64_t raised = low - self.low[variable], lowered = high - self.high[variable], amount
@@ -98,7 +101,7 @@ cdef class Domain:
     cdef bint propagate(self) noexcept nogil:
         """Narrow what the rows force; False at a contradiction. Two rows can whittle at a large range
         for ever, one unit at a time, so this gives up after a few passes' worth."""
-        cdef int64_t until = self.work + 1000 + 2 * self.amounts.shape[0]
+        cdef int64_t until = self.work + 1000 + 2 * self.model.size
         cdef Py_ssize_t r
         while self.waiting_count:
             self.waiting_count -= 1
@@ -135,7 +138,7 @@ cdef class Domain:
         cdef Py_ssize_t j, k, before = self.trail_size
         cdef bint may_rise, may_fall
         cdef const Row* row
-        self.work += (self.n + self.amounts.shape[0]) // 8
+        self.work += (self.n + self.model.size) // 8
         for j in range(self.n):
             if self.low[j] < self.high[j]:
                 may_rise, may_fall = self.values[j] >= 0, self.values[j] <= 0
@@ -166,25 +169,30 @@ cdef class Domain:
     def remainder(self):
         """The model of what is still open, counted from the lower bounds, with the variables and rows that it keeps.
 
-        Each row has an upper limit, amounts without a common divisor, and none larger than it needs.
+        Each row has an upper limit, amounts without a common divisor, and none larger than it needs. If that
+        leaves a row no whole sum within its limits, the domain is `broken`.
         """
-        lows, spans = np.array(self.low), np.subtract(self.high, self.low)
-        kept = np.flatnonzero(spans)
-        numbers = np.empty(self.n, np.int32)
-        numbers[kept] = np.arange(len(kept))
+        spans, numbers = self.highs - self.lows, new_array(self.n, INT32)
+        kept = spans.nonzero()[0]
         arrays = (
-            np.zeros(self.m + 1, np.intp), np.empty(len(self.amounts), np.int32), np.empty(len(self.amounts), np.int64),
-            np.empty(self.m, np.int64), np.empty(self.m, np.int64), np.empty(self.m, np.intp),
+            zeros(self.m + 1, INDEX), new_array(self.model.size, INT32), new_array(self.model.size, INT64),
+            new_array(self.m, INT64), new_array(self.m, INT64), new_array(self.m, INDEX),
         )
-        cdef const int32_t[::1] number = numbers
-        cdef Py_ssize_t[::1] starts = arrays[0], origins = arrays[5]
-        cdef int32_t[::1] variables = arrays[1]
-        cdef int64_t[::1] amounts = arrays[2], low = arrays[3], high = arrays[4]
-        cdef Py_ssize_t r, k, j, m = 0, at = 0
+        cdef int32_t* number = <int32_t*>data_of(numbers)
+        cdef Py_ssize_t* starts = <Py_ssize_t*>data_of(arrays[0])
+        cdef int32_t* variables = <int32_t*>data_of(arrays[1])
+        cdef int64_t* amounts = <int64_t*>data_of(arrays[2])
+        cdef int64_t* low = <int64_t*>data_of(arrays[3])
+        cdef int64_t* high = <int64_t*>data_of(arrays[4])
+        cdef Py_ssize_t* origins = <Py_ssize_t*>data_of(arrays[5])
+        cdef Py_ssize_t r, k, j, m = 0, at = 0, n = 0
         cdef int64_t sign, excess, most, divisor
         cdef const Row* row
         cdef bint ranged
         with nogil:
+            for j in range(self.n):
+                number[j] = n
+                n += self.low[j] < self.high[j]
             for r in range(self.m):
                 row = &self.rows[r]
                 if not (has_low(row) or has_high(row)):
@@ -204,14 +212,15 @@ cdef class Domain:
                     amounts[k] //= divisor
                 high[m] = floor_divided(row.high - row.base if ranged else most - excess, divisor)
                 low[m] = -floor_divided(row.base - row.low, divisor) if ranged else -INT64_MAX
+                self.broken |= low[m] > high[m]
                 origins[m], starts[m + 1] = r, at
                 m += 1
-        self.work += 600 + (self.n + self.m + len(self.amounts)) // 8
+        self.work += 600 + (self.n + self.m + self.model.size) // 8
         model = Model(
             self.model.values[kept], spans[kept], arrays[0][:m + 1], arrays[1][:at], arrays[2][:at],
             arrays[3][:m], arrays[4][:m], self.model.margin,
         )
-        return model, lows, kept, arrays[5][:m]
+        return model, self.lows.copy(), kept, arrays[5][:m]
 
 
 cdef inline int64_t floor_divided(int64_t number, int64_t divisor) noexcept nogil:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
+from .._support.types import Array
 from .model import Model
-from .numbers import Array
 
 
 def merged(model: Model) -> tuple[Model, Callable[[Array], Array]]:
@@ -36,8 +35,7 @@ def merged(model: Model) -> tuple[Model, Callable[[Array], Array]]:
         whole[order] = np.clip(x[group] - before, 0, upper)
         return whole
 
-    small = replace(
-        model,
+    small = model.replace(
         values=model.values[order[firsts]],
         upper=np.add.reduceat(upper, firsts),
         starts=np.append(0, np.cumsum(keep))[model.starts].astype(np.intp),

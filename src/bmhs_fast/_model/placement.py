@@ -6,11 +6,29 @@ in order of knapsack and then of item, and no pair occurs twice. A selection wit
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .numbers import Array, Integers
+from .._input.column import column_of
+from .._input.rows import Rows
+from .._support.types import Array, Integers, Number
+
+# Items times knapsacks, up to which a model may get a variable for each item in each. The engines need some 300 bytes
+# for one, and gain nothing in a useful time on more.
+MOST_PLACES = 2_000_000
+
+
+class Knapsacks(NamedTuple):
+    weights: Integers  # a row for each constraint, with an entry for each variable
+    capacities: Integers  # a row for each knapsack, with an entry for each constraint
+
+    def loads(self, placed: Integers) -> Integers:
+        """In the shape of `capacities`."""
+        loads = np.zeros_like(self.capacities)
+        np.add.at(loads, placed[0], (self.weights[:, placed[1]] * placed[2]).T)
+        return loads
 
 
 def placement(knapsacks: Any, items: Any, copies: Any) -> Integers:
@@ -60,3 +78,9 @@ def copies_before(placed: Integers) -> Integers:
     running, before = np.cumsum(copies) - copies, np.empty(len(order), np.int64)
     before[order] = running - running[np.searchsorted(items, items)]
     return before
+
+
+def knapsack_loads(rows: Sequence[Array], placed: Integers, knapsacks: int) -> list[tuple[Number, ...]]:
+    """What each knapsack holds of each of these rows of the caller's weights."""
+    starts, entries, copies = knapsack_starts(placed, knapsacks), np.arange(placed.shape[1]), column_of(placed[2])
+    return list(zip(*(Rows("weights", starts, entries, row[placed[1]]).totals(copies) for row in rows), strict=True))

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._support.types import Array, Integers
 from .domain import Domain
 from .model import Model
-from .numbers import Array, Integers
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Restriction:
 
     def project(self, whole: Integers) -> Integers:
         """The nearest selection within the bounds, which need not fit the rows."""
-        x: Integers = np.clip(whole[self.kept] - self.base[self.kept], 0, self.model.upper)
+        x: Integers = np.minimum(np.maximum((whole - self.base)[self.kept], 0), self.model.upper)
         return x
 
 
@@ -38,6 +38,6 @@ def restricted(
     if not domain.settle(keep_all):
         return None, domain.work
     part, base, kept, rows = domain.remainder()
-    if (part.low > part.high).any():
+    if domain.broken:
         return None, domain.work
     return Restriction(part, base, kept, rows, model.value_of(base) + part.floor), domain.work

@@ -4,8 +4,8 @@ import sys
 
 import numpy as np
 
-from bmhs_fast._model.numbers import as_number
-from bmhs_fast._model.signature import ctypes_function
+from bmhs_fast._input.numbers import as_number
+from bmhs_fast._input.signature import ctypes_function
 
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
@@ -37,8 +37,8 @@ cdef char* address_of(array) except NULL:
 @cython.final
 cdef class Caller:
     def __init__(self, task):
-        self.function, self.items, self.sign = task.function, task.items, task.ledger.unit.numerator
-        self.compiled, self.vectorized = task.signature is not None, task.vectorized
+        self.function, self.items, self.sign = task.run.objective.function, task.run.items, task.run.sign
+        self.compiled, self.vectorized = task.signature is not None, task.run.objective.vectorized
         self.entry_size, self.in_doubles = task.entry.itemsize, task.entry.kind == "f"
         self.row_size = self.items * self.entry_size
         self.batch = LARGEST_BATCH if self.vectorized else 1
@@ -48,7 +48,7 @@ cdef class Caller:
         self.copy_of_first, self.numbers = self.queue[0].copy, [None]
         if self.compiled:
             self.length_first, self.may_use_python = task.signature.length_first, task.signature.may_use_python
-            self.needs_gil = task.needs_gil
+            self.needs_gil = task.run.objective.needs_gil
             if isinstance(self.function, tuple):
                 capsule = tuple.__getitem__(self.function, 0)  # as SciPy's own header for callbacks takes it
                 self.pointer = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))

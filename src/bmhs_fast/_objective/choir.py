@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from .._model.numbers import LARGEST, Integers
+from .._support.types import LARGEST, Integers
 from ..methods import BMHSPlus
 from .remembered import Remembered
 from .task import Task
@@ -33,7 +33,7 @@ class Choir:
 
     def __init__(self, task: Task, method: BMHSPlus, fresh_start: Callable[[], Integers | None]) -> None:
         self.task, self.method, self.fresh_start, self.exhausted = task, method, fresh_start, False
-        self.compiled, seeds = task.signature is not None, Random(task.run.options.seed)
+        self.compiled, seeds = task.signature is not None, Random(task.run.settings.seed)
         self.remembered = Remembered(_TABLE_BITS[self.compiled])
         count = method.memories if self.compiled else 1
         self.voices = [Voice(task, self.remembered, seeds.getrandbits(64)) for _ in range(count)]
@@ -79,12 +79,12 @@ class Choir:
         run, voices, count = self.task.run, self.voices, len(self.voices)
 
         def play(at: int, in_charge: bool) -> None:
-            if not (run.watch.reason and (at or self.task.ledger.found)):
+            if not (run.watch.reason and (at or self.task.run.found)):
                 voices[at].run(voices[at].turns + (total + count - 1 - at) // count, LARGEST, in_charge)
                 if (error := voices[at].trial.caller.error) is not None:  # the others stop at once
                     run.watch.fail(error)
 
-        run.crew.each(play, range(count), alone=self.task.needs_gil)
+        run.workers.each(play, range(count), alone=self.task.run.objective.needs_gil)
         evaluations = sum(voice.trial.collect_evaluations() for voice in voices)
         repeating = sum(voice.collect_lookups() for voice in voices) > _REPEATS * evaluations
         run.watch.iterations += evaluations

@@ -1,5 +1,5 @@
 from .._model.model import Model
-from .._model.numbers import Integers
+from .._support.types import Integers
 from .task import Task
 from .trial import Trial
 

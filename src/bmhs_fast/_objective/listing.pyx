@@ -89,7 +89,7 @@ cdef class Listing:
     def reaches_more_than(self, task, start, Py_ssize_t count):
         """Whether a random walk does, before it mostly meets what it has seen. It knows none of the dead ends."""
         cdef Trial trial = Trial(task)
-        cdef Mover mover = Mover(trial, task.model, task.run.options.seed)
+        cdef Mover mover = Mover(trial, task.model, task.run.settings.seed)
         cdef const int64_t[::1] padded = np.append(start, np.int64(0))
         cdef Remembered seen = Remembered(62)
         cdef Py_ssize_t found = 0, turns = 0

@@ -1,4 +1,4 @@
-from .._model.numbers import Integers
+from .._support.types import Integers
 from ..methods import BMHS
 from .task import Task
 from .trial import Trial

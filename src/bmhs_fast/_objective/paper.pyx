@@ -31,14 +31,14 @@ cdef class PaperLoop:
     cdef Py_ssize_t[::1] selected
 
     def __init__(self, task, method, initial):
-        options, self.trial = task.run.options, Trial(task)
-        self.caller, self.n, self.hms, self.hmcr = self.trial.caller, task.items, method.hms, method.hmcr
+        settings, self.trial = task.run.settings, Trial(task)
+        self.caller, self.n, self.hms, self.hmcr = self.trial.caller, task.run.items, method.hms, method.hmcr
         self.par_min, self.par_max = method.par_min, method.par_max
         self.schedule = <Schedule><int>method.schedule_number
-        cdef uint64_t seed = options.seed
+        cdef uint64_t seed = settings.seed
         seed_rng(&self.rng, &seed)
-        self.timed, self.warm = options.iterations is None, initial is not None
-        self.budget = INT64_MAX if self.timed else options.iterations
+        self.timed, self.warm = settings.iterations is None, initial is not None
+        self.budget = INT64_MAX if self.timed else settings.iterations
         self.memory, self.scores = np.zeros((self.hms, self.n + 1), np.uint8), np.full(self.hms, -INFINITY)
         self.holders, self.selected = np.zeros(self.n + 1, np.int32), np.zeros(self.n + 1, np.intp)
         cdef const int64_t[::1] start

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._model.ledger import Ledger
+from .._input.signature import Signature
 from .._model.model import Model
-from .._model.numbers import Array, Integers, Number
 from .._model.placement import from_rows, to_rows
-from .._model.signature import Signature
-from .._run.state import Run
+from .._run.function import FunctionRun
+from .._support.types import Array, Integers
 from .trial import Trial
 
 
@@ -22,16 +21,10 @@ from .trial import Trial
 class Task:
     """The variables of `model` are the run's; with several knapsacks, one knapsack's after another's."""
 
-    run: Run[Model]
-    ledger: Ledger
+    run: FunctionRun
     model: Model
     owners: Array  # each variable's item
-    items: int
-    function: Any
-    signature: Signature | None  # if it is compiled
-    needs_gil: bool
-    vectorized: bool
-    counted: bool  # whether the function is given counts
+    signature: Signature | None  # if the function is compiled
 
     def __post_init__(self) -> None:
         if self.signature is None:
@@ -44,28 +37,24 @@ class Task:
 
     @property
     def entry(self) -> np.dtype[Any]:
-        return self.signature.entry if self.signature else np.dtype(np.int64 if self.counted else bool)
+        return self.signature.entry if self.signature else np.dtype(np.int64 if self.run.gets_counts else bool)
 
     @property
     def most_copies(self) -> Array:
-        return np.bincount(self.owners[: self.run.problem.n], self.run.problem.upper, self.items)
+        return np.bincount(self.owners[: self.run.problem.n], self.run.problem.upper, self.run.items)
 
     @cached_property
     def goal(self) -> float:
         """The score from which the target may have been reached."""
-        target = self.run.options.target
-        return math.inf if target is None else self.ledger.unit.numerator * float(max(-1e308, min(1e308, target)))
+        target = self.run.settings.target
+        return math.inf if target is None else self.run.sign * float(max(-1e308, min(1e308, target)))
 
     def report(self, trial: Trial, finder: str) -> None:
         """Take over its evaluations and its best selection."""
-        run, found, target = self.run, self.ledger.found, self.run.options.target
-        number: Number | None = trial.best_number
+        run, number = self.run, trial.best_number
         run.watch.iterations += trial.collect_evaluations()
-        if number is not None and (not found or self.ledger.is_better(number, found[-1])):
-            found.append(number)
-            run.offer(self.shaped(trial.best), len(found) - 1, finder)
-            if target is not None and not self.ledger.is_better(target, number):
-                run.watch.arrive()
+        if number is not None and (not run.found or run.is_better(number, run.found[-1])):
+            run.offer_number(self.shaped(trial.best), number, finder)
         if trial.caller.error is not None:
             run.watch.fail(trial.caller.error)
 

@@ -1,4 +1,4 @@
-from .._model.numbers import Integers, Number
+from .._support.types import Integers, Number
 from .caller import Caller
 from .task import Task
 

@@ -23,7 +23,7 @@ cdef class Trial:
         self.variables = <Variable*>calloc(self.n + 1, sizeof(Variable))
         self.sums = <Sum*>calloc(self.m + 8, sizeof(Sum))  # with room to spare, so that threads share no cache line
         if not (self.variables and self.sums):
-            raise MemoryError(f"not enough memory for {task.items} items")
+            raise MemoryError(f"not enough memory for {task.run.items} items")
         cdef Py_ssize_t k
         cdef uint64_t state
         for k in range(self.n):

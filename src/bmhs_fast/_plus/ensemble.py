@@ -8,9 +8,9 @@ from typing import Any
 
 from .._lp.bound import Relaxation
 from .._model.model import Model
-from .._model.numbers import Array
 from .._model.problem import Problem
 from .._run.state import NOTHING, Run
+from .._support.types import Array
 from ..methods import BMHSPlus
 from .ranking import Ranking
 from .terrain import Terrain
@@ -38,7 +38,7 @@ class Ensemble:
             run.budget.work_limit = math.inf
         self.work = 0
         self.count = 0  # of harmonies
-        self.seeds = Random(run.options.seed)
+        self.seeds = Random(run.settings.seed)
         self.greedy_value = NOTHING if ground.greedy is None else problem.value_of(ground.greedy)
         self.known = NOTHING  # the best value that the memories have found or been told
         self.memories: list[Any] = []
@@ -103,7 +103,7 @@ class Ensemble:
             return (memory, left - _SLICE) if going and left > _SLICE else None
 
         tasks = zip(self.memories, shares, strict=True)
-        self.run.crew.each(play, tasks, alone=shares[0] < 8 * _FIRST_ROUND)
+        self.run.workers.each(play, tasks, alone=shares[0] < 8 * _FIRST_ROUND)
 
     def _collect(self, before: list[int]) -> None:
         """Report the round's finds, numbered as if the memories had taken turns harmony by harmony."""

@@ -1,3 +1,3 @@
-from .._model.numbers import Array, Integers, Selection
+from .._support.types import Array, Integers, Selection
 
 def pack(columns: Integers, capacity: Integers, order: Array) -> Selection: ...

@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from .._model.numbers import Array
 from .._run.watch import Watch
+from .._support.types import Array
 from ..methods import BMHSPlus
 from .ranking import Ranking
 

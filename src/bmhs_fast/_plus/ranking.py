@@ -6,9 +6,9 @@ import numpy as np
 
 from .._lp.bound import Relaxation, smallest
 from .._lp.columns import columns_of
-from .._model.numbers import Array
 from .._model.problem import Problem
 from .._support.bits import from_bits, to_bits
+from .._support.types import Array
 from ..methods import BMHSPlus
 from .greedy import pack
 from .memory import Memory

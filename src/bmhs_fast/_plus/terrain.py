@@ -6,7 +6,7 @@ import numpy as np
 
 from .._lp.bound import Relaxation
 from .._model.model import Model
-from .._model.numbers import Array
+from .._support.types import Array
 from ..methods import BMHSPlus
 from .walker import Walker
 

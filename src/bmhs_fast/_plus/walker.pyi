@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
-from .._model.numbers import Array, Integers
 from .._run.watch import Watch
+from .._support.types import Array, Integers
 from .terrain import Terrain
 
 class Walker:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.numbers import Array, decimal_places
+from .._input.column import decimal_places
+from .._support.types import Array
 from ..instance import Instance
 from ..result import Infeasible
 from ..rules import Groups

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._model.numbers import Array, as_sequence
+from .._input.sequences import as_sequence
 from .._support.checks import whole
+from .._support.types import Array
 
 #: The most subsystems of a network.
 MOST_SUBSYSTEMS = 64

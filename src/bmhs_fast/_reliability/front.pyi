@@ -1,3 +1,3 @@
-from .._model.numbers import Array
+from .._support.types import Array
 
 def unbeaten_rows(needs: Array) -> Array: ...

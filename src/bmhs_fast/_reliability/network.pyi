@@ -1,6 +1,6 @@
 from typing import Any
 
-from .._model.numbers import Array
+from .._support.types import Array
 from .system import System
 
 class Network:

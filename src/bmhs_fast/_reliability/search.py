@@ -13,7 +13,7 @@ from random import Random
 
 import numpy as np
 
-from .._model.numbers import Array
+from .._support.types import Array
 from ..instance import Instance
 from ..objective import Objective
 from ..result import NoSelection

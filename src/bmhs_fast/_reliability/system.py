@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model.numbers import Array, Number, as_fraction, as_number, as_sequence, is_sequence
+from .._input.numbers import as_fraction, as_number, is_sequence
+from .._input.sequences import as_sequence
 from .._support.checks import whole
+from .._support.types import Array, Number
 
 TOLERANCE = 1e-9  # of a limit, for sums of floats that only rule designs out
 

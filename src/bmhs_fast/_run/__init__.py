@@ -1,1 +1,1 @@
-"""One call: its options and limits, its best selection and bound, its progress, and its checked result."""
+"""What every engine works with: the clock, the budget, the workers, and the best selection and bound so far."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
-from .._model.numbers import Array
+from .._support.types import Array
 
 
 class Engine(Protocol):

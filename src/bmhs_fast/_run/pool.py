@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import bisect
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._model.model import Model
-from .._model.numbers import Array, Integers, Number
 from .._model.placement import totals
 from .._model.units import Units
+from .._support.types import Array, Integers
 from ..methods import Exact
-from .options import Options
-from .state import NOTHING, Run
+from .state import NOTHING, Run, Settings
+
+if TYPE_CHECKING:
+    from .state import Finding
 
 
 def packed(counts: Integers) -> bytes:
@@ -40,8 +42,8 @@ class Entry(NamedTuple):
 class Pool(Run[Model]):
     """Its `value` is that of the k-th, so its goal is what it takes to get in. `bound` is on those not in it."""
 
-    def __init__(self, problem: Model, units: Units, options: Options, k: int) -> None:
-        super().__init__(problem, units, options)
+    def __init__(self, problem: Model, units: Units, settings: Settings, k: int) -> None:
+        super().__init__(problem, units, settings)
         self.k, self.variables = k, problem.n
         self.best: list[Entry] = []  # best first
         self.keys: set[bytes] = set()
@@ -57,7 +59,9 @@ class Pool(Run[Model]):
     def offer(self, x: Array, value: int, finder: str = Exact.name, iteration: int | None = None) -> None:
         self.highest = max(self.highest, value)
         if value > self.value and self._admit(x, value):
-            self.value = int(self.best[-1].value) if self.is_full else NOTHING
+            if self.is_full:
+                self.value = int(self.best[-1].value)
+                self.to_beat = self.value + self.problem.margin - 1
             self.watch.record(value, self.watch.iterations)
 
     def _admit(self, x: Integers, value: int | Fraction) -> bool:
@@ -77,6 +81,8 @@ class Pool(Run[Model]):
     def bound_the_rest(self, bound: float) -> None:
         super().tighten(bound)
 
-    def caller_bound_for(self, entry: Entry) -> Number | None:
-        """The bound on the selections that are not here, in the caller's numbers; None if none of them is better."""
-        return None if self.bound <= entry.value else self.units.to_caller(self.bound)
+    def findings(self) -> list[Finding]:
+        """A selection is proven if none that is not here is better."""
+        to_caller = self.units.to_caller
+        bound = to_caller(max(0, self.bound))
+        return [(self.selection(one), to_caller(int(one.value)), self.bound <= one.value, bound) for one in self.best]

@@ -1,4 +1,4 @@
-from .._model.numbers import Selection
+from .._support.types import Selection
 
 class Search:
     iteration: int

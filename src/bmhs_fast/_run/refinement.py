@@ -9,22 +9,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._model.blocks import as_floats
-from .._model.encoding import Encoding
-from .._model.numbers import FLOAT_SLACK, Array, Integers, Number, as_type, close_total
+from .._formulation.encoding import Encoding
+from .._formulation.subproblems import Rounded, Subproblem, as_rounded
+from .._input.column import total_of
+from .._input.numbers import as_type
+from .._input.sequences import as_floats
 from .._model.placement import totals
-from .._model.subproblems import Rounded, Subproblem, as_rounded
-from .._model.units import FLOAT_MARGIN, FLOAT_PROOF
+from .._model.units import FLOAT_MARGIN, FLOAT_PROOF, FLOAT_SLACK
+from .._support.types import LARGEST, Array, Integers, Number
 from ..methods import Exact
-from .options import Options
 from .pool import Entry, Pool
-from .state import NOTHING, Part, Run
+from .state import NOTHING, Part, Settings
+
+if TYPE_CHECKING:
+    from .state import Finding
 
 _MARGIN, _PROOF = Fraction(FLOAT_MARGIN), Fraction(FLOAT_PROOF)
 _UNITS_PER_COPY = 10**11  # from which a rounded value is as good as the true one, since a copy adds at most one
@@ -45,18 +48,21 @@ class _Overrated(NamedTuple):
 class Refinement(Pool):
     """The k best, or without k the best. Entries have true values; all else is in the current subproblem's units."""
 
-    def __init__(self, encoding: Encoding, options: Options, k: int | None = None) -> None:
-        super().__init__(encoding.model, encoding.units, replace(options, target=None), k or 1)
+    def __init__(self, encoding: Encoding, settings: Settings, k: int | None = None) -> None:
+        super().__init__(encoding.problem, encoding.units, settings, k or 1)
+        self.watch.target = LARGEST  # it is looked for here, among the true values
         assert encoding.unrounded is not None
-        self.options, self.is_listing, self.sign = options, k is not None, 1 if encoding.units.unit > 0 else -1
+        self.is_listing, self.sign = k is not None, 1 if encoding.units.unit > 0 else -1
         self.found: list[Number] = []  # the improvements, which the watch knows by their index
         self.found_by = Exact.name
-        upper = encoding.model.upper
-        self.waiting = [Subproblem(encoding.model, encoding.unrounded, np.zeros_like(upper), upper)]  # the last is next
+        upper = encoding.problem.upper
+        self.waiting = [
+            Subproblem(encoding.problem, encoding.unrounded, np.zeros_like(upper), upper)
+        ]  # the last is next
         self.searched_bound: Fraction | float = -math.inf
-        self._enter(as_rounded(encoding.model, 0, abs(encoding.units.unit)))
+        self._enter(as_rounded(encoding.problem, 0, abs(encoding.units.unit)))
 
-    def search(self, search: Callable[[Run[Any]], None]) -> None:
+    def search(self, search: Callable[[Any], None]) -> None:
         """Run `search` on each subproblem: on this pool if it is for the k best, and else on a run for the best."""
         for number in range(_MOST_SUBPROBLEMS):
             if not number or self._enter_next():
@@ -64,14 +70,15 @@ class Refinement(Pool):
             self._leave()
             if not self.waiting or self.watch.poll() or self.budget.spent:
                 break
-        if self.best and not self.is_listing:
-            self.finder = self.finder if self.caller_bound_for(self.best[0]) is None else self.found_by
+        if self.best and not self.is_listing and not _is_proven(self._true_bound(), self.best[0]):
+            self.finder = self.found_by
 
     def _enter(self, rounded: Rounded) -> None:
-        self._begin(rounded.model)
+        self.restart_on(rounded.model)
         self.rounded, self.highest = rounded, NOTHING
         self.overrated: _Overrated | None = None
         self.until = self.budget.work + self.budget.share(_SHARE) if len(self.waiting) > 1 else math.inf
+        self.work_limit = self.until
         self._raise_goal()
         self.bound_the_rest(self.bound)
 
@@ -114,22 +121,12 @@ class Refinement(Pool):
             self.waiting[-1:] = subproblem.split(overrated.counts)
 
     def _raise_goal(self) -> None:
-        self.least_better = 0
         if self.is_full:
             last, rounded = Fraction(self.best[-1].value), self.rounded
-            self.value, self.least_better = (
-                max(NOTHING, min(self.problem.most, math.floor(value / rounded.unit) - rounded.offset)) + step
-                for value, step in ((last, 0), (last + _MARGIN * abs(last), 1))
+            self.value, self.to_beat = (
+                max(NOTHING, min(self.problem.most, math.floor(value / rounded.unit) - rounded.offset))
+                for value in (last, last + _MARGIN * abs(last))
             )
-
-    @property
-    def goal(self) -> int:
-        return self.least_better
-
-    @property
-    def going(self) -> bool:
-        is_hopeless = self.overrated is not None and self.overrated.is_small and self.overrated.value >= self.goal
-        return super().going and self.budget.work < self.until and not is_hopeless
 
     def offer(self, x: Array, value: int, finder: str = Exact.name, iteration: int | None = None) -> None:
         self.highest = max(self.highest, value)
@@ -138,7 +135,7 @@ class Refinement(Pool):
         x, units, unit = self.rounded.lift(x), value + self.rounded.offset, self.rounded.unit
         counts = totals(x, self.variables)
         is_close = abs(units) >= _UNITS_PER_COPY * (counts.sum(dtype=float) + _LAST_BITS)
-        true = units * unit if is_close else close_total(self.waiting[-1].values, counts)
+        true = units * unit if is_close else total_of(self.waiting[-1].values, counts, True)
         is_best = not self.best or true > self.best[0].value
         if self._admit(x, true):
             self._raise_goal()
@@ -146,6 +143,8 @@ class Refinement(Pool):
             overrated = _Overrated(abs(true) < _SMALL * unit, value, counts)
             if self.overrated is None or self.overrated.value < self.goal or overrated[:2] > self.overrated[:2]:
                 self.overrated = overrated
+        is_hopeless = self.overrated is not None and self.overrated.is_small and self.overrated.value >= self.goal
+        self.work_limit = 0 if is_hopeless else self.until
         if is_best:
             self._record(true, finder, self.watch.iterations if iteration is None else iteration)
 
@@ -153,8 +152,8 @@ class Refinement(Pool):
         self.finder = self.found_by = finder
         self.found.append(as_type(self.sign * value, float))
         self.watch.record(len(self.found) - 1, iteration)
-        if self.options.target is not None:
-            target = self.sign * float(as_floats([self.options.target])[0])
+        if self.settings.target is not None:
+            target = self.sign * float(as_floats([self.settings.target])[0])
             if value >= target - abs(target) * float(FLOAT_SLACK):
                 self.watch.arrive()
 
@@ -181,8 +180,9 @@ class Refinement(Pool):
         number = float(as_type(bound, float)) if isinstance(bound, Fraction) else bound
         return self.sign * (number if number >= bound else math.nextafter(number, math.inf))
 
-    def caller_bound_for(self, entry: Entry) -> Number | None:
-        return None if _is_proven(bound := self._true_bound(), entry) else self._outwards(bound)
+    def findings(self) -> list[Finding]:
+        bound = self._true_bound()
+        return [(self.selection(one), None, _is_proven(bound, one), self._outwards(bound)) for one in self.best]
 
     def caller_value(self, logged: int) -> Number:
         return self.found[logged]

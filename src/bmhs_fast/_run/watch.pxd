@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+cimport bmhs_fast._support.references  # no-cython-lint
+
 
 cdef enum Stop:
     RUNNING, TIME_LIMIT, TARGET, CALLBACK, INTERRUPTED, FAILED
@@ -15,16 +17,16 @@ cdef struct Improvement:
 cdef class Watch:
     cdef Stop stop
     cdef double started, limit, next_pulse, next_report
-    cdef int64_t target
+    cdef public int64_t target
     cdef readonly int64_t value
     cdef public int64_t iterations
     cdef public object listener
     cdef readonly object error
-    cdef readonly bint failed
-    cdef bint eager
+    cdef public bint eager
     cdef Improvement* log
     cdef Py_ssize_t logged, log_room
 
+    cdef void start(self, double limit, int64_t target) noexcept
     cdef double elapsed(self) noexcept nogil
     cdef bint halted(self) noexcept nogil
     cdef bint over(self, bint in_charge) noexcept nogil

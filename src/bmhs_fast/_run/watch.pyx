@@ -22,11 +22,14 @@ cdef class Watch:
     The listener is called ten times a second and, if `eager`, at each improvement.
     """
 
-    def __init__(self, double limit, int64_t target, bint eager=False):
+    def __init__(self, double limit, int64_t target):
+        self.start(limit, target)
+
+    cdef void start(self, double limit, int64_t target) noexcept:
         self.started = clock_seconds()
         self.next_pulse = PULSE_SECONDS
         self.next_report = REPORT_SECONDS
-        self.limit, self.target, self.eager = limit, target, eager
+        self.limit, self.target = limit, target
         self.value = -1
 
     def __dealloc__(self):
@@ -101,7 +104,6 @@ cdef class Watch:
             self.stop = INTERRUPTED
         elif self.error is None:
             self.error, self.stop = error, FAILED
-        self.failed = True
 
     def extend(self, double seconds):
         """Move the time limit back."""

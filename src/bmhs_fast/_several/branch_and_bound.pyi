@@ -1,6 +1,6 @@
 from .._model.model import Model
-from .._model.numbers import Array, Integers
 from .._run.watch import Watch
+from .._support.types import Array, Integers
 
 class BranchAndBound:
     value: int

@@ -247,7 +247,7 @@ cdef class BranchAndBound:
             extra = self.trial[j] - self.domain.low[j]
             for k in range(self.domain.column_starts[j], self.domain.column_starts[j + 1] if extra else 0):
                 self.sums[self.domain.column_rows[k]] += extra * self.domain.column_amounts[k]
-        self.domain.work += (self.n + self.domain.m + self.domain.amounts.shape[0] // 4) // 10
+        self.domain.work += (self.n + self.domain.m + self.domain.model.size // 4) // 10
         for k in range(self.domain.m):
             if not rows[k].low <= self.sums[k] <= rows[k].high:
                 return k

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from .._lp.bound import Relaxation
 from .._lp.reduction import priced_rows
 from .._model.model import Model
-from .._model.numbers import Array
 from .._model.restriction import Restriction, restricted
 from .._run.engine import Band
 from .._run.state import Run
+from .._support.types import Array
 from .branch_and_bound import BranchAndBound
 
 _SLICE = 1 << 18

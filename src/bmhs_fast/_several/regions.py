@@ -19,7 +19,7 @@ class RegionSolver:
 
     def __init__(self, run: Run[Model], memory_limit: int, relaxation: Relaxation) -> None:
         self.run, self.memory_limit, self.relaxation = run, memory_limit, relaxation
-        self.region = Region(run.problem, relaxation.reduced, run.options.seed)
+        self.region = Region(run.problem, relaxation.reduced, run.settings.seed)
         self.size = float(_FIRST_SIZE)
 
     @property

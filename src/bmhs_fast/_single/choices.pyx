@@ -5,13 +5,12 @@ Groups are then offered to a list of undominated states in the order of how near
 is to the one that broke, and a state is dropped when the slopes of the remaining groups cannot take it to the goal.
 """
 
-import numpy as np
-
 cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport free, qsort, realloc
+from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint32_t, uint64_t
+from libc.stdlib cimport calloc, free, qsort, realloc
 
+from bmhs_fast._input.column cimport Column
 from bmhs_fast._lp.ratio_order cimport Item, Queue, split_at_break
 from bmhs_fast._run.watch cimport RUNNING, Watch
 from bmhs_fast._single.candidates cimport NOTHING_TO_REMOVE
@@ -22,6 +21,17 @@ from bmhs_fast._support.compat cimport product_less, scale_down
 # A state's path is its last Link in the high half and, while its group is being offered, its option + 1 in the low.
 cdef struct Link:
     uint32_t before, option
+
+
+cdef struct Group:
+    Py_ssize_t start, chosen  # options
+    double slopes[2]  # of its next rise, and of its last
+    bint offered
+
+
+cdef struct Slope:
+    double key
+    Py_ssize_t group
 
 
 cdef struct Buffer:
@@ -39,18 +49,23 @@ cdef int lighter(const void* one, const void* other) noexcept nogil:
     return -1 if a.index < b.index else 1
 
 
+cdef int by_key(const void* one, const void* other) noexcept nogil:
+    cdef const Slope* a = <const Slope*>one
+    cdef const Slope* b = <const Slope*>other
+    return (a.key > b.key) - (a.key < b.key) or (a.group > b.group) - (a.group < b.group)
+
+
 @cython.final
 cdef class Choices:
     """Group g has the options starts[g] to starts[g + 1] - 1, of any sign. All sums fit in 63 bits."""
 
     cdef Watch watch
     cdef Py_ssize_t groups, bytes_left, size, link_count
-    cdef Item[::1] options  # undominated, lightest first
-    cdef Py_ssize_t[::1] starts, chosen, group_of
-    cdef Py_ssize_t[:, ::1] queues  # the groups by their next rise, steepest first, and by their last, flattest first
-    cdef double[:, ::1] slopes
+    cdef Item* options  # undominated, lightest first
+    cdef Py_ssize_t* group_of
+    cdef Group* table
+    cdef Slope* queues[2]  # the groups by their next rise, steepest first, and by their last, flattest first
     cdef Py_ssize_t[2] heads
-    cdef uint8_t[::1] offered
     cdef Buffer lists[3]
     cdef Buffer links
     cdef int64_t goal, margin, ceiling, base_value, base_slack
@@ -59,18 +74,30 @@ cdef class Choices:
     cdef readonly int64_t value, work, steps
     cdef readonly bint feasible, out_of_memory
 
-    def __init__(self, values, weights, starts, int64_t capacity, int64_t margin, Py_ssize_t most_bytes, Watch watch):
-        self.watch, self.groups, self.margin, self.bytes_left = watch, len(starts) - 1, margin, most_bytes
-        table = np.empty(len(values), [("value", np.int64), ("weight", np.int64), ("index", np.intp)])
-        table["value"], table["weight"], table["index"] = values, weights, np.arange(len(values))
-        self.options, self.starts = table, np.array(starts, np.intp)
-        self.chosen, self.group_of = np.zeros(self.groups, np.intp), np.zeros(len(values), np.intp)
-        self.slopes, self.offered = np.zeros((2, self.groups)), np.zeros(self.groups, np.uint8)
-        self.work, self.ceiling, self.goal = 5 * len(values), INT64_MAX, INT64_MIN
-        cdef Item[::1] rises = np.empty_like(table)
+    def __init__(
+        self, Column values, Column weights, Column starts, Py_ssize_t groups, int64_t capacity, int64_t margin,
+        Py_ssize_t most_bytes, Watch watch,
+    ):
+        cdef Py_ssize_t k, count = values.n
+        self.watch, self.groups, self.margin, self.bytes_left = watch, groups, margin, most_bytes
+        self.options = <Item*>calloc(2 * count, sizeof(Item))  # the second half is for the hulls' rises
+        self.group_of = <Py_ssize_t*>calloc(count, sizeof(Py_ssize_t))
+        self.table = <Group*>calloc(groups + 1, sizeof(Group))
+        self.queues[0] = <Slope*>calloc(2 * groups, sizeof(Slope))
+        if not (self.options and self.group_of and self.table and self.queues[0]):
+            raise MemoryError(f"not enough memory for {count} items")
+        self.work, self.ceiling, self.goal, self.queues[1] = 5 * count, INT64_MAX, INT64_MIN, self.queues[0] + groups
         with nogil:
-            self.relax(&rises[0], capacity)
-        self.queues = np.argsort([np.negative(self.slopes[0]), self.slopes[1]], kind="stable")
+            for k in range(count):
+                self.options[k] = Item(values.whole[k], weights.whole[k], k)
+            for k in range(groups + 1):
+                self.table[k].start = starts.whole[k]
+            self.relax(self.options + count, capacity)
+            for k in range(groups):
+                self.queues[0][k] = Slope(-self.table[k].slopes[0], k)
+                self.queues[1][k] = Slope(self.table[k].slopes[1], k)
+            for k in range(2):
+                qsort(self.queues[k], groups, sizeof(Slope), by_key)
         if self.feasible and self.reserve(&self.lists[0], sizeof(State)):
             (<State*>self.lists[0].data)[0] = State(-self.base_slack, self.base_value, 0)
             self.size = self.link_count = 1
@@ -79,6 +106,10 @@ cdef class Choices:
         for k in range(3):
             free(self.lists[k].data)
         free(self.links.data)
+        free(self.options)
+        free(self.group_of)
+        free(self.table)
+        free(self.queues[0])
 
     cdef bint reserve(self, Buffer* buffer, Py_ssize_t size) noexcept nogil:
         cdef void* grown = NULL
@@ -95,7 +126,7 @@ cdef class Choices:
         """Write the rises of the group's hull, each with the option that it leads to, and return how many."""
         cdef Py_ssize_t k, count = 0
         cdef Item rise
-        for k in range(self.starts[group] + 1, self.starts[group + 1]):
+        for k in range(self.table[group].start + 1, self.table[group + 1].start):
             rise = self.options[k]
             rise = Item(rise.value - self.options[k - 1].value, rise.weight - self.options[k - 1].weight, k)
             while count and not product_less(rise.value, rises[count - 1].weight, rises[count - 1].value, rise.weight):
@@ -110,18 +141,18 @@ cdef class Choices:
         cdef int64_t weight = 0
         cdef Queue inside, outside
         for group in range(self.groups):
-            first, self.starts[group], self.chosen[group] = self.starts[group], kept, kept
-            qsort(&self.options[first], self.starts[group + 1] - first, sizeof(Item), lighter)
-            for k in range(first, self.starts[group + 1]):
+            first, self.table[group].start, self.table[group].chosen = self.table[group].start, kept, kept
+            qsort(&self.options[first], self.table[group + 1].start - first, sizeof(Item), lighter)
+            for k in range(first, self.table[group + 1].start):
                 if k == first or self.options[k].value > self.options[kept - 1].value:
                     self.options[kept], self.group_of[kept] = self.options[k], group
                     kept += 1
             if group % 4096 == 4095 and self.watch.halted():
                 return
-        self.starts[self.groups] = kept
+        self.table[self.groups].start = kept
         for group in range(self.groups):
-            self.base_value += self.options[self.starts[group]].value
-            weight += self.options[self.starts[group]].weight
+            self.base_value += self.options[self.table[group].start].value
+            weight += self.options[self.table[group].start].weight
             count += self.hull(group, rises + count)
         if weight > capacity:
             self.ceiling, self.goal = INT64_MIN, 0
@@ -132,15 +163,15 @@ cdef class Choices:
         if weight > capacity:
             split = split_at_break(rises, count, weight, capacity, &inside, &outside, self.watch)
         for group in range(self.groups):
-            self.slopes[1, group] = NOTHING_TO_REMOVE
+            self.table[group].slopes[1] = NOTHING_TO_REMOVE
         for k in range(count if split >= 0 else 0):
             group, self.ratio = self.group_of[rises[k].index], <double>rises[k].value / <double>rises[k].weight
             if k < split:
-                self.chosen[group] = max(self.chosen[group], rises[k].index)
+                self.table[group].chosen = max(self.table[group].chosen, rises[k].index)
                 self.base_value, capacity = self.base_value + rises[k].value, capacity - rises[k].weight
-                self.slopes[1, group] = min(self.slopes[1, group], self.ratio * (1 - ROUNDING))
+                self.table[group].slopes[1] = min(self.table[group].slopes[1], self.ratio * (1 - ROUNDING))
             else:
-                self.slopes[0, group] = max(self.slopes[0, group], self.ratio * (1 + ROUNDING))
+                self.table[group].slopes[0] = max(self.table[group].slopes[0], self.ratio * (1 + ROUNDING))
         self.feasible, self.base_slack = split >= 0, capacity
         self.value, self.goal = self.base_value, self.base_value + self.margin
         if self.feasible:
@@ -167,24 +198,24 @@ cdef class Choices:
 
     cdef Py_ssize_t head(self, int side) noexcept nogil:
         """The side's next group that has not been offered, or -1."""
-        while self.heads[side] < self.groups and self.offered[self.queues[side, self.heads[side]]]:
+        while self.heads[side] < self.groups and self.table[self.queues[side][self.heads[side]].group].offered:
             self.heads[side] += 1
-        return self.queues[side, self.heads[side]] if self.heads[side] < self.groups else -1
+        return self.queues[side][self.heads[side]].group if self.heads[side] < self.groups else -1
 
     cdef void offer(self, Py_ssize_t group) noexcept nogil:
         """Let every state swap the group's option for each other one that is not hopeless."""
-        cdef Item held = self.options[self.chosen[group]]
+        cdef Item held = self.options[self.table[group].chosen]
         cdef Py_ssize_t k, size = -1
         cdef int64_t value, weight
         cdef double offered, promise = -1
         cdef Pruning pruning
-        self.offered[group] = True
+        self.table[group].offered = True
         self.steps += 1
-        self.work += 2 + (self.starts[group + 1] - self.starts[group]) // 4
+        self.work += 2 + (self.table[group + 1].start - self.table[group].start) // 4
         pruning.goal, pruning.allowance, pruning.most_weight, pruning.least_value = self.goal, 0, INT64_MAX, INT64_MIN
-        pruning.slopes[0] = self.slopes[0, self.head(0)] if self.head(0) >= 0 else 0
-        pruning.slopes[1] = self.slopes[1, self.head(1)] if self.head(1) >= 0 else NOTHING_TO_REMOVE
-        for k in range(self.starts[group], self.starts[group + 1]):
+        pruning.slopes[0] = self.table[self.head(0)].slopes[0] if self.head(0) >= 0 else 0
+        pruning.slopes[1] = self.table[self.head(1)].slopes[1] if self.head(1) >= 0 else NOTHING_TO_REMOVE
+        for k in range(self.table[group].start, self.table[group + 1].start):
             value, weight = self.options[k].value - held.value, self.options[k].weight - held.weight
             offered = <double>(self.base_slack - weight) * self.ratio
             if weight and offered + ROUNDING * fabs(offered) >= <double>(self.goal - self.base_value - value):
@@ -251,10 +282,10 @@ cdef class Choices:
     @property
     def selection(self):
         """Each group's option."""
-        cdef Py_ssize_t[::1] chosen = np.array(self.chosen)
+        cdef list chosen = [self.options[self.table[group].chosen].index for group in range(self.groups)]
         cdef uint32_t at = self.best_link
         cdef Link link
         while at:
             link = (<Link*>self.links.data)[at]
-            chosen[self.group_of[link.option]], at = link.option, link.before
-        return np.asarray(self.options)["index"][np.asarray(chosen)]
+            chosen[self.group_of[link.option]], at = self.options[link.option].index, link.before
+        return chosen

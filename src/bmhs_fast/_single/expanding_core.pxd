@@ -17,7 +17,7 @@ cdef struct Step:
 cdef class ExpandingCore:
     cdef Watch watch
     cdef Item* items
-    cdef object item_storage
+    cdef object storage
     cdef Py_ssize_t n, count  # of items: the room for them, and those in use
     cdef Side sides[2]
     cdef Frontier frontier
@@ -33,11 +33,15 @@ cdef class ExpandingCore:
     cdef int64_t known, ceiling, grain, value_grain
 
     cdef int allocate(self, Py_ssize_t n, Watch watch) except -1
+    cdef int load(self, const int64_t* values, const int64_t* weights, Py_ssize_t n, Watch watch) except -1
     cdef int start(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) except -1
     cdef void search(self, int64_t most_work, int64_t most_steps) noexcept nogil
     cdef void write_selection(self, uint8_t* x) noexcept nogil
+    cdef object best_selection(self)
+    cdef int64_t best_bound(self) noexcept nogil
     cdef bint finished(self) noexcept nogil
 
+    cdef void improve_by_one_swap(self) noexcept nogil
     cdef void take_step(self, Side* side) noexcept nogil
     cdef void adopt(self, const State* state, int64_t value) noexcept nogil
     cdef void adopt_flips(self, const Item* flips, Py_ssize_t count, int64_t value) noexcept nogil

@@ -1,5 +1,5 @@
-from .._model.numbers import Integers, Selection
 from .._run.watch import Watch
+from .._support.types import Integers, Selection
 
 class ExpandingCore:
     capacity: int
@@ -14,5 +14,4 @@ class ExpandingCore:
     def __init__(
         self, values: Integers, weights: Integers, capacity: int, margin: int, most_bytes: int, watch: Watch
     ) -> None: ...
-    def offer(self, value: int) -> None: ...
     def release(self) -> None: ...

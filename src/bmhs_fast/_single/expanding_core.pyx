@@ -9,13 +9,11 @@ A state's weight is its excess over the capacity. Bounds are computed in floatin
 rounded outwards by more than all rounding errors, so they can only err on the side of keeping a state.
 """
 
-import numpy as np
-
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX
-from libc.stdlib cimport calloc, free, malloc
-from libc.string cimport memcpy
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
 
 from bmhs_fast._support.compat cimport gcd, scale_down
 from bmhs_fast._single.frontier cimport (
@@ -32,6 +30,11 @@ from bmhs_fast._single.frontier cimport (
 from bmhs_fast._lp.ratio_order cimport Queue, item_at, split_at_break
 from bmhs_fast._single.candidates cimport ADD, REMOVE, dequeue, head, note_useless, peek, slope
 from bmhs_fast._run.watch cimport RUNNING
+from bmhs_fast._support.arrays cimport BOOL, data_of, new_array
+
+cdef enum:
+    MANY_ITEMS = 100000  # from which NumPy holds them: it asks for huge pages, which saves many page faults
+    FEW_ITEMS = 200  # up to which a pass over all items for a better start saves more states than it costs
 
 
 @cython.final
@@ -46,37 +49,36 @@ cdef class ExpandingCore:
         self, const int64_t[::1] values, const int64_t[::1] weights, int64_t capacity, int64_t margin,
         Py_ssize_t most_bytes, Watch watch,
     ):
-        cdef Py_ssize_t k
-        self.allocate(len(values), watch)
-        with nogil:
-            for k in range(self.n):
-                self.items[k] = Item(values[k], weights[k], k)
-                if polled(k, watch):
-                    break
+        self.load(&values[0], &weights[0], len(values), watch)
         self.start(self.n, capacity, margin, most_bytes)
+
+    cdef int load(self, const int64_t* values, const int64_t* weights, Py_ssize_t n, Watch watch) except -1:
+        cdef Py_ssize_t k
+        self.allocate(n, watch)
+        for k in range(n):
+            self.items[k] = Item(values[k], weights[k], k)
+            if polled(k, watch):
+                break
+        return 0
 
     def __dealloc__(self):
         close_frontier(&self.frontier)
-        if self.item_storage is None:
+        if self.storage is None:
             free(self.items)
-        free(self.trail)
-        free(self.greedy)
-        free(self.flips)
 
     cdef int allocate(self, Py_ssize_t n, Watch watch) except -1:
+        """One block for all arrays. Only the pages of it that are written to cost memory."""
+        cdef Py_ssize_t size = (n + 1) * (sizeof(Item) + sizeof(Step) + 2 * sizeof(Py_ssize_t) + 1)
         self.n, self.watch = n, watch
-        cdef uint8_t[::1] block
-        if n > 100000:  # NumPy asks for huge pages, which saves a page fault for every 170 items
-            self.item_storage = np.empty(n * sizeof(Item), np.uint8)
-            block = self.item_storage
-            self.items = <Item*>&block[0]
-        else:
-            self.items = <Item*>malloc((n + 1) * sizeof(Item))
-        self.trail = <Step*>malloc((n + 1) * sizeof(Step))
-        self.flips = <Py_ssize_t*>malloc((2 * n + 1) * sizeof(Py_ssize_t))  # the second half is scratch
-        self.greedy = <uint8_t*>calloc(n + 1, 1)
-        if not (self.items and self.trail and self.flips and self.greedy):
+        if n > MANY_ITEMS:
+            self.storage = new_array(size, BOOL)
+        self.items = <Item*>(malloc(size) if self.storage is None else data_of(self.storage))
+        if not self.items:
             raise MemoryError(f"not enough memory for {n} items")
+        self.trail = <Step*>(self.items + n + 1)
+        self.flips = <Py_ssize_t*>(self.trail + n + 1)  # the second half is scratch
+        self.greedy = <uint8_t*>(self.flips + 2 * n + 2)
+        memset(self.greedy, 0, n)
         return 0
 
     cdef int start(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) except -1:
@@ -118,9 +120,29 @@ cdef class ExpandingCore:
         self.ceiling = self.value + scale_down(self.sieve.break_slack, items[split].value, items[split].weight)
         self.value_grain = value_grain
         self.raise_goal(self.value)
-        if not open_frontier(&self.frontier, -self.sieve.break_slack, self.value, most_bytes):
+        if count <= FEW_ITEMS:
+            self.improve_by_one_swap()
+        if not open_frontier(&self.frontier, -self.sieve.break_slack, self.sieve.break_value, most_bytes):
             raise MemoryError("not enough memory to start the dynamic programme")
         return 0
+
+    cdef void improve_by_one_swap(self) noexcept nogil:
+        """Add the best item that still fits, or take the break item for the least valuable one that makes room."""
+        cdef const Item* items = self.items
+        cdef Py_ssize_t k, split = self.break_count, added = -1, removed = -1
+        cdef int64_t slack = self.sieve.break_slack, gain = 0, loss = items[split].value, value
+        cdef Item[2] flips
+        for k in range(split, self.count):
+            value = items[k].value if items[k].weight <= slack else 0
+            added, gain = k if value > gain else added, max(gain, value)
+        for k in range(split):
+            value = items[k].value if items[k].weight >= items[split].weight - slack else INT64_MAX
+            removed, loss = k if value < loss else removed, min(loss, value)
+        if items[split].value - loss > gain:
+            flips[0], flips[1] = items[split], items[removed]
+            self.adopt_flips(flips, 2, self.value + items[split].value - loss)
+        elif gain:
+            self.adopt_flips(items + added, 1, self.value + gain)
 
     cdef bint finished(self) noexcept nogil:
         return self.ceiling < self.sieve.goal or self.out_of_memory or self.watch.stop != RUNNING
@@ -224,9 +246,14 @@ cdef class ExpandingCore:
         for k in range(self.flip_count):
             x[self.flips[k]] ^= 1
 
-    def offer(self, int64_t value):
-        """Look only for selections better than one found elsewhere."""
-        self.raise_goal(value)
+    cdef object best_selection(self):
+        x = new_array(self.n, BOOL)
+        self.write_selection(<uint8_t*>data_of(x))
+        return x
+
+    cdef int64_t best_bound(self) noexcept nogil:
+        """No selection is worth more, but for gains below the margin."""
+        return self.known if self.ceiling < self.sieve.goal else self.ceiling - self.ceiling % self.value_grain
 
     def release(self):
         """Give back the states' memory. The search cannot go on afterwards."""
@@ -240,12 +267,8 @@ cdef class ExpandingCore:
 
     @property
     def bound(self):
-        """No selection is worth more, but for gains below the margin."""
-        return self.known if self.ceiling < self.sieve.goal else self.ceiling - self.ceiling % self.value_grain
+        return self.best_bound()
 
     @property
     def selection(self):
-        x = np.empty(self.n, np.uint8)
-        cdef uint8_t[::1] view = x
-        self.write_selection(&view[0])
-        return x.view(bool)
+        return self.best_selection()

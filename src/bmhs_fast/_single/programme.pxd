@@ -25,7 +25,7 @@ cdef class Programme:
     cdef int64_t bonuses[2]
     cdef bint has_closed[2]
 
-    cdef void begin(self, ExpandingCore core, int64_t margin) noexcept
+    cdef void begin(self, ExpandingCore core, int64_t margin, int64_t first_work) noexcept
     cdef int search(self, int64_t most_work, int64_t most_steps) except -1 nogil
     cdef int attempt(self) except -1 nogil
     cdef void pair(self, Py_ssize_t most) noexcept nogil

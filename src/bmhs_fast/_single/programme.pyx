@@ -6,7 +6,6 @@ from libc.stdint cimport INT64_MAX, uint8_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
-from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._single.cardinality cimport (
     AT_LEAST,
     AT_MOST,
@@ -35,30 +34,21 @@ cdef class Programme:
     """Helps a core that has been started. The core counts the helpers' work too."""
 
     def __init__(self, ExpandingCore core, int64_t margin, int64_t first_work=FIRST_WORK):
-        self.begin(core, margin)
-        self.next_attempt = first_work
+        self.begin(core, margin, first_work)
 
     def __dealloc__(self):
         free(self.flips)
         free(self.left.items)
         free(self.left.keys)
 
-    cdef void begin(self, ExpandingCore core, int64_t margin) noexcept:
-        self.core, self.margin, self.next_attempt, self.may_count = core, margin, FIRST_WORK + core.n // 32, True
+    cdef void begin(self, ExpandingCore core, int64_t margin, int64_t first_work) noexcept:
+        self.core, self.margin, self.next_attempt, self.may_count = core, margin, first_work + core.n // 32, True
 
     def run(self, int64_t work, int64_t steps):
         """Search until proof or a stop, or for about `work` more states and at most `steps` more steps."""
         work, steps = min(work, INT64_MAX - self.core.work), min(steps, INT64_MAX - self.core.steps)
         with nogil:
             self.search(self.core.work + work, self.core.steps + steps)
-
-    def hand_over(self, Watch watch, Py_ssize_t most_bytes):
-        """Go on under another watch, and with so much memory."""
-        for exact in (self.fewer, self.more):
-            if exact is not None:
-                exact.hand_over(watch, most_bytes // 4)
-                most_bytes -= most_bytes // 4
-        self.core.watch, self.core.frontier.most_bytes = watch, most_bytes
 
     cdef int search(self, int64_t most_work, int64_t most_steps) except -1 nogil:
         while not self.core.finished() and self.core.work < most_work and self.core.steps < most_steps:
@@ -295,7 +285,7 @@ cdef class Programme:
         self.core.frontier.most_bytes -= inner.frontier.most_bytes
         self.core.side_work += 2 * n
         cdef Programme exact = Programme.__new__(Programme)
-        exact.begin(inner, self.margin)
+        exact.begin(inner, self.margin, FIRST_WORK)
         exact.may_count, self.bonuses[case] = False, count * <int64_t>extra - self.left.offset
         if case:
             self.more = exact

@@ -1,6 +1,6 @@
-from .._model.numbers import Selection
 from .._model.problem import Problem
 from .._run.watch import Watch
+from .._support.types import Selection
 
 class Sweep:
     value: int

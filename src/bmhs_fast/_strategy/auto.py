@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from .._lp.prices import relax
@@ -10,24 +9,15 @@ from .._plus.ensemble import Ensemble
 from .._run.budget import SECOND
 from .._run.state import NOTHING, Run
 from ..methods import Auto, BMHSPlus
-from .provers import engines_for, prove_directly
-from .routes import Router
-from .turns import Shares, finished, leader, spend, warm_up
+from .provers import engines_for
+from .turns import Shares, leader, spend, warm_up
 
 
 def search(run: Run[Any], method: Auto) -> None:
-    run.budget.limit_work()
-    Router(partial(_policy, method), method.memory_limit).solve(run)
-
-
-def _policy(method: Auto, run: Run[Any]) -> None:
     """Harmony search and its helpers take turns. A proof gets a token share, or most of the work once within reach."""
-    prove_directly(run, method.memory_limit)
-    if finished(run):
-        return
     relaxation = relax(run)
     provers, improvers = engines_for(run, method.memory_limit, relaxation)
-    if finished(run):
+    if run.finished:
         return
     harmonies = Ensemble(run, BMHSPlus(), relaxation)
     warm_up(run, harmonies)

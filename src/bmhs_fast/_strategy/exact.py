@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from .._lp.prices import relax
@@ -10,26 +9,17 @@ from .._plus.ensemble import Ensemble
 from .._run.budget import SECOND
 from .._run.state import Run
 from ..methods import BMHSPlus, Exact
-from .provers import engines_for, prove_directly
-from .routes import Router
-from .turns import finished, leader, spend, warm_up
+from .provers import engines_for
+from .turns import leader, spend, warm_up
 
 _HARMONIES_PER_WEIGHT = 400  # after which a better selection is unlikely to come from harmony search
 
 
 def search(run: Run[Any], method: Exact) -> None:
-    run.budget.counts_steps = True
-    Router(partial(_policy, method), method.memory_limit).solve(run)
-
-
-def _policy(method: Exact, run: Run[Any]) -> None:
     """The likeliest proof gets the work. Harmony search feeds it with selections until that has had its chance."""
-    run.budget.out_of_memory = not prove_directly(run, method.memory_limit)
-    if finished(run):
-        return
     relaxation = relax(run)
     provers, _ = engines_for(run, method.memory_limit, relaxation)
-    if finished(run):
+    if run.finished:
         return
     harmonies = Ensemble(run, BMHSPlus(), relaxation)
     warm_up(run, harmonies)

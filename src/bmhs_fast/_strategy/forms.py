@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
-from .._lp.bound import Relaxation
-from .._lp.break_item import break_counts
+from .._formulation.packing import packing_of
+from .._input.column import column_of
 from .._model.merging import merged
 from .._model.model import NO_LOW, Model
-from .._model.numbers import LARGEST, Array, Integers
-from .._model.pieces import pieces
-from .._model.problem import Problem, reduce
+from .._model.problem import Problem
 from .._model.restriction import restricted
 from .._run.state import NOTHING, Part, Run
+from .._support.types import LARGEST, Array, Integers
 
 _DENSE = 0.3  # the share of weights that are not zero, from which the engines for dense rows are the better ones
 
@@ -112,63 +109,26 @@ def _packing(
     model = run.problem
     run.budget.charge(5000 + weights.size // 2 + 2000 * len(weights))
     signs = np.where((weights < 0).any(axis=0), -1, 1)  # such a variable counts the copies that are left out
-    base, upper = (signs < 0) * model.upper, model.upper
+    base = (signs < 0) * model.upper
     offset, room = offset + int(values @ base) - model.floor, capacity - weights @ base
-    values, weights = values * signs, weights * signs
-
-    def lifted(counts: Array) -> Array | None:
-        x = base + signs * counts
-        return x if model.fits(x) else None
-
-    least = np.zeros(model.n, np.int64)
-    if upper.max() > 1 and room[0] >= 0:
-        least, upper, greedy = _near_the_break(run, values, weights[0], int(room[0]))
-        if (x := lifted(greedy)) is not None:
-            run.offer(x, model.value_of(x))
-        offset, room = offset + int(values @ least), room - weights @ least
     if (room < 0).any():
         run.tighten(-np.inf)
     if run.proven:
         return None
-    owners, sizes = pieces(upper - least)
-    problem = reduce(values[owners] * sizes, list(weights[:, owners] * sizes), room.tolist())
+    quantity = column_of(model.upper) if model.upper.max() > 1 else None
+    problem = packing_of(
+        column_of(values * signs), tuple(map(column_of, weights * signs)), tuple(room.tolist()), quantity
+    )
+    assert problem is not None  # a model's sums fit in 63 bits
+    problem.margin = model.margin
 
     def lift(x: Array) -> Array | None:
-        counts, chosen = least.copy(), problem.expand(x)
-        np.add.at(counts, owners[chosen], sizes[chosen])
-        return lifted(counts)
+        whole = base + signs * problem.counts(x)
+        return whole if model.fits(whole) else None
 
-    part = Part(run, replace(problem, margin=model.margin), offset + problem.units.offset, lift)
-    if run.value != NOTHING and model.upper.max() == 1:  # so that a warm start reaches the search
-        x = (signs * (run.x - base))[problem.open] > 0
-        if problem.n and problem.fits(x):
-            part.offer(x, problem.value_of(x))
-    return part if problem.n else None
-
-
-def _near_the_break(run: Run[Model], values: Integers, weights: Integers, room: int) -> tuple[Integers, ...]:
-    """The least and the most copies of each item that need be searched, and a greedy selection.
-
-    Some best selection differs from the relaxation's by at most twice the largest weight in copies, and no item can
-    differ by more than its reduced cost allows. So a quantity of a billion costs no more than one of ten.
-    """
-    model = run.problem
-    upper = np.where(values > 0, np.minimum(model.upper, np.where(weights > 0, room // weights.clip(1), LARGEST)), 0)
-    least, items = np.where(weights > 0, 0, upper), np.flatnonzero((upper > 0) & (weights > 0))
-    if int(weights @ upper) <= room:
-        return upper, upper, upper
-    gains, loads, copies = values[items], weights[items], upper[items]
-    found = break_counts(gains, loads, copies, room, run.watch)
-    if found is None:
-        return least, upper, least
-    counts, last = found
-    greedy, extra = least.copy(), np.minimum(copies - counts, (room - int(loads @ counts)) // loads)
-    greedy[items] = counts
-    greedy[items[np.argmax(extra * gains)]] += extra[np.argmax(extra * gains)]
-    row = replace(Model.packing(gains, loads[None], np.array([room], np.int64)), upper=copies)
-    relaxation = Relaxation.at(row, np.array([gains[last] / loads[last]]))
-    low, high = relaxation.box(copies, int(gains @ greedy[items]))
-    reach = min(2 * int(loads.max()), LARGEST // 2)
-    least[items] = np.maximum(low, counts - reach)
-    upper[items] = np.maximum(least[items], np.minimum(high, counts + np.minimum(reach, copies - counts)))
-    return least, upper, greedy
+    part: Part[Problem] = Part(run, problem, offset + problem.units.offset, lift)
+    if not problem.n:
+        return None
+    if run.value != NOTHING and problem.fits(x := problem.variables(signs * (run.x - base))):
+        part.offer(x, problem.value_of(x))  # so that a warm start reaches the search
+    return part

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 from contextlib import nullcontext
-from dataclasses import replace
 from random import Random
-from typing import Any
 
 import numpy as np
 
 from .._knapsacks.forms import can_expand, expanded, with_totals
-from .._model.model import MOST_PLACES, Model
-from .._model.numbers import LARGEST, Integers
-from .._model.placement import totals
+from .._model.model import Model
+from .._model.placement import MOST_PLACES, totals
 from .._model.units import Units
 from .._objective.caller import UnraisableExceptions
 from .._objective.choir import Choir
@@ -23,10 +19,11 @@ from .._objective.listing import Listing
 from .._objective.paper import PaperLoop
 from .._objective.task import Task
 from .._run.budget import SECOND
-from .._run.inquiry import Inquiry
-from .._run.options import Options
-from .._run.state import NOTHING, Run
+from .._run.function import FunctionRun
+from .._run.state import NOTHING, Run, Settings
+from .._support.types import LARGEST, Integers
 from ..methods import BMHS, Auto, BMHSPlus, Exact
+from . import dispatch
 from .turns import spend
 
 _MOST_LISTED = 10**7  # selections, where only time limits the run
@@ -35,23 +32,22 @@ _FRESH_STARTS = 2 * SECOND  # the work that may go into finding feasible selecti
 _PATIENCE = 20  # fresh starts in a row that lead to nothing new
 
 
-def search(linear: Callable[[Run[Any]], None], run: Inquiry) -> None:
-    """`linear` is the search for items with values, which finds feasible selections where that is hard."""
+def search(run: FunctionRun) -> None:
     task = _task(run)
     with nullcontext() if task.signature is None else UnraisableExceptions():
-        _search(linear, run, task)
+        _search(run, task)
 
 
-def _search(linear: Callable[[Run[Any]], None], run: Inquiry, task: Task) -> None:
-    method = run.options.method
-    initial = None if run.options.initial is None else task.flattened(run.options.initial)
+def _search(run: FunctionRun, task: Task) -> None:
+    method = run.settings.method
+    initial = None if run.initial is None else task.flattened(run.initial)
     if isinstance(method, BMHS):
         loop = PaperLoop(task, method, initial)
-        while not (loop.done or (task.ledger.found and run.watch.poll()) or run.watch.failed):
+        while not (loop.done or (run.found and run.watch.poll()) or loop.trial.caller.error):
             loop.run()
             task.report(loop.trial, method.name)
         return
-    starts = _Starts(linear, task)
+    starts = _Starts(task)
     start = starts.first() if initial is None else initial
     if start is None:
         return
@@ -70,21 +66,17 @@ def _search(linear: Callable[[Run[Any]], None], run: Inquiry, task: Task) -> Non
         run.budget.work_limit = 0
 
 
-def _task(run: Inquiry) -> Task:
-    model, instance, objective = run.problem, run.instance, run.instance.objective
-    assert objective is not None
-    owners = instance._encoding.owners.astype(np.intp)
+def _task(run: FunctionRun) -> Task:
+    model, owners = run.problem, run.owners.astype(np.intp)
     if model.knapsacks is not None:
         capacities = model.knapsacks.capacities
         if not can_expand(model):
             raise ValueError(
                 f"with a function, items times knapsacks are limited to {MOST_PLACES:,}, and to fewer with many rules; "
-                f"these are {instance.n:,} items and {len(capacities):,} knapsacks"
+                f"these are {run.items:,} items and {len(capacities):,} knapsacks"
             )
         model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
-    kind = objective.function, objective._signature, objective._needs_gil, objective.vectorized, instance._counted
-    run.bound = LARGEST
-    return Task(run, run.ledger, model, owners, instance.n, *kind)
+    return Task(run, model, owners, run.objective.signature)
 
 
 def _listing_if_short(task: Task, start: Integers, whatever_its_length: bool) -> Listing | None:
@@ -95,7 +87,7 @@ def _listing_if_short(task: Task, start: Integers, whatever_its_length: bool) ->
         return listing
     most = _MOST_LISTED if run.budget.iterations is None else max(1, run.budget.iterations)
     most = int(min(most, run.budget.share(0.05) if run.budget.iterations is None else LARGEST - 1))
-    if listing.is_surely_more_than(most, run.options.seed):
+    if listing.is_surely_more_than(most, run.settings.seed):
         return None
     work = min(SECOND + 30 * most, run.budget.share(0.25))
     walked = most > _MOST_WALKED
@@ -123,7 +115,7 @@ def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
         spent, left = time.perf_counter() - began, run.watch.remaining
         if spent > left / 20 and spent * (count - listing.count) > 1.2 * left * listing.count:
             break
-    if listing.done and listing.count == run.watch.iterations and not run.watch.failed:
+    if listing.done and listing.count == run.watch.iterations and listing.trial.caller.error is None:
         run.tighten(run.value)
     return listing.trial.best_score
 
@@ -131,16 +123,16 @@ def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
 class _Starts:
     """Feasible selections, from the search for items with values."""
 
-    def __init__(self, linear: Callable[[Run[Any]], None], task: Task) -> None:
-        self.linear, self.task, self.run, self.random = linear, task, task.run, Random(task.run.options.seed)
+    def __init__(self, task: Task) -> None:
+        self.task, self.run, self.random = task, task.run, Random(task.run.settings.seed)
         self.work = self.fruitless = self.evaluations = 0
 
     def first(self) -> Integers | None:
         run, nothing = self.run, np.zeros(self.task.model.n, np.int64)
         if self.task.model.fits(nothing):
             return nothing
-        exact = isinstance(run.options.method, Exact)
-        work = math.inf if exact or run.options.time_limit is not None else SECOND
+        exact = isinstance(run.settings.method, Exact)
+        work = math.inf if exact or run.settings.time_limit is not None else SECOND
         inner = self._solve(nothing[: run.problem.n], work)
         if inner.value == NOTHING:
             run.tighten(-math.inf if inner.proven else LARGEST)
@@ -149,7 +141,7 @@ class _Starts:
 
     def another(self) -> Integers | None:
         run = self.run
-        while run.going and (run.options.time_limit is not None or self.work < _FRESH_STARTS):
+        while run.going and (run.settings.time_limit is not None or self.work < _FRESH_STARTS):
             self.fruitless = self.fruitless + 1 if run.watch.iterations == self.evaluations else 0
             self.evaluations = run.watch.iterations
             if self.fruitless > _PATIENCE:
@@ -160,12 +152,12 @@ class _Starts:
         return None
 
     def _solve(self, values: Integers, work: float) -> Run[Model]:
-        outer, model = self.run, replace(self.run.problem, values=values)
-        limit = None if outer.options.time_limit is None else max(0, outer.watch.remaining)
-        options = Options(Auto(), self.random.getrandbits(63), time_limit=limit)
-        inner = Run(model, Units(model.floor, outer.units.unit, int, True), options)
+        outer, model = self.run, self.run.problem.replace(values=values)
+        limit = None if outer.settings.time_limit is None else max(0, outer.watch.remaining)
+        settings = Settings(Auto(), self.random.getrandbits(63), time_limit=limit)
+        inner = Run(model, Units(model.floor, outer.units.unit, int, True), settings)
         inner.budget.work_limit, inner.watch.listener = work, outer.watch.poll
-        self.linear(inner)
+        dispatch.search(inner)
         if inner.watch.reason == "interrupted":
             outer.watch.interrupt()
         self.work += inner.budget.work + 100_000

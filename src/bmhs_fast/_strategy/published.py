@@ -10,11 +10,15 @@ from .._run.state import Run
 from ..methods import Published
 
 
-def search(run: Run[Problem], method: Published) -> None:
+def search(run: Run[Problem]) -> None:
+    method = run.settings.method
+    assert isinstance(method, Published)
+    if not run.problem.n:
+        return
     relax(run)
     module, _, name = method.kernel.rpartition(".")
-    kernel, options = getattr(importlib.import_module(f"bmhs_fast.{module}"), name), run.options
-    population = kernel(run.problem, method, options.seed, options.iterations, options.initial, run.watch)
+    kernel, settings = getattr(importlib.import_module(f"bmhs_fast.{module}"), name), run.settings
+    population = kernel(run.problem, method, settings.seed, settings.iterations, run.initial, run.watch)
     try:
         population.run()
     finally:

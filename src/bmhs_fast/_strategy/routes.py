@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,40 +14,53 @@ from .._knapsacks.sieve import Sieve
 from .._knapsacks.splitter import Splitter
 from .._lp.prices import relax
 from .._model.model import NO_LOW, Model
-from .._model.numbers import Integers
 from .._model.placement import from_rows, placement, to_rows
 from .._model.problem import Problem
 from .._model.restriction import restricted
+from .._plus.ensemble import Ensemble
 from .._run.budget import SECOND
 from .._run.state import NOTHING, Part, Run
 from .._several.listing import bands
 from .._single.groups import GroupProver, grouping
-from . import forms
-from .turns import finished, spend
+from .._support.types import Integers
+from ..methods import Auto, BMHSPlus, Exact, Method
+from . import auto, exact, forms
+from .turns import spend
 
+_SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under only one of them
+_SHARE_AS_ONE = 0.5  # likewise for all knapsacks as one
 _SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
 _LAST_ATTEMPTS = 20  # at splitting, where no other engine can follow: later ones seldom place more
 _WORK_PER_PLACE = 200  # for one item in one knapsack: about what setting up the engines costs, twice over
 _BAND = 200  # selections that are sorted before they are tried
 
 
-@dataclass(frozen=True)
 class Router:
-    """`policy` takes a dense 0-1 problem or any simplified model. Without a `memory_limit`, no proof is tried."""
+    """`search` is where a form of the problem starts again, so that it meets the engines that need no set-up."""
 
-    policy: Callable[[Run[Any]], None]
-    memory_limit: int | None
+    def __init__(self, search: Callable[[Run[Any]], None], method: Method) -> None:
+        self.search, self.method = search, method
+        self.memory_limit = method.memory_limit if isinstance(method, Auto | Exact) else None  # None: no proof is tried
 
     def solve(self, run: Run[Any]) -> None:
         if isinstance(run.problem, Problem):
             if forms.has_structure(run.problem):
                 self.solve(forms.as_model(run))
             else:
-                self.policy(run)
+                self._follow_policy(run)
         elif run.problem.knapsacks is not None:
             self._knapsacks(run)
         elif (part := forms.simplified(run)) is not None and not part.proven:
             self._simplified(part)
+
+    def _follow_policy(self, run: Run[Any]) -> None:
+        """On a dense 0-1 problem or a simplified model."""
+        if isinstance(self.method, Auto):
+            auto.search(run, self.method)
+        elif isinstance(self.method, Exact):
+            exact.search(run, self.method)
+        elif isinstance(self.method, BMHSPlus):
+            spend(run, Ensemble(run, self.method, relax(run)))
 
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
@@ -56,26 +68,30 @@ class Router:
             spend(run, GroupProver(run, groups, self.memory_limit))
         elif model.m == 1:
             for form in forms.one_row(run):
-                if not finished(run) and (part := forms.knapsack(run, *form)) is not None:
-                    self._as_a_try(part, 1 if model.low[0] == NO_LOW else 0.6)
+                if not run.finished and (part := forms.knapsack(run, *form)) is not None:
+                    if model.low[0] != NO_LOW:
+                        self._leave_time_for_another_way(part, _SHARE_OF_ONE_LIMIT)
+                    self.search(part)
         elif (part := forms.dense_packing(run)) is not None:
-            self.policy(part)
+            if forms.has_structure(part.problem):  # it would only come back here
+                self._follow_policy(part)
+            else:
+                self.search(part)
             return
-        if not finished(run):
+        if not run.finished:
             run.budget.out_of_memory = False
-            self.policy(forms.without_duplicates(run))
+            self._follow_policy(forms.without_duplicates(run))
 
-    def _as_a_try(self, part: Part[Any], share: float) -> None:
-        """Solve a form whose best selection may be none of the parent's, and leave time for another way."""
-        if share < 1:
-            part.limit(share, math.inf if self.memory_limit is not None else SECOND)
-        self.solve(part)
+    def _leave_time_for_another_way(self, part: Part[Any], share: float) -> None:
+        """For a form whose best selection may be none of the parent's."""
+        part.limit(share, math.inf if self.memory_limit is not None else SECOND)
 
     def _knapsacks(self, run: Run[Model]) -> None:
         """Solve them as one and split that, which usually proves it. Else try the next best, or every placing."""
         model, capacities = run.problem, usable_capacities(run.problem)
         whole = Part(run, as_one(model, capacities), 0, lambda x: _if_it_fits_one(model, x))
-        self._as_a_try(whole, 0.5)
+        self._leave_time_for_another_way(whole, _SHARE_AS_ONE)
+        self.solve(whole)
         if whole.value > run.value:
             splitter = Splitter(run, capacities, whole.x)
             splitter.advance(0)  # even if time is up, rather than return nothing
@@ -86,7 +102,7 @@ class Router:
                 spend(run, splitter, _LAST_ATTEMPTS * splitter.attempt_work)
         if run.going and self.memory_limit is not None and whole.proven and len(capacities) <= MOST_KNAPSACKS:
             _sift(run, whole, capacities, self.memory_limit)
-        if not finished(run) and _worth_expanding(run):
+        if not run.finished and _worth_expanding(run):
             self.solve(_in_every_knapsack(run, capacities))
 
 

@@ -10,8 +10,8 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,15 +19,16 @@ from .._knapsacks.forms import as_one
 from .._lp.bound import smallest
 from .._lp.prices import relax
 from .._model.model import Model
-from .._model.numbers import Array, Integers
 from .._model.placement import totals
 from .._model.restriction import Restriction, restricted
 from .._run.budget import SECOND
 from .._run.pool import Pool, packed, unpacked
-from .._run.state import NOTHING, Part, Run
+from .._run.state import NOTHING, Part
 from .._several.listing import bands
 from .._single.groups import grouping
+from .._support.types import Array, Integers
 from ..methods import Exact
+from .dispatch import search
 
 _FIRST_CORE = 100  # items, and two for each selection: with fewer, the core must usually be searched twice
 _CORE_GAIN = 4  # how many times fewer items a core must have, to be worth the risk of searching twice
@@ -44,11 +45,10 @@ class _Piece(NamedTuple):
     most: int
 
 
-def search_top(pool: Pool, search: Callable[[Run[Any]], None]) -> None:
-    """`search` finds the best selection of one piece."""
+def search_top(pool: Pool) -> None:
     model, budget = pool.problem, pool.budget
     budget.usual_work = SECOND * (2 + pool.k // 10)
-    if not isinstance(pool.options.method, Exact):
+    if not isinstance(pool.settings.method, Exact):
         budget.limit_work()
     flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
     whole, work = restricted(flat, keep_all=True)
@@ -56,7 +56,7 @@ def search_top(pool: Pool, search: Callable[[Run[Any]], None]) -> None:
     if whole is None:
         pool.bound_the_rest(-math.inf)
         return
-    pieces = _Pieces(pool, search, whole, -math.inf)
+    pieces = _Pieces(pool, whole, -math.inf)
     pieces.solve_next(0.3)
     if model.knapsacks is not None or not _search_the_core(pieces):
         pieces.finish()
@@ -80,7 +80,7 @@ def _search_the_core(pieces: _Pieces) -> bool:
         if core is None:
             pool.bound_the_rest(floor - 1)
         else:
-            near = _Pieces(pool, pieces.search, core, floor - 1)
+            near = _Pieces(pool, core, floor - 1)
             near.solve_next(0.3)
             near.finish()
         if floor <= pool.goal:
@@ -110,8 +110,8 @@ class _Pieces:
     No selection that `whole` leaves out is worth more than `outside`.
     """
 
-    def __init__(self, pool: Pool, search: Callable[[Run[Any]], None], whole: Restriction, outside: float) -> None:
-        self.pool, self.search, self.whole, self.outside = pool, search, whole, outside
+    def __init__(self, pool: Pool, whole: Restriction, outside: float) -> None:
+        self.pool, self.whole, self.outside = pool, whole, outside
         self.relaxation = relaxation = relax(Part(pool, whole.model, whole.offset, lambda _: None))
         self.order = np.argsort(-np.abs(relaxation.reduced), kind="stable")  # those that cost most to change first
         self.waiting: list[tuple[int, int, _Piece, Iterator[_Piece]]] = []
@@ -140,7 +140,7 @@ class _Pieces:
         part = self._part(*self._limits(piece))
         part.limit(share)
         part.tighten(piece.bound - part.offset)
-        self.search(part)
+        search(part)
         heapq.heappop(self.waiting)
         self._queue(siblings)
         if part.bound == NOTHING:

@@ -6,20 +6,15 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from .._model.model import Model
 from .._model.problem import Problem
 from .._plus.ensemble import Ensemble
 from .._run.engine import Engine, Prover
 from .._run.state import Run
 
 _SLICE = 1 << 18  # of work, between two reports of the best value and the bound
-_FIRST_HARMONIES = {Problem: 20_000, Model: 4000}  # those under rules cost several times as much
+_FIRST_HARMONIES = 20_000
+_FIRST_UNDER_RULES = 4000  # which cost several times as much
 _LEAST_SHARE = 0.25
-
-
-def finished(run: Run[Any]) -> bool:
-    """Even a run that is out of time or iterations packs greedily, rather than return nothing."""
-    return run.proven or (not run.going and (run.value > 0 or run.watch.reason not in (None, "time_limit")))
 
 
 def spend(run: Run[Any], engine: Engine, work: float = math.inf, until: Callable[[], bool] = bool) -> None:
@@ -33,7 +28,8 @@ def spend(run: Run[Any], engine: Engine, work: float = math.inf, until: Callable
 
 def warm_up(run: Run[Any], harmonies: Ensemble) -> None:
     """Find a selection that is good enough for a proof to start from."""
-    spend(run, harmonies, until=lambda: harmonies.count >= _FIRST_HARMONIES[type(run.problem)])
+    enough = _FIRST_HARMONIES if isinstance(run.problem, Problem) else _FIRST_UNDER_RULES
+    spend(run, harmonies, until=lambda: harmonies.count >= enough)
 
 
 def leader(provers: list[Prover]) -> Prover:

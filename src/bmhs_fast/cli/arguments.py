@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
-from .._model.numbers import Number
+from .._support.types import Number
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read, read_all

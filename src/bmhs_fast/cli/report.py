@@ -7,8 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from .._model.loads import knapsack_loads
-from .._model.placement import contents
+from .._model.placement import contents, knapsack_loads
 from .._support.terminal import percent, print_table, printable
 from ..instance import Instance
 from ..io.writing import selection_rows, weight_headings
@@ -51,13 +50,13 @@ def _method(result: Result) -> str:
 
 def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """How each constraint or knapsack stands."""
-    if result._placement is None:
+    if result.placement is None:
         weights = plain(result.weight) if isinstance(result.weight, np.ndarray) else [result.weight]
         lines = list(zip(weight_headings(instance), map(_filling, weights, instance.capacities), strict=True))
     else:
-        lines, loads = [], knapsack_loads(instance.rows, *result._placement)
-        for at, (items, counts) in enumerate(contents(*result._placement)):
-            filled = ", ".join(map(_filling, plain(loads[at]), (instance._knapsacks or ())[at]))
+        lines, loads = [], knapsack_loads(instance.rows, *result.placement)
+        for at, (items, counts) in enumerate(contents(*result.placement)):
+            filled = ", ".join(map(_filling, plain(loads[at]), (instance.knapsack_capacities or ())[at]))
             lines.append((f"knapsack {at + 1}", f"{filled}: {_listing(instance, items, counts, 8)}"))
     return lines[:_LIMITS] + [("...", f"{len(lines) - _LIMITS:,} more")] * (len(lines) > _LIMITS)
 
@@ -76,7 +75,7 @@ def report(instance: Instance, result: Result) -> None:
         ("items", f"{len(result.items):,} of {instance.n:,}{copies}" + " (--output lists all)" * (count > len(rows))),
         ("value", f"{_text(result.value)} ({_quality(result)})"),
         *_limits(instance, result),
-        *(rule._standing(result.counts, instance._items)[1:] for rule in instance.rules),
+        *(rule.standing(result.counts, instance.items) for rule in instance.rules),
         ("method", _method(result)),
     ]
     width = max(len(printable(label)) for label, _ in lines)

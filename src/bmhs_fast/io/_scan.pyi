@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from .._model.numbers import Array
+from .._support.types import Array
 
 def scan(
     data: bytes, delimiter: int, mark: int, targets: Array, name: int, is_total: Callable[[str], object]

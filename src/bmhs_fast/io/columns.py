@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .._model.numbers import is_sequence
+from .._input.numbers import is_sequence
 from .conditions import Limit, limits_of
 from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model.numbers import is_sequence
+from .._input.numbers import is_sequence
 from ..rules import Conflicts, Count, Exclude, Groups, Include, Requires, Rule, Total
 from .errors import ReadError, option, shown
 from .headings import key
@@ -92,10 +92,10 @@ def item_rules(options: Options, names: Sequence[str] | None, ids: Sequence[str]
         if given is None or (isinstance(given, Sized) and is_sequence(given) and not len(given)):
             continue
         rule = kind(given)
-        (references,) = rule._arguments().values()
+        (references,) = rule.arguments().values()
         if references.dtype == object:
-            has_positions, rule = rule._has_positions, kind(find(references).tolist())
-            vars(rule)["_has_positions"] = has_positions  # positions that were looked up are in no doubt
+            has_positions, rule = rule.has_positions, kind(find(references).tolist())
+            vars(rule)["has_positions"] = has_positions  # positions that were looked up are in no doubt
         rules.append(rule)
     return rules
 

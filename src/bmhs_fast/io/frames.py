@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._model.frames import columns_of_frame, row_labels
-from .._model.numbers import Array, as_array, as_column
-from ..instance import Instance, check_item_labels
+from .._input.column import read_column
+from .._input.frames import columns_of_frame, row_labels
+from .._input.labels import check_item_labels
+from .._input.sequences import as_array
+from .._support.types import Array
+from ..instance import Instance
 from .header import HEADER_ROWS, Row, find_header, is_header
 from .headings import key
 from .options import Options
@@ -55,7 +58,7 @@ def read_frame(frame: Any, options: Options) -> list[Instance]:
 def _numbers(column: Any) -> Array | None:
     """The column as an array, if it has a type of number and no gaps."""
     array = as_array(column)
-    return as_column(array, "column") if array.dtype.kind in "iuf" and np.isfinite(array).all() else None
+    return read_column(array, "column").array if array.dtype.kind in "iuf" and np.isfinite(array).all() else None
 
 
 def _cells(column: Any, stop: int | None = None) -> list[object]:

@@ -6,7 +6,7 @@ import json
 import math
 from typing import Any
 
-from .._model.weights import SparseRows
+from .._input.weights import SparseRows
 from ..instance import Instance
 from ..result import plain
 from ..rules import RULES, Rule
@@ -22,15 +22,15 @@ _SIDES = ("at_least", "at_most", "exactly")
 
 
 def to_json(instance: Instance) -> str:
-    fields: dict[str, Any] = {"format_version": 1 if instance._is_plain else FORMAT_VERSION}
+    fields: dict[str, Any] = {"format_version": 1 if instance.is_plain else FORMAT_VERSION}
     fields["values"] = plain(instance.values)
     if isinstance(instance.rows, SparseRows):
         fields["weights"] = dict(zip(_SPARSE, plain(instance.rows.arrays()), strict=True))
     elif instance.m or not instance.rules:
-        fields["weights"] = plain(instance.rows[0] if instance._flat else instance.rows)
+        fields["weights"] = plain(instance.rows[0] if instance.has_flat_weights else instance.rows)
     if "weights" in fields and instance.knapsacks is None:
-        fields["capacity"] = _spelled(instance.capacities[0] if instance._flat else instance.capacities)
-    for key, extra in instance._extras.items():
+        fields["capacity"] = _spelled(instance.capacities[0] if instance.has_flat_weights else instance.capacities)
+    for key, extra in instance.extras.items():
         fields[key] = list(map(_rule_fields, extra)) if key == "rules" else _spelled(extra)
     if "quantity" in fields:
         fields["quantity"] = [copies if copies == "inf" else int(copies) for copies in fields["quantity"]]
@@ -58,7 +58,7 @@ def _label(label: Any) -> Any:
 
 def _rule_fields(rule: Rule) -> dict[str, Any]:
     fields: dict[str, Any] = {"rule": type(rule).__name__.lower()}
-    for key, entry in rule._arguments().items():
+    for key, entry in rule.arguments().items():
         if isinstance(entry, dict):  # the keys of a JSON object can only be text
             pairs = [[_label(label), _spelled(number)] for label, number in entry.items()]
             entry = dict(pairs) if all(isinstance(label, str) for label, _ in pairs) else pairs

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.numbers import Array, Number, total
+from .._input.column import total_of
+from .._support.types import Array, Number
 from ..instance import Instance
 from .errors import ReadError, shown
 from .stream import Stream
@@ -56,7 +57,7 @@ def _pairs(stream: Stream, count_at: int) -> Reading:
     stream.check_rows(2 if stream.widths[0] == 1 else 1, n, 2, "value and weight")
     rest, optimum = stream.numbers[2 + 2 * n :], None
     if not count_at and n and len(rest) == n == stream.widths[-1] and ((rest == 0) | (rest == 1)).all():
-        value, weight = (total(stream.column(start, n, 2), np.flatnonzero(rest)) for start in (2, 3))
+        value, weight = (total_of(stream.column(start, n, 2), rest) for start in (2, 3))
         optimum = value if weight <= stream.number(1) else None
     else:
         stream.check_end(2 + 2 * n, f"{n} items")

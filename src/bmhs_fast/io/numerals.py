@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
 
-from .._model.numbers import Number
+from .._support.types import Number
 from .errors import ReadError, option, shown
 
 _CURRENCY = r"(?:(?:US|R|NT|HK|A|C)?[$€£¥₹₩₽¢元円]|USD|EUR|GBP|CHF|CNY|RMB|JPY|CAD|AUD|INR|SEK|kr\.?|zł)"

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._model.frames import row_labels
-from .._model.numbers import is_sequence
+from .._input.frames import row_labels
+from .._input.numbers import is_sequence
 from .errors import ReadError, ReadWarning, option
 from .headings import key, spellings
 

@@ -7,8 +7,9 @@ from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
-from .._model.numbers import Number
-from ..instance import Instance, check_item_labels
+from .._input.labels import check_item_labels
+from .._support.types import Number
+from ..instance import Instance
 from ..rules import Exclude
 from . import conditions, numerals
 from .delimited import delimited_rows

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any, TypedDict, Unpack
 
-from .._model.frames import is_frame, row_labels
+from .._input.frames import is_frame, row_labels
 from .._support.checks import warn, whole
 from ..instance import Instance
 from . import prose

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._model.numbers import Array, Number, as_column
+from .._input.sequences import converted
+from .._support.types import Array, Number
 from ..instance import check_size
 from . import numerals
 from .errors import ReadError, shown
@@ -90,7 +91,7 @@ class Stream:
             at = start + step * int(np.argmax(column < 0))
             raise ReadError(f"the {amounts_of} {self.numbers[at]} is negative", self.line(at))
         if column.dtype == object:
-            return as_column(column.tolist(), "numbers")
+            return converted(column.tolist(), "numbers")
         return whole_if_possible(column)
 
     def number(self, at: int, amount_of: str | None = None) -> Number:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-from .._model.numbers import Number
+from .._support.types import Number
 from ..instance import Instance, check_size
 from ..rules import Rule
 from . import conditions, doubts, numerals

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._model.numbers import Array, decimal_places
+from .._input.column import decimal_places
+from .._support.types import Array
 
 # Words added here need their stem in `_scan.may_be_total`.
 _WORD = r"(?:(?:grand|sub)[ -]?)?(?:totals?|totale|sums?|summe|gesamt(?:summe|ergebnis)?|somme|[合总總小][计計])"

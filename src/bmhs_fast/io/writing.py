@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.weights import SparseRows
+from .._input.weights import SparseRows
 from .._support.extras import require
 from ..instance import Instance
 from ..result import Result, plain
@@ -70,7 +70,7 @@ def instance_text(instance: Instance, format: str) -> str:
     if format == "json":
         return to_json(instance)
     if (
-        not instance._is_plain
+        not instance.is_plain
         or math.inf in instance.capacities
         or (instance.m != 1 if format == "pisinger" else not instance.m * instance.n)
     ):
@@ -119,8 +119,8 @@ def selection_rows(
     """The header, a row for each item (in each knapsack) with its copies and what the rules know of it, and how many
     rows there are. With `ends`, only so many first and last rows are made."""
     items, counts, extra = result.items, result.counts[result.items], {}
-    if result._placement is not None:
-        knapsacks, items, counts = result._placement[0]
+    if result.placement is not None:
+        knapsacks, items, counts = result.placement[0]
         extra["knapsack"] = knapsacks + 1
     if instance.quantity is not None:
         extra["count"] = counts

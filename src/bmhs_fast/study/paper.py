@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._run.options import DEFAULT_ITERATIONS
 from ..datasets import NAMES, load
 from ..instance import Instance
+from ..methods import DEFAULT_ITERATIONS
 
 
 @dataclass(frozen=True)

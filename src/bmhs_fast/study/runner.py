@@ -17,14 +17,14 @@ from typing import Any
 
 import numpy as np
 
-from .._run.call import check_covered
-from .._run.options import DEFAULT_ITERATIONS, Heartbeat
+from .._call.plans import check_covered
+from .._call.progress import StopCheck
 from .._support.checks import cores, real, whole
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read_all
 from ..io.json_format import to_json
-from ..methods import Method, Published, label_of, resolve
+from ..methods import DEFAULT_ITERATIONS, Method, Published, label_of, resolve
 from ..result import Infeasible, NoSelection, finite, plain
 from ..solver import solve
 from .journal import Record, new_header, open_journal
@@ -66,7 +66,7 @@ class Task:
                 seed=self.seed,
                 iterations=iterations,
                 time_limit=self.time_limit,
-                callback=None if abandoned is None else Heartbeat(abandoned),
+                callback=None if abandoned is None else StopCheck(abandoned),
             )
         except NoSelection as error:
             if error.stop_reason == "interrupted":
@@ -141,7 +141,7 @@ def run_study(
             },
             "instances": {label: _fingerprint(instance) for label, instance in problems.items()},
         },
-        plain=all(instance._is_plain for instance in problems.values()),
+        plain=all(instance.is_plain for instance in problems.values()),
     )
 
     def plan(numbers: range) -> Iterator[Task]:
@@ -209,10 +209,8 @@ def _digest(data: bytes) -> str:
 
 
 def _fingerprint(instance: Instance) -> str:
-    if not instance._is_plain:
-        fields = json.loads(to_json(instance)) | (
-            {"objective": instance.objective._label} if instance.objective else {}
-        )
+    if not instance.is_plain:
+        fields = json.loads(to_json(instance)) | ({"objective": instance.objective.label} if instance.objective else {})
         return _digest(json.dumps({key: fields[key] for key in fields.keys() - _LABELS}, sort_keys=True).encode())[:32]
     parts = [
         _digest(repr(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).tobytes())

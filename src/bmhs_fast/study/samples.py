@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._model.signature import is_compiled
+from .._input.signature import is_compiled
 from .._support.checks import warn
 from ..instance import Instance
 from ..result import NoSelection, Result

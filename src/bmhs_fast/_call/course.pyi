@@ -1,0 +1,21 @@
+from collections.abc import Callable
+from typing import Any
+
+from .._input.data import InstanceData
+from .._run.state import Run, Settings
+from ..result import Result
+from .progress import Callback
+
+def as_instance(
+    values: Any, weights: Any, capacity: Any, quantity: Any, knapsacks: Any, rules: Any, minimize: Any
+) -> InstanceData: ...
+def solve(*arguments: Any) -> Result: ...
+def find_best(
+    instance: InstanceData,
+    settings: Settings,
+    initial: Any,
+    callback: Callback | None,
+    progress: bool,
+    search: Callable[[Run[Any]], None] | None,
+) -> Result: ...
+def find_top(instance: InstanceData, k: int, settings: Settings, progress: bool) -> list[Result]: ...

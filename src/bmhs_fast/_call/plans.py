@@ -1,0 +1,81 @@
+"""The run and the search for all that is more than an exact method on integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .._formulation.encoding import Encoding, encode
+from .._formulation.published import for_published
+from .._input.data import InstanceData
+from .._run.function import FunctionRun
+from .._run.pool import Pool
+from .._run.refinement import Refinement
+from .._run.state import Run, Settings
+from .._strategy import dispatch, objective, published
+from .._strategy.top import search_top
+from ..methods import BMHS, DEFAULT_ITERATIONS, Exact, Published
+from ..rules import Exclude, Rule
+
+Search = Callable[[Run[Any]], None]
+Plan = tuple[Any, Run[Any], Callable[[Any], None]]  # the formulation, a run on its problem, and the search
+
+
+def planned(instance: InstanceData, formulation: Any, settings: Settings, search: Search | None) -> Plan:
+    method = settings.method
+    method.check_memory(instance.n, instance.m if instance.is_plain else 0)
+    if isinstance(method, Published):
+        check_covered(method, instance)
+    if instance.objective is not None:
+        _give_a_budget(settings, instance)
+        return formulation, FunctionRun(instance, formulation, settings), objective.search
+    if isinstance(method, Published):
+        _give_a_budget(settings, instance)
+        formulation = for_published(instance, formulation)
+        return formulation, Run(formulation.problem, formulation.units, settings), search or published.search
+    if isinstance(formulation, Encoding) and formulation.unrounded is not None:
+        return formulation, Refinement(formulation, settings), partial(Refinement.search, search=dispatch.search)
+    return formulation, Run(formulation.problem, formulation.units, settings), dispatch.search
+
+
+def planned_top(instance: InstanceData, k: int, settings: Settings) -> Plan:
+    if instance.objective is not None:
+        raise ValueError(
+            "top needs items with values; with a function, keep the best selections in the function itself"
+        )
+    if isinstance(settings.method, Published):
+        raise ValueError(f"the method {settings.method.name!r} is published for the best selection only, not the top k")
+    encoding = encode(instance, spare=k)
+    if encoding.unrounded is None:
+        return encoding, Pool(encoding.problem, encoding.units, settings, k), search_top
+    return encoding, Refinement(encoding, settings, k), partial(Refinement.search, search=search_top)
+
+
+def check_covered(method: Published, instance: InstanceData) -> None:
+    if instance.objective is not None and not isinstance(method, BMHS):
+        raise ValueError(f"the method {method.name!r} does not take a function; use 'auto', 'exact', 'bmhs+' or 'bmhs'")
+    extras = {"quantity": instance.copies, "knapsacks": instance.knapsack_capacities, "minimize": instance.minimize}
+    beyond = [name for name, given in extras.items() if given]
+    beyond += [type(rule).__name__ for rule in instance.rules if not _excludes_the_worthless(rule, instance)]
+    if beyond:
+        raise ValueError(
+            f"the method {method.name!r} is published for the 0-1 problem only, and does not cover "
+            f"{', '.join(dict.fromkeys(beyond))}; use 'auto', 'exact' or 'bmhs+'"
+        )
+
+
+def _excludes_the_worthless(rule: Rule, instance: InstanceData) -> bool:
+    """Such items are dropped before a published method starts, so it keeps the rule."""
+    if not isinstance(rule, Exclude) or instance.objective is not None:
+        return False
+    return bool((instance.values[instance.items.indices(rule.items, "Exclude")] <= 0).all())
+
+
+def _give_a_budget(settings: Settings, instance: InstanceData) -> None:
+    """Where work is no measure: a number of iterations, or else a time, over which a published schedule stretches."""
+    limit = settings.time_limit
+    is_timed = limit is not None and (limit < math.inf or not isinstance(settings.method, Published))
+    if settings.iterations is None and not is_timed and not isinstance(settings.method, Exact):
+        settings.iterations = DEFAULT_ITERATIONS if instance.iterations is None else instance.iterations

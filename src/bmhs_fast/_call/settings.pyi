@@ -1,0 +1,7 @@
+from typing import Any
+
+from .._run.state import Settings
+
+def checked_settings(
+    method: Any, seed: Any, iterations: Any, time_limit: Any, target: Any, workers: Any
+) -> Settings: ...

@@ -1,0 +1,1 @@
+"""From the caller's problem to one in integers, and from its selections back."""

@@ -1,0 +1,7 @@
+from .._input.column import Column
+from .._input.data import InstanceData
+from .._input.rows import Rows
+
+def most_copies(
+    instance: InstanceData, values: Column, sign: int, all_rows: list[Rows], fitting: Column | None, spare: int
+) -> Column: ...

@@ -1,0 +1,146 @@
+"""From values, quantities, rules and knapsacks to one `Model`, and from its selections back to the caller's items."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.column import Column, column_of
+from .._input.data import InstanceData
+from .._input.rows import Rows, dense_row
+from .._input.sequences import as_floats
+from .._model.model import NO_HIGH, NO_LOW, Model
+from .._model.placement import MOST_PLACES, Knapsacks, copies_before, from_rows, placement, totals
+from .._model.units import Units
+from .._support.types import Array, Integers
+from .copies import most_copies
+from .integer_rows import assembled, first_copies, whole_column, whole_rows
+from .rounding import rounded_knapsacks, rounded_values
+
+_SAFETY = 1e-8  # for counting the copies that fit in float arithmetic, which must never rule one out
+
+
+class Encoding(NamedTuple):
+    """Variable j is the number of copies of item j.
+
+    Where a rule asks whether an item of several copies is taken at all, j is only its first copy, and the
+    others have a variable at the end.
+    """
+
+    problem: Model
+    units: Units
+    split: Array  # the items that have such a second variable
+    unrounded: Array | None  # the float that each variable adds, to be maximised, if the model has them rounded
+
+    @property
+    def owners(self) -> Array:
+        """Each variable's item."""
+        return np.concatenate([np.arange(self.problem.n - len(self.split)), self.split])
+
+    def counts(self, x: Array) -> Integers:
+        """The copies of each item, as a placement if x is one."""
+        if not len(self.split):
+            return x
+        if x.ndim == 2:
+            return placement(x[0], self.owners[x[1]], x[2])
+        n = len(x) - len(self.split)
+        counts = x[:n].astype(np.int64)
+        counts[self.split] += x[n:]
+        return counts
+
+    def variables(self, counts: Integers) -> Integers:
+        """The reverse of `counts`, without the copies that the model leaves out because they can only do harm."""
+        upper, n = self.problem.upper, self.problem.n - len(self.split)
+        knapsacks, items, copies = placed = counts if counts.ndim == 2 else from_rows(counts[None])
+        before, second = copies_before(placed), np.full(n, -1)
+        second[self.split] = n + np.arange(len(self.split))
+        first = np.clip(upper[items] - before, 0, copies)
+        most = upper[items] + np.where(second[items] < 0, 0, upper[second[items]])
+        others = np.clip(most - before, 0, copies) - first
+        x = placement(np.tile(knapsacks, 2), np.append(items, second[items]), np.append(first, others))
+        return x if counts.ndim == 2 else totals(x, len(upper))
+
+
+def encode(instance: InstanceData, spare: int = 0) -> Encoding:
+    """For `spare`, see `most_copies`."""
+    values, sign, items = instance.value_column, -1 if instance.minimize else 1, instance.items
+    if instance.objective is not None:  # any item might pay
+        values, sign = column_of(np.ones(instance.n, np.int64)), 1
+    all_rows, knapsacks = [*_capacity_rows(instance), *instance.rule_rows], instance.knapsack_capacities
+    most = worst = most_copies(
+        instance, values, sign, all_rows, _fitting_copies(instance) if knapsacks else None, spare
+    )
+    if knapsacks and instance.n * len(knapsacks) <= MOST_PLACES:  # each copy may get a variable in every knapsack
+        worst = column_of(np.minimum(most.array, NO_HIGH // len(knapsacks)) * len(knapsacks))
+    parts = [part for rows in all_rows for part in whole_rows(rows, worst, items)]
+
+    # Decimals far apart in size are rounded all the same, so that the search can leave out the large ones.
+    if (whole := whole_column("values", values, worst, sign, False, items)) is not None:
+        signed, unit, unrounded = whole[0], 1 if values.number_type is int else whole[1].unit, None
+    else:
+        unrounded = sign * np.where(most.array > 0, values.array, 0)
+        signed, unit = rounded_values(unrounded, worst.array)
+    split = first_copies(all_rows, most)
+    if len(split):
+        model = _with_second_variables(signed, most.array, parts, split)
+        unrounded = None if unrounded is None else np.append(unrounded, unrounded[split])
+    else:
+        model = Model(signed, most.array, *assembled(parts, None))
+    if knapsacks:
+        weights, capacities = _whole_knapsacks(instance, most)
+        model = model.replace(knapsacks=Knapsacks(np.hstack([weights, weights[:, split]]), capacities))
+    units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, whole is not None)
+    return Encoding(model, units, split, unrounded)
+
+
+def _capacity_rows(instance: InstanceData) -> list[Rows]:
+    if instance.sparse_weights is not None:
+        return [Rows("weights", *instance.sparse_weights.arrays(), (), instance.capacities)]
+    return [
+        dense_row("weights" if instance.m == 1 else f"weights[{row}]", weights, (), [instance.capacities[row]])
+        for row, weights in enumerate(instance.weight_columns)
+        if instance.capacities[row] != math.inf
+    ]
+
+
+def _with_second_variables(values: Integers, most: Integers, parts: list[Any], split: Array) -> Model:
+    """With a row for each, by which the other copies are taken only with the first."""
+    n, count = len(most), len(split)
+    second, upper = np.full(n, -1), np.append(most, most[split] - 1)
+    second[split], upper[split] = n + np.arange(count), 1
+    model = Model(np.append(values, values[split]), upper, *assembled(parts, column_of(second)))
+    variables = np.column_stack([split, second[split]]).ravel()
+    amounts = np.column_stack([-upper[n:], np.ones(count, np.int64)]).ravel()
+    return model.with_rows(np.full(count, 2), variables, amounts, NO_LOW, 0)
+
+
+def _fitting_copies(instance: InstanceData) -> Column:
+    """At least as many copies of each item as the knapsacks could hold if they held nothing else."""
+    rows = np.array([as_floats(row) for row in instance.rows])
+    capacities = np.array([as_floats(one) for one in instance.knapsack_capacities or ()])
+
+    def within(capacity: Array) -> Array:
+        copies: Array = np.floor(np.where(rows > 0, capacity[:, None] / rows, np.inf).min(axis=0) * (1 + _SAFETY))
+        return copies
+
+    with np.errstate(all="ignore"):
+        if instance.n * len(capacities) > MOST_PLACES:
+            return column_of(
+                np.minimum(within(capacities.sum(axis=0)), within(capacities.max(axis=0)) * len(capacities))
+            )
+        return column_of(sum(map(within, capacities), np.zeros(instance.n)))
+
+
+def _whole_knapsacks(instance: InstanceData, most: Column) -> tuple[Integers, Integers]:
+    """A row of weights for each constraint, and a row of capacities for each knapsack."""
+    limited: list[tuple[Any, ...]] = []
+    for row, limits in zip(instance.rows, zip(*instance.knapsack_capacities or (), strict=True), strict=True):
+        if (whole := whole_column("weights", column_of(row), most, 1, True, instance.items)) is None:
+            limited += rounded_knapsacks(np.where(most.array > 0, row, 0), most.array, limits)
+        else:
+            known = {limit: whole[1].limit(limit, 1) for limit in set(limits)}
+            limited.append((whole[0], [known[limit] for limit in limits]))
+    weights, capacities = (np.array(part, np.int64) for part in zip(*limited, strict=True))
+    return weights, np.ascontiguousarray(np.minimum(capacities.T, weights @ most.array))

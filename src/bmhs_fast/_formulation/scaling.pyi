@@ -1,0 +1,10 @@
+from fractions import Fraction
+
+from .._input.column import Column
+from .._support.types import Number
+
+class Scaled:
+    integers: Column
+    unit: Fraction
+    exact: bool
+    def limit(self, limit: Number, side: int) -> int: ...

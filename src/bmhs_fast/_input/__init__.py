@@ -1,0 +1,1 @@
+"""The caller's arguments, checked and copied, and still in the caller's own numbers."""

@@ -1,0 +1,17 @@
+from fractions import Fraction
+from typing import Any, Literal, overload
+
+from .._support.types import Array, Number
+
+class Column:
+    n: int
+    array: Array
+    number_type: type
+
+def read_column(data: Any, name: str) -> Column: ...
+def column_of(array: Array) -> Column: ...
+def decimal_places(floats: Array) -> int | None: ...
+@overload
+def total_of(numbers: Array, counts: Array) -> Number: ...
+@overload
+def total_of(numbers: Array, counts: Array, as_fraction: Literal[True], exactly: bool = False) -> Fraction: ...

@@ -1,0 +1,141 @@
+"""Rules and weights as sparse rows in the caller's own numbers, and whether a selection keeps them."""
+
+import math
+
+import numpy as np
+
+from bmhs_fast._input.column import total_of
+from bmhs_fast._input.numbers import as_fraction
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from bmhs_fast._input.column cimport FLOAT, WHOLE, column_of, new_column, rough
+
+
+@cython.final
+cdef class Rows:
+    """Row r has the entries starts[r] to starts[r + 1] - 1. Each side has one limit for all rows, one each, or none.
+
+    Unless it `counts_copies`, an amount counts once if any copy of its item is taken.
+    """
+
+    def __init__(self, name, starts, items, amounts, lows=(), highs=(), bint counts_copies=True):
+        self.name, self.lows, self.highs, self.counts_copies = name, lows, highs, counts_copies
+        self.starts, self.items, self.amounts = column_of(starts), column_of(items), column_of(amounts)
+        self.m = self.starts.n - 1
+
+    cdef Rows where(self, const uint8_t* keep):
+        """With only the entries that `keep` marks."""
+        cdef Column starts = new_column(WHOLE, self.m + 1)
+        cdef Py_ssize_t row, k, count = 0
+        starts.whole[0] = 0
+        for row in range(self.m):
+            for k in range(self.starts.whole[row], self.starts.whole[row + 1]):
+                count += keep[k]
+            starts.whole[row + 1] = count
+        items, amounts = self.items.only(keep, count), self.amounts.only(keep, count)
+        return rows_of(self.name, starts, items, amounts, self.lows, self.highs, self.counts_copies)
+
+    def singly(self):
+        for row in range(self.m):
+            part = slice(self.starts.whole[row], self.starts.whole[row + 1])
+            lows, highs = [side[row:row + 1] if len(side) > 1 else side for side in (self.lows, self.highs)]
+            yield single_row(self.name, self.items.array[part], self.amounts.array[part], lows, highs)
+
+    cdef Py_ssize_t collect(self, Py_ssize_t row, const int64_t* counts, int64_t* places, int64_t* copies) noexcept:
+        """Write the row's entries that are taken, with their copies, and return how many."""
+        cdef Py_ssize_t k, count = 0
+        for k in range(self.starts.whole[row], self.starts.whole[row + 1]):
+            places[count], copies[count] = k, counts[self.items.whole[k]]
+            if not self.counts_copies:
+                copies[count] = copies[count] > 0
+            count += copies[count] != 0
+        return count
+
+    def totals(self, Column counts):
+        """Each row's, for so many copies of each item."""
+        cdef Column places = new_column(WHOLE, self.items.n + 1), copies = new_column(WHOLE, self.items.n + 1)
+        cdef Py_ssize_t row, count
+        cdef list totals = []
+        for row in range(self.m):
+            count = self.collect(row, counts.whole, places.whole, copies.whole)
+            totals.append(self.amounts.total(places.whole, copies.whole, count, False))
+        return tuple(totals)
+
+    def are_kept_by(self, Column counts):
+        """Exactly, or for floats to 1e-9 of the amounts that are taken."""
+        cdef Column places = new_column(WHOLE, self.items.n + 1), copies = new_column(WHOLE, self.items.n + 1)
+        cdef Py_ssize_t row, k, count, lows = len(self.lows), highs = len(self.highs)
+        cdef double total, size, rough_low = -INFINITY, rough_high = INFINITY
+        low, high = -INFINITY, INFINITY
+        for row in range(self.m):
+            if row < lows:
+                low = self.lows[row]
+                rough_low = max(-1e308, min(1e308, low))
+            if row < highs:
+                high = self.highs[row]
+                rough_high = max(-1e308, min(1e308, high))
+            count, total, size = self.collect(row, counts.whole, places.whole, copies.whole), 0, 0
+            for k in range(count):
+                total += rough(self.amounts, places.whole[k]) * copies.whole[k]
+                size += fabs(rough(self.amounts, places.whole[k]) * copies.whole[k])
+            # Floats add small whole numbers exactly, and a limit that they round is far from any of those.
+            if self.amounts.kind == WHOLE and size < 2.0**53 and rough_low <= total <= rough_high:
+                if (total != rough_low or low <= <int64_t>total) and (total != rough_high or <int64_t>total <= high):
+                    continue
+            if self.amounts.kind == FLOAT:
+                if low <= self.amounts.total(places.whole, copies.whole, count, False) <= high:
+                    continue
+            if not is_within(self.amounts, places.array[:count], copies.array[:count], low, high):
+                return False
+        return True
+
+
+cdef bint is_within(Column amounts, places, copies, low, high) except -1:
+    taken = amounts.array[places]
+    total = total_of(taken, copies, True)
+    tolerance = total_of(np.abs(taken), copies, True) / 10**9 if amounts.kind == FLOAT else 0
+    low, high = [limit if abs(limit) == math.inf else as_fraction(limit) for limit in (low, high)]
+    return low <= total + tolerance and total - tolerance <= high
+
+
+cdef Rows rows_of(name, Column starts, Column items, Column amounts, lows, highs, bint counts_copies):
+    cdef Rows rows = Rows.__new__(Rows)
+    rows.name, rows.starts, rows.items, rows.amounts, rows.m = name, starts, items, amounts, starts.n - 1
+    rows.lows, rows.highs, rows.counts_copies = lows, highs, counts_copies
+    return rows
+
+
+def single_row(name, items, amounts, lows=(), highs=()):
+    return Rows(name, np.array([0, len(items)]), items, amounts, lows, highs)
+
+
+cpdef Rows dense_row(name, Column amounts, lows, highs):
+    """One row with an amount for every item."""
+    cdef Column starts = new_column(WHOLE, 2), items = new_column(WHOLE, amounts.n)
+    cdef Py_ssize_t k
+    starts.whole[0], starts.whole[1] = 0, amounts.n
+    for k in range(amounts.n):
+        items.whole[k] = k
+    return rows_of(name, starts, items, amounts, lows, highs, True)
+
+
+def counting_rows(Column group_of, Py_ssize_t groups, lows, highs):
+    """A row for each group, which counts the copies of its items. An item's group may be -1, for none."""
+    cdef Column starts = new_column(WHOLE, groups + 1), filled = new_column(WHOLE, groups + 1)
+    cdef Py_ssize_t k, group
+    for group in range(groups + 1):
+        starts.whole[group] = 0
+    for k in range(group_of.n):
+        starts.whole[group_of.whole[k] + 1] += group_of.whole[k] >= 0
+    for group in range(groups):
+        starts.whole[group + 1] += starts.whole[group]
+        filled.whole[group] = starts.whole[group]
+    cdef Column items = new_column(WHOLE, starts.whole[groups]), ones = new_column(WHOLE, items.n)
+    for k in range(group_of.n):
+        group = group_of.whole[k]
+        if group >= 0:
+            items.whole[filled.whole[group]], ones.whole[filled.whole[group]] = k, 1
+            filled.whole[group] += 1
+    return rows_of("the counts", starts, items, ones, lows, highs, True)

@@ -1,0 +1,46 @@
+from typing import Any
+
+from .._support.types import Array, Integers, Selection
+from .placement import Knapsacks
+
+NO_LOW: int
+NO_HIGH: int
+
+class Model:
+    values: Integers
+    upper: Integers
+    starts: Array
+    variables: Array
+    amounts: Integers
+    low: Integers
+    high: Integers
+    margin: int
+    knapsacks: Knapsacks | None
+    n: int
+    m: int
+    size: int
+    floor: int
+    most: int
+    columns: tuple[Array, Array, Integers]
+    row_of_entry: Array
+    def __init__(
+        self,
+        values: Integers,
+        upper: Integers,
+        starts: Array,
+        variables: Array,
+        amounts: Integers,
+        low: Integers,
+        high: Integers,
+        margin: int = 1,
+        knapsacks: Knapsacks | None = None,
+    ) -> None: ...
+    @staticmethod
+    def packing(values: Integers, weights: Integers, capacity: Integers, margin: int = 1) -> Model: ...
+    def replace(self, **changes: Any) -> Model: ...
+    def with_rows(self, lengths: Array, variables: Array, amounts: Array, low: Any, high: Any) -> Model: ...
+    def within(self, low: Integers, high: Integers) -> Model: ...
+    def value_of(self, x: Array) -> int: ...
+    def sums(self, x: Array) -> Integers: ...
+    def fits(self, x: Array) -> bool: ...
+    def disjoint_groups(self) -> tuple[Selection, Array]: ...

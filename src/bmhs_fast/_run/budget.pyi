@@ -1,0 +1,19 @@
+SECOND: int
+
+class Budget:
+    iterations: int | None
+    time_limit: float | None
+    work: int
+    work_limit: float
+    usual_work: float
+    counts_steps: bool
+    out_of_memory: bool
+    work_left: float
+    iterations_left: int
+    steps_left: int
+    spent: bool
+    reason: str
+    horizon: float
+    def limit_work(self) -> None: ...
+    def charge(self, work: float, steps: int = 0) -> None: ...
+    def share(self, part: float) -> float: ...

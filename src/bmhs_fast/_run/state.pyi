@@ -1,0 +1,65 @@
+from collections.abc import Callable
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from .._model.model import Model
+from .._model.problem import Problem
+from .._model.units import Units
+from .._support.types import Array, Number
+from ..methods import Method
+from .budget import Budget
+from .watch import Watch
+from .workers import Workers
+
+P = TypeVar("P", bound=Problem | Model)
+Finding: TypeAlias = tuple[Array, Number | None, bool, Number]
+NOTHING: int
+
+class Settings:
+    method: Method
+    seed: int
+    iterations: int | None
+    time_limit: float | None
+    target: Number | None
+    workers: int
+    elapsed: float
+    def __init__(
+        self,
+        method: Method,
+        seed: int = 0,
+        iterations: int | None = None,
+        time_limit: float | None = None,
+        target: Number | None = None,
+        workers: int = 1,
+    ) -> None: ...
+
+class Run(Generic[P]):
+    problem: P
+    units: Units
+    settings: Settings
+    watch: Watch
+    budget: Budget
+    workers: Workers
+    initial: Array | None
+    x: Array
+    value: int
+    bound: int
+    to_beat: int
+    goal: int
+    work_limit: float
+    finder: str
+    method: str
+    proven: bool
+    going: bool
+    finished: bool
+    def __init__(self, problem: P, units: Units, settings: Settings) -> None: ...
+    def restart_on(self, problem: P) -> None: ...
+    def offer(self, x: Array, value: int, finder: str = ..., iteration: int | None = None) -> None: ...
+    def tighten(self, bound: float) -> None: ...
+    def caller_value(self, logged: int) -> Number: ...
+    def standing(self) -> tuple[Number, Number]: ...
+    def findings(self) -> list[Finding]: ...
+
+class Part(Run[P]):
+    offset: int
+    def __init__(self, parent: Run[Any], problem: P, offset: int, lift: Callable[[Array], Array | None]) -> None: ...
+    def limit(self, share: float, most: float = ...) -> None: ...

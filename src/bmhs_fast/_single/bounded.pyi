@@ -1,0 +1,3 @@
+from .._support.types import Array, Integers
+
+def pieces(copies: Integers) -> tuple[Array, Integers]: ...

@@ -1,0 +1,5 @@
+from typing import Any
+
+from .._run.state import Run
+
+def search(run: Run[Any]) -> None: ...

@@ -1,0 +1,2 @@
+cdef extern from "references.h":
+    pass
