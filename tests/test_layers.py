@@ -14,7 +14,7 @@ PACKAGE = ROOT / "src" / "bmhs_fast"
 TABLE = (ROOT / "docs" / "development.md").read_text(encoding="utf-8").split("| Layer |")[1].split("\n\n")[0]
 LAYERS = [re.findall(r"`(\w+)`", row.split("|")[1]) for row in TABLE.splitlines()[2:]]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
-ENGINES = LAYERS[DEPTH["_plus"]]
+ENGINES = LAYERS[DEPTH["_bmhs_plus"]]
 STATEMENT = re.compile(r"^ *(?:from +([\w.]+) +c?import +(\([^)]*\)|.*)|c?import +([\w.]+))", re.MULTILINE)
 
 
@@ -65,14 +65,23 @@ def test_imports_keep_to_the_layers():
     assert list(breaches(sources())) == []
 
 
+def test_no_two_classes_share_a_name():
+    """But for the two that stand in for OR-Tools' own."""
+    homes = {}
+    for file, text in sources().items():
+        for name in re.findall(r"^(?:cdef )?(?:class|struct) _?(\w+)", text, re.MULTILINE):
+            homes.setdefault(name, set()).add(file.rpartition(".")[0])
+    assert [name for name, files in homes.items() if len(files) > 1] == ["KnapsackSolver"]
+
+
 @pytest.mark.parametrize(
     ("file", "line", "complaint"),
     [
         ("_model/merging.py", "from ..instance import Instance", "from above"),
-        ("_lp/simplex.pyx", "from bmhs_fast._single.frontier cimport (\n    State,\n)", "from above"),
+        ("_lp/simplex.pyx", "from bmhs_fast._one_constraint.frontier cimport (\n    State,\n)", "from above"),
         ("_support/heap.pxd", "cimport bmhs_fast._core", "from above"),
-        ("_single/prover.pyi", "from .._plus import ensemble", "the engine"),
-        ("_several/prover.py", "from ..instance import Instance", "the engine"),
+        ("_one_constraint/prover.pyi", "from .._bmhs_plus import search", "the engine"),
+        ("_any_constraints/prover.py", "from ..instance import Instance", "the engine"),
         ("comparisons.py", "def late():\n    from . import methods", "a circle"),
     ],
 )

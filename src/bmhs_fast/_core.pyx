@@ -181,5 +181,6 @@ cdef class Bmhs(Search):
             changed |= floor != self.class_limits[item_class, 0] or ceiling != self.class_limits[item_class, 1]
             self.class_limits[item_class, 0], self.class_limits[item_class, 1] = floor, ceiling
         cdef Tables tables = self.tables
-        for item in range(self.n if changed else 0):
-            set_limits(&tables, item)
+        if changed:
+            for item in range(self.n):
+                set_limits(&tables, item)

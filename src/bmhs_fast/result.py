@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -204,13 +205,7 @@ class Result:
         names, constraints = self._names
         loads = plain(self.weight) if isinstance(self.weight, np.ndarray) else [self.weight]
 
-        def listing(items: Array, counts: Array) -> str:
-            labels = (str(item) if names is None else names[item] for item in items[:_SHOWN])
-            texts = [
-                label if count == 1 else f"{label} × {count:,}" for label, count in zip(labels, counts, strict=False)
-            ]
-            return ", ".join(texts + [f"and {len(items) - _SHOWN:,} more"] * (len(items) > _SHOWN))
-
+        listing = partial(listed_items, names, most=_SHOWN)
         inside = [listing(*one) for one in contents(*self.placement)[:_SHOWN]] if self.placement else []
         headings = constraints or ["weight" if len(loads) == 1 else f"weight {k + 1}" for k in range(len(loads))]
         rows = [
@@ -227,6 +222,14 @@ class Result:
         )
         # The classes stop a notebook's MathJax from reading a name with dollar signs as a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(cells)}</table>'
+
+
+def listed_items(names: Sequence[str] | None, items: Array, counts: Array, most: int) -> str:
+    labels = (str(item) if names is None else names[item] for item in items[:most])
+    texts = [label if count == 1 else f"{label} × {count:,}" for label, count in zip(labels, counts, strict=False)]
+    if len(items) > most:
+        texts.append(f"and {len(items) - most:,} more")
+    return ", ".join(texts) or "nothing"
 
 
 def plain(data: Any) -> Any:

@@ -9,7 +9,6 @@ import pytest
 from general import all_selections, check_general, random_problem
 
 import bmhs_fast as bf
-from bmhs_fast._knapsacks import splitter
 from bmhs_fast._strategy import provers, top
 from bmhs_fast.io.writing import instance_text
 
@@ -27,8 +26,6 @@ def cases(batch):
 def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
     if batch % 2:  # so that harmony search and the reduced tree get their turn
         monkeypatch.setattr(provers, "_QUICK_TRY", 0)
-    if batch % 3 == 0:  # as for thousands of knapsacks
-        monkeypatch.setattr(splitter, "_QUICK_ATTEMPT", 0)
     for problem, instance, selections, values in cases(batch):
         for method, iterations in (("auto", None), ("exact", None), ("exact", 2), ("bmhs+", 3000)):
             try:

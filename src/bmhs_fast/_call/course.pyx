@@ -85,7 +85,7 @@ def find_top(InstanceData instance, k, Settings settings, progress):
 cdef list findings(Run run, InstanceData instance):
     found = run.findings()
     if not found:
-        raise late("verdict", run.settings).no_selection(run, instance)
+        raise late("infeasibility", run.settings).no_selection(run, instance)
     return found
 
 

@@ -55,15 +55,16 @@ cdef class Hqea(Repairing):
         self.iteration += 1
         self.sample(qubits)
         self.repair()
-        for word in range(self.words if self.value < self.best_value else 0):
-            rest = self.x[word] ^ self.best[word]
-            while rest:
-                at = lowest_bit(rest)
-                chance, direction = qubits[64 * word + at], 2 * <int>(self.best[word] >> at & 1) - 1
-                # sin(a + d)**2 = sin(a)**2 cos(2d) + sin(d)**2 + sin(a) cos(a) sin(2d)
-                chance = chance * self.squeeze + self.lift + direction * self.turn * sqrt(chance * (1 - chance))
-                qubits[64 * word + at] = clipped(chance, self.least, 1 - self.least)
-                rest &= rest - 1
+        if self.value < self.best_value:
+            for word in range(self.words):
+                rest = self.x[word] ^ self.best[word]
+                while rest:
+                    at = lowest_bit(rest)
+                    chance, direction = qubits[64 * word + at], 2 * <int>(self.best[word] >> at & 1) - 1
+                    # sin(a + d)**2 = sin(a)**2 cos(2d) + sin(d)**2 + sin(a) cos(a) sin(2d)
+                    chance = chance * self.squeeze + self.lift + direction * self.turn * sqrt(chance * (1 - chance))
+                    qubits[64 * word + at] = clipped(chance, self.least, 1 - self.least)
+                    rest &= rest - 1
 
     cdef void send_ant(self) noexcept nogil:
         if self.ants == 0:

@@ -26,10 +26,11 @@ def most_copies(InstanceData instance, Column values, int sign, list all_rows, C
             most.floats[j] = min(most.floats[j], fitting.floats[j])
     cdef list sides = []
     cdef Rows rows
-    cdef Side side
+    cdef UpperLimits side
     for rows in all_rows:
-        if rows.counts_copies:
-            sides += [Side(rows, limits, way) for limits, way in ((rows.highs, 1), (rows.lows, -1)) if len(limits)]
+        for limits, way in ((rows.highs, 1), (rows.lows, -1)):
+            if rows.counts_copies and len(limits):
+                sides.append(UpperLimits(rows, limits, way))
     while unlimited:
         for side in sides:
             side.lower(most.floats)
@@ -45,7 +46,7 @@ def most_copies(InstanceData instance, Column values, int sign, list all_rows, C
 
 
 @cython.final
-cdef class Side:
+cdef class UpperLimits:
     """The upper limits of some rows, or with the `sign` -1 their lower ones, turned into upper ones."""
 
     cdef Rows rows
@@ -97,7 +98,7 @@ cdef bint limit_the_useless(list sides, Column most, Column values, int sign, Py
     """True if any were limited."""
     cdef Column needed = new_column(FLOAT, most.n)
     cdef Py_ssize_t j
-    cdef Side side
+    cdef UpperLimits side
     cdef bint found = False
     for j in range(most.n):
         needed.floats[j] = 1  # in case another item requires it

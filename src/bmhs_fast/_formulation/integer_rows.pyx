@@ -38,12 +38,13 @@ cdef Scaled in_integers(Rows rows, Column copies, bint of_any_size, items):
     """Such that no row's sum passes 63 bits with so many copies of each entry. None for floats that need rounding."""
     cdef Scaled scaled = exactly(rows.amounts, of_any_size)
     cdef Py_ssize_t row, start, count
-    for row in range(0 if scaled is None else rows.m):
-        start, count = rows.starts.whole[row], rows.starts.whole[row + 1] - rows.starts.whole[row]
-        if size_of(scaled.integers.whole + start, copies.whole + start, count) >= <unsigned long long>INT64_MAX:
-            if rows.amounts.kind == FLOAT:
-                return None
-            raise overflow(rows, copies, start, start + count, scaled, items)
+    if scaled is not None:
+        for row in range(rows.m):
+            start, count = rows.starts.whole[row], rows.starts.whole[row + 1] - rows.starts.whole[row]
+            if size_of(scaled.integers.whole + start, copies.whole + start, count) >= <unsigned long long>INT64_MAX:
+                if rows.amounts.kind == FLOAT:
+                    return None
+                raise overflow(rows, copies, start, start + count, scaled, items)
     return scaled
 
 

@@ -292,11 +292,12 @@ cdef Column read_copies(quantity, InstanceData data):
     cdef Column given = plain_column(quantity if several else [quantity], True), copies = new_column(WHOLE, data.n)
     cdef Py_ssize_t k
     cdef double number
-    for k in range(0 if given is None else given.n):
-        number = rough(given, k)
-        if number < 0 or number != floor(number) or 2.0**53 <= number < INFINITY:
-            given = None
-            break
+    if given is not None:
+        for k in range(given.n):
+            number = rough(given, k)
+            if number < 0 or number != floor(number) or 2.0**53 <= number < INFINITY:
+                given = None
+                break
     if given is None or (several and given.n != data.n):
         given = column_of(data.items.quantities(quantity))
     for k in range(data.n):

@@ -41,7 +41,8 @@ class SparseRows(Sequence[Array]):
         rows = np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.starts))
         if ((self.items < 0) | (self.items >= n)).any() or (np.diff(rows * n + self.items) <= 0).any():
             raise ValueError(f"each row of sparse weights must list items from 0 to {n - 1} in rising order")
-        for at in np.flatnonzero(self.amounts < 0)[:1]:
+        if (self.amounts < 0).any():
+            at = np.argmax(self.amounts < 0)
             raise ValueError(f"weights[{rows[at]}][{self.items[at]}] is negative ({self.amounts[at]})")
 
     def __len__(self) -> int:
@@ -118,7 +119,8 @@ def _from_scipy(matrix: Any, n: int) -> Any:
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
     rows.eliminate_zeros()
-    for at in np.flatnonzero(~np.isfinite(rows.data))[:1]:
+    if not np.isfinite(rows.data).all():
+        at = np.argmin(np.isfinite(rows.data))
         raise ValueError(f"weights[{np.searchsorted(rows.indptr, at, 'right') - 1}][{rows.indices[at]}] is not finite")
     if rows.shape[1] != n == rows.shape[0]:
         raise ValueError("weights must have shape (constraints, items), so transpose it")

@@ -20,8 +20,9 @@ def costs_at(const int64_t[:, ::1] weights, const double[::1] prices):
         with nogil:
             for row in range(weights.shape[0]):
                 price = prices[row]
-                for item in range(block * BLOCK, min(n, (block + 1) * BLOCK) if price else 0):
-                    costs[item] += price * weights[row, item]
+                if price:
+                    for item in range(block * BLOCK, min(n, (block + 1) * BLOCK)):
+                        costs[item] += price * weights[row, item]
         PyErr_CheckSignals()
     return result
 

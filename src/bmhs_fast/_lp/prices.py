@@ -9,6 +9,7 @@ import numpy as np
 from .._model.domain import Domain
 from .._model.model import Model
 from .._model.problem import Problem
+from .._run import costs
 from .._run.budget import SECOND
 from .._run.state import Run
 from .._support.types import LARGEST, Array, Integers
@@ -20,9 +21,16 @@ from .simplex import Simplex
 
 _SHARE = 0.4  # of the work or the time that is left
 _WORKING_SET = 800  # items in one tableau; a larger problem is solved as a few such, around the margin
-_ROUNDS = 8
+_WORKING_SHARE = 1 / 16  # of all items, if that is more: a narrower set needs more rounds
+_ITEMS_PER_ROW = 4  # below which a working set seldom holds the relaxation's basis
+_USUAL_ROUNDS, _ROUNDS = 4, 8  # of working sets: what the work is planned for, and the most
+_SIMPLEX_SHARE = 2 / 3  # of the work on a model, which leaves the descent enough if the simplex method fails
+_LEAST_CHANGED, _FILL_IN = 0.05, 10  # pivots make sparse rows about so many times as dense
 _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method and in its place
 _SAMPLE = 100_000  # weights that are enough to locate the margin
+_SAMPLE_PER_PAIR = 3000  # of constraints: more of them need more items to tell their prices apart
+_WORK_PER_WEIGHT, _WEIGHTS_PER_ITEM = 7, 20  # what the descent costs for a weight, and for an item beside its weights
+_FEWEST_SAMPLED = 100  # items
 
 
 def relax(run: Run[Problem] | Run[Model]) -> Relaxation:
@@ -37,9 +45,9 @@ def _of_model(run: Run[Model], until: float) -> Relaxation:
     """The simplex method if its tableau is small enough to try, and the descent if that was not enough."""
     model, budget, found = run.problem, run.budget, []
     density = model.size / max(1, model.n * model.m)
-    # Where rows are short, a pivot changes few lines.
-    if model.n * _work_per_column(model.n, model.m) * min(1, 0.05 + 10 * density) < (until - budget.work) / 2:
-        halfway = (budget.work + 2 * until) / 3
+    changed = min(1, _LEAST_CHANGED + _FILL_IN * density)  # the share of the tableau's lines, in a pivot
+    if model.n * _work_per_column(model.n, model.m) * changed < (until - budget.work) / 2:
+        halfway = budget.work + _SIMPLEX_SHARE * (until - budget.work)
         prices = _simplex(run, model, halfway)
         if prices is None:
             run.tighten(-math.inf)
@@ -54,16 +62,16 @@ def _of_dense(run: Run[Problem], until: float) -> Relaxation:
     problem, budget = run.problem, run.budget
     if problem.m == 1:
         return _by_ratio(run)
-    fewest = min(problem.n, 4 * problem.m)
-    affordable = int((until - budget.work) / (4 * _work_per_column(problem.n, problem.m)))
-    width = min(problem.n, max(fewest, min(affordable, max(_WORKING_SET, problem.n // 16))))
+    fewest = min(problem.n, _ITEMS_PER_ROW * problem.m)
+    affordable = int((until - budget.work) / (_USUAL_ROUNDS * _work_per_column(problem.n, problem.m)))
+    width = min(problem.n, max(fewest, min(affordable, max(_WORKING_SET, int(_WORKING_SHARE * problem.n)))))
     if width == problem.n <= affordable:
         best = _solve_for(run, np.arange(problem.n, dtype=np.intp), problem.capacity, until)
         if budget.work < until and not run.watch.poll():
             return best
         # Cut short, its prices may still be poor.
         return min(best, _descend(run, _sample(run, until), _FIRST_STEPS, until), key=lambda one: one.bound)
-    if fewest <= 3 * affordable:
+    if fewest <= (_USUAL_ROUNDS - 1) * affordable:
         return _around_the_margin(run, _descend(run, _sample(run, until), _FIRST_STEPS, until), width, until)
     return _descend(run, _sample(run, until), _MOST_STEPS, until)
 
@@ -73,7 +81,7 @@ def _by_ratio(run: Run[Problem]) -> Relaxation:
     problem = run.problem
     bound, ratio = linear_bound(problem.values, problem.weights[0], int(problem.capacity[0]), run.watch) or (LARGEST, 0)
     run.tighten(bound)
-    run.budget.charge(2 * problem.n)
+    run.budget.charge(costs.BREAK_ITEM.on(problem))
     return _evaluate(run, np.array([ratio], float))
 
 
@@ -83,14 +91,14 @@ def _work_per_column(n: int, m: int) -> float:
 
 
 def _evaluate(run: Run[Problem] | Run[Model], prices: Array) -> Relaxation:
-    run.budget.charge(1000 + run.problem.size // (3 if isinstance(run.problem, Model) else 20) + run.problem.n // 2)
+    run.budget.charge((costs.SPARSE_BOUND if isinstance(run.problem, Model) else costs.DENSE_BOUND).on(run.problem))
     return Relaxation.at(run.problem, prices)
 
 
 def _simplex(run: Run[Problem] | Run[Model], model: Model, until: float) -> Array | None:
     domain = Domain(model)
     prices = Simplex(domain, np.arange(model.m, dtype=np.intp), LARGEST, run.watch).solve(int(until - run.budget.work))
-    run.budget.charge(domain.work + model.size // 4)
+    run.budget.charge(domain.work + costs.SIMPLEX.on(model))
     return prices
 
 
@@ -111,10 +119,12 @@ def _sample(run: Run[Problem], until: float) -> Model:
     """Every so many items, where all are more than the work allows or than so many constraints need."""
     problem, budget = run.problem, run.budget
     totals, nonzeros = np.array([(row.sum(), np.count_nonzero(row)) for row in problem.weights]).T
-    enough = max(_SAMPLE, min(3000 * problem.m**2, (until - budget.work) / 7))
-    stride = min(max(1, int((nonzeros.sum() + 20 * problem.n) / enough)), -(-problem.n // 100))
+    enough = max(_SAMPLE, min(_SAMPLE_PER_PAIR * problem.m**2, (until - budget.work) / _WORK_PER_WEIGHT))
+    stride = min(
+        max(1, int((nonzeros.sum() + _WEIGHTS_PER_ITEM * problem.n) / enough)), -(-problem.n // _FEWEST_SAMPLED)
+    )
     weights = problem.weights[:, ::stride]
-    budget.charge(problem.size // 20 + 100 * problem.m + weights.size // 8)
+    budget.charge(costs.DENSE_PASS.on(problem) + costs.SAMPLE.of(0, weights.size, problem.m))
     room = weights.sum(axis=1) * np.minimum(0.999, problem.capacity / totals)
     return Model.packing(problem.values[::stride], weights, room.astype(np.int64) if stride > 1 else problem.capacity)
 
@@ -130,7 +140,7 @@ def _around_the_margin(run: Run[Problem], best: Relaxation, width: int, until: f
         taken[near] = False
         room = problem.capacity - loads_of(problem.weights, taken)
         found = _solve_for(run, near, np.maximum(room, 0), until)
-        run.budget.charge(problem.weights.size // 20 + problem.n)
+        run.budget.charge(costs.MARGIN.on(problem))
         regret = np.where(taken, -found.reduced, found.reduced)
         regret[near] = 0
         if found.bound < best.bound:

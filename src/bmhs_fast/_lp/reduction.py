@@ -11,11 +11,14 @@ from .._model.merging import merged
 from .._model.model import Model
 from .._model.problem import Problem
 from .._model.restriction import restricted
+from .._run import costs
 from .._support.types import Array
 from .bound import Relaxation
 from .columns import loads_of
 
 _TABLEAU = 300_000  # entries, beyond which the relaxation leaves out the rows of least price
+_FEWEST_ROWS = 50  # that it keeps however many the variables: with fewer, its bounds prune little
+_LONG = 1 / 8  # the share of the variables from which a row, such as a capacity, is always kept
 
 
 class Reduction(NamedTuple):
@@ -35,7 +38,7 @@ def reduced(problem: Problem | Model, relaxation: Relaxation | None, goal: int) 
         model, value, widen = _open_part(problem, relaxation, goal)
         box = ()
     part, work = restricted(model, *box)
-    work += 3000 + model.size // 3 + (problem.size // 20 if isinstance(problem, Problem) else problem.n // 2)
+    work += costs.REDUCTION.on(model) + (costs.DENSE_PASS.on(problem) if isinstance(problem, Problem) else 0)
     if part is None:
         return None, work
     small, spread = merged(part.model)
@@ -62,9 +65,9 @@ def _open_part(
 
 def priced_rows(model: Model, prices: Array | None) -> Array:
     """All rows if the tableau has room, else the long ones and those of highest price."""
-    count = max(50, _TABLEAU // max(1, model.n))
-    if model.m <= count or model.size > model.m * model.n // 8:
+    count = max(_FEWEST_ROWS, _TABLEAU // max(1, model.n))
+    if model.m <= count or model.size > model.m * model.n * _LONG:
         return np.arange(model.m, dtype=np.intp)
     lengths = np.diff(model.starts)
-    weight = np.where(lengths > model.n // 8, np.inf, lengths if prices is None else np.abs(prices) * lengths)
+    weight = np.where(lengths > model.n * _LONG, np.inf, lengths if prices is None else np.abs(prices) * lengths)
     return np.sort(np.argsort(-weight, kind="stable")[:count])

@@ -34,8 +34,9 @@ cdef class Region:
         while self.size:
             self.size -= 1
             self.is_member[self.members[self.size]] = False
-        for j in range(self.n if size >= self.n else 0):
-            self.add(j)
+        if size >= self.n:
+            for j in range(self.n):
+                self.add(j)
         while self.size < min(size, self.n):
             tries += 1
             j = self.members[below(&self.rng, self.size)] if self.size else 0

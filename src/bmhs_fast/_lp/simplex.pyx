@@ -13,7 +13,7 @@ from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from bmhs_fast._model.domain cimport Row, has_high, has_low, is_limit
+from bmhs_fast._model.domain cimport RowRange, has_high, has_low, is_limit
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
 
 cdef double TOLERANCE = 1e-9
@@ -33,7 +33,7 @@ cdef class Simplex:
         self.heap, self.kept_lines = np.zeros((self.n + 1, 2), np.int64), np.zeros(len(rows) + 1, np.intp)
         cdef Py_ssize_t r, k
         cdef double heaviest
-        cdef const Row* row
+        cdef const RowRange* row
         self.value_scale = 1
         for k in range(self.n):
             self.value_scale = max(self.value_scale, fabs(<double>domain.values[k]))
@@ -109,7 +109,7 @@ cdef class Simplex:
         """Copy all but the variables that have become fixed, and the rows that can no longer be broken."""
         cdef Py_ssize_t k, line, width = 0, height = 0
         cdef Py_ssize_t* kept = <Py_ssize_t*>&self.heap[0, 0]
-        cdef const Row* row
+        cdef const RowRange* row
         cdef const double* source
         cdef double* target
         for k in range(parent.width):
@@ -270,7 +270,7 @@ cdef class Simplex:
 
     cdef void set_price(self, Py_ssize_t variable, double price) noexcept nogil:
         """A row's price may be positive only against an upper limit, and negative only against a lower one."""
-        cdef const Row* row = &self.domain.rows[variable - self.n]
+        cdef const RowRange* row = &self.domain.rows[variable - self.n]
         cdef bint usable = 1e-100 < fabs(price) < 1e100 and (has_high(row) if price > 0 else has_low(row))
         self.prices[variable - self.n] = price * self.row_scale[variable - self.n] if usable else 0
 
@@ -302,7 +302,7 @@ cdef class Simplex:
         """The most that values, if they count, and the rows' slack at `prices` can add up to within the domain."""
         cdef const double* prices = &self.prices[0]
         cdef const int64_t* amounts = self.domain.column_amounts
-        cdef const Row* row
+        cdef const RowRange* row
         cdef double bound = with_values * self.domain.low_value, magnitude = fabs(bound), term, cost, size, span
         cdef Py_ssize_t k, at, j, r, entries = 0
         for k in range(self.rows.shape[0]):

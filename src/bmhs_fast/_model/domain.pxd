@@ -10,16 +10,16 @@ cdef struct Change:
 
 
 # A row's limits, and its sum within the variables' bounds: the least, the most, and with all at their lower bounds.
-cdef struct Row:
+cdef struct RowRange:
     int64_t low, high, least, most, base
     int64_t widest  # the most that one variable can change it by
 
 
-cdef inline bint has_low(const Row* row) noexcept nogil:
+cdef inline bint has_low(const RowRange* row) noexcept nogil:
     return row.low > row.least
 
 
-cdef inline bint has_high(const Row* row) noexcept nogil:
+cdef inline bint has_high(const RowRange* row) noexcept nogil:
     return row.high < row.most
 
 
@@ -42,7 +42,7 @@ cdef class Domain:
     cdef object lows, highs  # the arrays of the next two
     cdef int64_t* low
     cdef int64_t* high
-    cdef Row* rows
+    cdef RowRange* rows
     cdef int64_t low_value  # of the selection with every variable at its lower bound
     cdef readonly bint broken
     cdef bint out_of_memory

@@ -24,13 +24,13 @@ cdef class Domain:
         self.highs = np.array(model.upper if high is None else high, INT64)
         self.low, self.high = <int64_t*>data_of(self.lows), <int64_t*>data_of(self.highs)
         self.waiting_count, self.work = self.m, 300 + (self.n + self.m + model.size) // 5
-        self.rows = <Row*>calloc(self.m + 1, sizeof(Row))
+        self.rows = <RowRange*>calloc(self.m + 1, sizeof(RowRange))
         self.waiting, self.is_waiting = <int32_t*>calloc(self.m + 1, sizeof(int32_t)), <uint8_t*>calloc(self.m + 1, 1)
         if not (self.rows and self.waiting and self.is_waiting):
             raise MemoryError(f"not enough memory for {self.m} rows")
         cdef Py_ssize_t r, k, j
         cdef int64_t swing
-        cdef Row* row
+        cdef RowRange* row
         with nogil:
             for j in range(self.n):
                 self.low_value += self.values[j] * self.low[j]
@@ -57,7 +57,7 @@ cdef class Domain:
     cdef void move(self, Py_ssize_t variable, int64_t low, int64_t high, bint narrowing) noexcept nogil:
         cdef int64_t raised = low - self.low[variable], lowered = high - self.high[variable], amount
         cdef Py_ssize_t k, r, first = self.column_starts[variable], last = self.column_starts[variable + 1]
-        cdef Row* row
+        cdef RowRange* row
         self.low[variable], self.high[variable] = low, high
         self.low_value += raised * self.values[variable]
         self.work += 1 + (last - first) // 8
@@ -112,7 +112,7 @@ cdef class Domain:
         return not self.broken
 
     cdef void examine(self, Py_ssize_t r) noexcept nogil:
-        cdef const Row* row = &self.rows[r]
+        cdef const RowRange* row = &self.rows[r]
         cdef int64_t above = row.high - row.least if has_high(row) else INT64_MAX
         cdef int64_t below = row.most - row.low if has_low(row) else INT64_MAX
         cdef int64_t size, span, up, down
@@ -137,7 +137,7 @@ cdef class Domain:
         """Send each variable to the bound that its value favours, if no row stands in the way. True if any went."""
         cdef Py_ssize_t j, k, before = self.trail_size
         cdef bint may_rise, may_fall
-        cdef const Row* row
+        cdef const RowRange* row
         self.work += (self.n + self.model.size) // 8
         for j in range(self.n):
             if self.low[j] < self.high[j]:
@@ -187,7 +187,7 @@ cdef class Domain:
         cdef Py_ssize_t* origins = <Py_ssize_t*>data_of(arrays[5])
         cdef Py_ssize_t r, k, j, m = 0, at = 0, n = 0
         cdef int64_t sign, excess, most, divisor
-        cdef const Row* row
+        cdef const RowRange* row
         cdef bint ranged
         with nogil:
             for j in range(self.n):
@@ -208,8 +208,9 @@ cdef class Domain:
                         most += max(0, amounts[at]) * (self.high[j] - self.low[j])
                         divisor = 1 if divisor == 1 else gcd(max(amounts[at], -amounts[at]), divisor)
                         at += 1
-                for k in range(starts[m], at if divisor > 1 else 0):
-                    amounts[k] //= divisor
+                if divisor > 1:
+                    for k in range(starts[m], at):
+                        amounts[k] //= divisor
                 high[m] = floor_divided(row.high - row.base if ranged else most - excess, divisor)
                 low[m] = -floor_divided(row.base - row.low, divisor) if ranged else -INT64_MAX
                 self.broken |= low[m] > high[m]

@@ -49,6 +49,7 @@ cdef inline void enqueue(Caller caller, const Move* move) noexcept nogil:
     cdef char* row = caller.rows + caller.queued * caller.row_size
     cdef Py_ssize_t k
     memcpy(row, caller.selection, caller.row_size)
-    for k in range(move.length if move else 0):
-        add_copies(caller, row, move.steps[k].item, move.steps[k].by)
+    if move:
+        for k in range(move.length):
+            add_copies(caller, row, move.steps[k].item, move.steps[k].by)
     caller.queued, caller.last = caller.queued + 1, move

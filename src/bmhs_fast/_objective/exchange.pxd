@@ -1,10 +1,10 @@
-# The moves of `Mover`, for 0-1 items under a few capacities alone. They keep the rows' room to themselves, and take or
+# The moves for 0-1 items under a few capacities alone. They keep the rows' room to themselves, and take or
 # leave a drawn item by arithmetic instead of a branch, which makes them about three times as quick.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from bmhs_fast._objective.guide cimport Guide, draw
+from bmhs_fast._objective.estimates cimport Estimates, draw
 from bmhs_fast._objective.move cimport ADDING, AGAIN, LONGEST_MOVE, REFILLS, Move, Step
 from bmhs_fast._objective.trial cimport Variable, room_of
 from bmhs_fast._support.rng cimport Rng, random_word
@@ -26,18 +26,18 @@ cdef struct Draft:
 
 
 cdef inline void flip(
-    Guide guide, Draft* draft, Py_ssize_t m, bint rising, bint blindly, bint optional, double least_gain
+    Estimates gains, Draft* draft, Py_ssize_t m, bint rising, bint blindly, bint optional, double least_gain
 ) noexcept nogil:
     """Take a step with a drawn item, if it can go that way. An optional one must also fit, and promise enough."""
     draft.word *= MULTIPLIER
-    cdef Py_ssize_t row, j = draw(guide, draft.word, rising, blindly)
-    cdef Variable* variable = &guide.trial.variables[j]
+    cdef Py_ssize_t row, j = draw(gains, draft.word, rising, blindly)
+    cdef Variable* variable = &gains.trial.variables[j]
     cdef const int64_t* loads = &draft.loads[j * m]
     cdef int64_t by = 2 * rising - 1
     cdef int64_t taken = (room_of(variable, rising) > 0) & (variable.drawn_for != draft.number)
     variable.drawn_for = draft.number
     if optional:
-        taken &= guide.beliefs[j].gain * by >= least_gain
+        taken &= gains.estimates[j].gain * by >= least_gain
         for row in range(m):
             taken &= loads[row] * by <= draft.rooms[row]
     draft.end[0] = Step(<int32_t>j, <int32_t>variable.item, by)
@@ -50,35 +50,35 @@ cdef inline void flip(
 
 
 cdef inline bint exchange(
-    Guide guide, Rng* rng, Move* move, bint blindly, const int64_t* loads, Py_ssize_t m
+    Estimates gains, Rng* rng, Move* move, bint blindly, const int64_t* loads, Py_ssize_t m
 ) noexcept nogil:
     """False if no move came of it."""
     cdef int64_t[FEW_CAPACITIES] rooms
     cdef uint64_t dice = random_word(rng)
-    cdef Draft draft = Draft(random_word(rng) | 1, dice, guide.trial.hash, &move.steps[0], loads, &rooms[0], 0)
+    cdef Draft draft = Draft(random_word(rng) | 1, dice, gains.trial.hash, &move.steps[0], loads, &rooms[0], 0)
     cdef Py_ssize_t row
     cdef int _turn
     for row in range(m):
-        rooms[row] = guide.trial.sums[row].high - guide.trial.sums[row].now
-    flip(guide, &draft, m, <int>(dice >> 56) < ADDING, blindly, False, 0)
+        rooms[row] = gains.trial.sums[row].high - gains.trial.sums[row].now
+    flip(gains, &draft, m, <int>(dice >> 56) < ADDING, blindly, False, 0)
     if <int>(dice >> 48 & 255) < AGAIN:
-        flip(guide, &draft, m, <int>(dice >> 40 & 255) < ADDING, blindly, False, 0)
+        flip(gains, &draft, m, <int>(dice >> 40 & 255) < ADDING, blindly, False, 0)
         if <int>(dice >> 32 & 255) < AGAIN:
-            flip(guide, &draft, m, <int>(dice >> 24 & 255) < ADDING, blindly, False, 0)
+            flip(gains, &draft, m, <int>(dice >> 24 & 255) < ADDING, blindly, False, 0)
     for _turn in range(2 * LONGEST_MOVE):
         if draft.overloaded >= 0 or draft.end == &move.steps[LONGEST_MOVE - REFILLS]:
             break
-        flip(guide, &draft, m, False, blindly, False, 0)
+        flip(gains, &draft, m, False, blindly, False, 0)
     cdef double[4] least_gains = [INFINITY, INFINITY, 0, -INFINITY]
     cdef bint refills = (draft.end > &move.steps[1]) | (dice >> 23 & 1)
     cdef double least_gain = least_gains[2 * refills + (dice >> 20 & 7 == 0)]
-    if guide.cost_by_gain >= 0:  # a loop for each direction, so that it is a constant
+    if gains.cost_by_gain >= 0:  # a loop for each direction, so that it is a constant
         for _turn in range(REFILLS):
-            flip(guide, &draft, m, True, blindly, True, least_gain)
+            flip(gains, &draft, m, True, blindly, True, least_gain)
     else:
         for _turn in range(REFILLS):
-            flip(guide, &draft, m, False, blindly, True, least_gain)
+            flip(gains, &draft, m, False, blindly, True, least_gain)
     move.length, move.hash, move.cost = draft.end - &move.steps[0], draft.hash, 0
     for row in range(m):
-        move.cost += (guide.trial.sums[row].high - guide.trial.sums[row].now - rooms[row]) * guide.shares[row]
+        move.cost += (gains.trial.sums[row].high - gains.trial.sums[row].now - rooms[row]) * gains.shares[row]
     return (draft.overloaded >= 0) & (move.length > 0)

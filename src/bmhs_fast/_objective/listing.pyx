@@ -8,8 +8,8 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 from bmhs_fast._model.domain cimport Domain
 from bmhs_fast._objective.caller cimport Caller, enqueue
 from bmhs_fast._objective.move cimport Move
-from bmhs_fast._objective.mover cimport Mover
-from bmhs_fast._objective.remembered cimport Entry, Remembered, take_on
+from bmhs_fast._objective.neighbourhood cimport Neighbourhood
+from bmhs_fast._objective.cache cimport Cached, ScoreCache, take_on
 from bmhs_fast._objective.trial cimport Trial, may_lead, must_stop
 from bmhs_fast._support.rng cimport Rng, below, seed_rng, uniform
 
@@ -68,43 +68,44 @@ cdef class Listing:
         cdef int dive, above = 0
         cdef Rng rng
         seed_rng(&rng, &seed)
-        for dive in range(0 if self.done else DIVES):
-            chance, estimate, taken = 0.5 if dive % 3 == 0 else (taken + 1.0) / (self.n + 2), 1, 0
-            for place in range(self.n):
-                j = self.variable_at(place)
-                span = domain.high[j] - domain.low[j]
-                if span:
-                    chosen = below(&rng, min(span, INT64_MAX - 1) + 1) if span > 1 else uniform(&rng) < chance
-                    if place < self.n - self.first_total:
-                        estimate *= span + 1.0 if span > 1 else 1 / chance if chosen else 1 / (1 - chance)
-                    domain.tighten(j, domain.low[j] + chosen, domain.low[j] + chosen)
-                    if not domain.propagate():
-                        estimate = 0
-                        break
-                taken += domain.low[j] > 0
-            above += estimate > 1000 * count
-            domain.undo(mark)
+        if not self.done:
+            for dive in range(DIVES):
+                chance, estimate, taken = 0.5 if dive % 3 == 0 else (taken + 1.0) / (self.n + 2), 1, 0
+                for place in range(self.n):
+                    j = self.variable_at(place)
+                    span = domain.high[j] - domain.low[j]
+                    if span:
+                        chosen = below(&rng, min(span, INT64_MAX - 1) + 1) if span > 1 else uniform(&rng) < chance
+                        if place < self.n - self.first_total:
+                            estimate *= span + 1.0 if span > 1 else 1 / chance if chosen else 1 / (1 - chance)
+                        domain.tighten(j, domain.low[j] + chosen, domain.low[j] + chosen)
+                        if not domain.propagate():
+                            estimate = 0
+                            break
+                    taken += domain.low[j] > 0
+                above += estimate > 1000 * count
+                domain.undo(mark)
         return above >= 3
 
     def reaches_more_than(self, task, start, Py_ssize_t count):
         """Whether a random walk does, before it mostly meets what it has seen. It knows none of the dead ends."""
         cdef Trial trial = Trial(task)
-        cdef Mover mover = Mover(trial, task.model, task.run.settings.seed)
+        cdef Neighbourhood nearby = Neighbourhood(trial, task.model, task.run.settings.seed)
         cdef const int64_t[::1] padded = np.append(start, np.int64(0))
-        cdef Remembered seen = Remembered(62)
+        cdef ScoreCache seen = ScoreCache(62)
         cdef Py_ssize_t found = 0, turns = 0
-        cdef Entry* entry
+        cdef Cached* entry
         cdef Move move
         seen.reserve(count + 1)
         trial.go_to(&padded[0])
-        mover.guide.rank()
+        nearby.gains.rank()
         with nogil:
             while found <= count and turns < 200 + 8 * found and not must_stop(trial, True):
                 turns += 1
-                if mover.guide.staleness > 4 * trial.n:
-                    mover.guide.rank()
-                if mover.propose(&move, True):
-                    mover.make(&move)
+                if nearby.gains.staleness > 4 * trial.n:
+                    nearby.gains.rank()
+                if nearby.propose(&move, True):
+                    nearby.make(&move)
                     found += take_on(seen, trial.hash, &entry)
         return found > count
 

@@ -1,11 +1,11 @@
 from .._support.types import Integers
 from ..methods import BMHS
-from .task import Task
+from .function_model import FunctionModel
 from .trial import Trial
 
 class PaperLoop:
     trial: Trial
-    def __init__(self, task: Task, method: BMHS, initial: Integers | None) -> None: ...
+    def __init__(self, task: FunctionModel, method: BMHS, initial: Integers | None) -> None: ...
     def run(self) -> None: ...
     @property
     def done(self) -> bool: ...

@@ -1,11 +1,11 @@
 from .._support.types import Integers, Number
 from .caller import Caller
-from .task import Task
+from .function_model import FunctionModel
 
 class Trial:
     caller: Caller
     best_score: float
-    def __init__(self, task: Task) -> None: ...
+    def __init__(self, task: FunctionModel) -> None: ...
     def evaluate(self, x: Integers) -> float: ...
     def collect_evaluations(self) -> int: ...
     @property

@@ -23,6 +23,7 @@ from .._model.placement import totals
 from .._model.units import FLOAT_MARGIN, FLOAT_PROOF, FLOAT_SLACK
 from .._support.types import LARGEST, Array, Integers, Number
 from ..methods import Exact
+from . import costs
 from .pool import Entry, Pool
 from .state import NOTHING, Part, Settings
 
@@ -34,6 +35,7 @@ _UNITS_PER_COPY = 10**11  # from which a rounded value is as good as the true on
 _LAST_BITS = 2**10  # units that the last bits of all values together may add
 _SMALL = 2**41  # units: a millionth of all values together, so the unit comes from items that do not count
 _MOST_SUBPROBLEMS = 1000  # ordinary numbers, however far apart, need a few dozen; endless ties would need more
+_FINER = 16  # times, which the unit must become by narrowing alone, or else the subproblem is split
 _SHARE = 0.9  # of what is left, for one subproblem while others wait: most of those are dismissed at once
 
 
@@ -90,7 +92,7 @@ class Refinement(Pool):
                 return False
             self.waiting[-1] = self.waiting[-1].worth_at_least(Fraction(self.best[-1].value))
         subproblem = self.waiting[-1]
-        self.budget.charge(20_000 + subproblem.model.size + 2 * subproblem.model.n)
+        self.budget.charge(costs.ROUNDED_MODEL.on(subproblem.model))
         if (rounded := subproblem.rounded()) is None:
             subproblem.bound = -math.inf
             return False
@@ -106,6 +108,7 @@ class Refinement(Pool):
     def _leave(self) -> None:
         """Split the current subproblem if its rounding stood in the way of a proof, or else keep only its bound."""
         subproblem, overrated = self.waiting[-1], self.overrated
+        largest = subproblem.sizes.max(initial=0)
         is_settled = self.is_full and _is_proven(subproblem.bound, self.best[-1])
         # With knapsacks, a split cannot take a part of an item's copies out of the rounding.
         if is_settled or overrated is None or not (overrated.is_small or subproblem.model.knapsacks is None):
@@ -113,9 +116,7 @@ class Refinement(Pool):
             self.waiting.pop()
         elif not self.is_full:  # the part around the selection first, for a value to judge the others by
             self.waiting[-1:] = subproblem.split(overrated.counts)[::-1]
-        elif (
-            narrow := subproblem.worth_at_least(Fraction(self.best[-1].value))
-        ).sizes.max() < subproblem.sizes.max() / 16:
+        elif (narrow := subproblem.worth_at_least(Fraction(self.best[-1].value))).sizes.max() < largest / _FINER:
             self.waiting[-1] = narrow
         else:  # the others first, so that the part around the selection gets all the work that they leave
             self.waiting[-1:] = subproblem.split(overrated.counts)

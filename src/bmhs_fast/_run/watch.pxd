@@ -8,7 +8,7 @@ cdef enum Stop:
     RUNNING, TIME_LIMIT, TARGET, CALLBACK, INTERRUPTED, FAILED
 
 
-cdef struct Improvement:
+cdef struct Logged:
     int64_t iteration
     int64_t value
 
@@ -23,12 +23,12 @@ cdef class Watch:
     cdef public object listener
     cdef readonly object error
     cdef public bint eager
-    cdef Improvement* log
+    cdef Logged* log
     cdef Py_ssize_t logged, log_room
 
     cdef void start(self, double limit, int64_t target) noexcept
     cdef double elapsed(self) noexcept nogil
     cdef bint halted(self) noexcept nogil
-    cdef bint over(self, bint in_charge) noexcept nogil
+    cdef bint over(self, bint main_thread) noexcept nogil
     cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil
     cdef void pulse(self, bint report) noexcept with gil

@@ -48,9 +48,9 @@ cdef class Watch:
                 self.pulse(now >= self.next_report)
         return self.stop != RUNNING
 
-    cdef bint over(self, bint in_charge) noexcept nogil:
+    cdef bint over(self, bint main_thread) noexcept nogil:
         """Like `halted`, in any thread. Signals and the listener are left to the one in charge."""
-        return self.halted() if in_charge else self.stop != RUNNING or self.elapsed() >= self.limit
+        return self.halted() if main_thread else self.stop != RUNNING or self.elapsed() >= self.limit
 
     cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil:
         """Log a feasible value if it is the best yet."""
@@ -60,13 +60,13 @@ cdef class Watch:
         self.value = value
         self.iterations = max(self.iterations, iteration)
         if self.logged == self.log_room:
-            grown = realloc(self.log, (2 * self.log_room + 16) * sizeof(Improvement))
+            grown = realloc(self.log, (2 * self.log_room + 16) * sizeof(Logged))
             if grown:
-                self.log, self.log_room = <Improvement*>grown, 2 * self.log_room + 16
+                self.log, self.log_room = <Logged*>grown, 2 * self.log_room + 16
         if self.logged and self.log[self.logged - 1].iteration == iteration:
             self.logged -= 1
         if self.logged < self.log_room:
-            self.log[self.logged] = Improvement(iteration, value)
+            self.log[self.logged] = Logged(iteration, value)
             self.logged += 1
         if self.eager and self.stop == RUNNING:
             self.pulse(True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from .watch import Watch
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
 
 T = TypeVar("T")
+_SLICE = 4096  # harmonies; fewer would cost more in Python than they gain in balance
 
 
 class Workers:
@@ -28,13 +29,13 @@ class Workers:
         """
         waiting = deque(tasks)
 
-        def take(in_charge: bool) -> None:
+        def take(main_thread: bool) -> None:
             while True:
                 try:
                     task = waiting.popleft()
                 except IndexError:
                     return
-                if (rest := work(task, in_charge)) is not None:
+                if (rest := work(task, main_thread)) is not None:
                     waiting.append(rest)
 
         futures = []
@@ -50,6 +51,22 @@ class Workers:
             self.watch.interrupt()
         for future in futures:
             future.result()
+
+    def share_round(self, memories: Sequence[T], total: int, step: Callable[[T, int, bool], bool], alone: bool) -> None:
+        """Split so many harmonies evenly among the memories. `step` makes some, and says whether to go on.
+
+        Threads take the memories in turn, a slice at a time, so that all finish together.
+        """
+
+        def take_slice(task: tuple[T, int], main_thread: bool) -> tuple[T, int] | None:
+            memory, left = task
+            going = step(memory, min(left, _SLICE), main_thread)
+            return (memory, left - _SLICE) if going and left > _SLICE else None
+
+        count = len(memories)
+        self.each(
+            take_slice, [(one, (total + count - 1 - at) // count) for at, one in enumerate(memories)], alone=alone
+        )
 
     def close(self) -> None:
         if self.pool is not None:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._bmhs_plus.search import HarmonySearch
 from .._lp.prices import relax
-from .._plus.ensemble import Ensemble
 from .._run.budget import SECOND
 from .._run.state import NOTHING, Run
 from ..methods import Auto, BMHSPlus
 from .provers import engines_for
-from .turns import Shares, leader, spend, warm_up
+from .turns import PROOF_TURNS, Shares, spend, take_token_turns, warm_up
+
+_LAST_RESORT = SECOND / 4  # work for branch and bound to find any selection, rather than return none
 
 
 def search(run: Run[Any], method: Auto) -> None:
@@ -19,17 +21,16 @@ def search(run: Run[Any], method: Auto) -> None:
     provers, improvers = engines_for(run, method.memory_limit, relaxation)
     if run.finished:
         return
-    harmonies = Ensemble(run, BMHSPlus(), relaxation)
+    harmonies = HarmonySearch(run, BMHSPlus(), relaxation)
     warm_up(run, harmonies)
     shares = Shares(run, improvers)
     while run.going and not harmonies.done:
         turn = harmonies.next_round
-        for prover in provers:
-            spend(run, prover, turn // 32)
-        if leader(provers).forecast < run.budget.horizon:
-            spend(run, leader(provers), 6 * turn)
+        likeliest = take_token_turns(run, provers, turn)
+        if likeliest.forecast < run.budget.horizon:
+            spend(run, likeliest, PROOF_TURNS * turn)
         else:
             shares.take_turns(turn)
         spend(run, harmonies, 1)
     if run.value == NOTHING:  # out of iterations, which limit harmony search only
-        spend(run, provers[0], SECOND / 4)
+        spend(run, provers[0], _LAST_RESORT)

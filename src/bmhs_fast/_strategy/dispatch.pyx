@@ -3,9 +3,9 @@
 from libc.math cimport INFINITY
 
 from bmhs_fast._model.problem cimport Problem
-from bmhs_fast._several.few_items cimport MOST_ITEMS, MOST_ROWS, search_few_items
-from bmhs_fast._single.bounded cimport in_pieces
-from bmhs_fast._single.prover cimport prove
+from bmhs_fast._any_constraints.few_items cimport MOST_ITEMS, MOST_ROWS, search_few_items
+from bmhs_fast._one_constraint.bounded cimport in_pieces
+from bmhs_fast._one_constraint.prover cimport prove
 from bmhs_fast._support.compat cimport clock_seconds
 
 cdef enum:

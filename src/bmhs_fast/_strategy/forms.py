@@ -10,24 +10,26 @@ from .._model.merging import merged
 from .._model.model import NO_LOW, Model
 from .._model.problem import Problem
 from .._model.restriction import restricted
+from .._run import costs
 from .._run.state import NOTHING, Part, Run
 from .._support.types import LARGEST, Array, Integers
 
 _DENSE = 0.3  # the share of weights that are not zero, from which the engines for dense rows are the better ones
+_SAMPLED_ROWS = 64  # enough to tell that
 
 
 def has_structure(problem: Problem) -> bool:
     """Whether its rows are sparse, or groups: there may be rules behind them."""
     if problem.m < 2:
         return False
-    sample = problem.weights[:: 1 + problem.m // 64]
+    sample = problem.weights[:: 1 + problem.m // _SAMPLED_ROWS]
     return bool(np.count_nonzero(sample) < _DENSE * sample.size or np.count_nonzero(problem.capacity > 1) <= 1)
 
 
 def as_model(run: Run[Problem]) -> Part[Model]:
     problem = run.problem
     model = Model.packing(problem.values, problem.weights, problem.capacity, problem.margin)
-    run.budget.charge(problem.size // 10)
+    run.budget.charge(costs.AS_MODEL.on(problem))
     part = Part(run, model, 0, lambda x: x.astype(bool))
     part.offer(run.x.astype(np.int64), run.value)
     return part
@@ -48,7 +50,7 @@ def simplified(run: Run[Model]) -> Part[Model] | None:
 
 def without_duplicates(run: Run[Model]) -> Run[Model]:
     model, spread = merged(run.problem)
-    run.budget.charge(model.size // 3 + 2 * model.n)
+    run.budget.charge(costs.MERGING.on(model))
     if model is run.problem:
         return run
     part = Part(run, model, 0, spread)
@@ -83,9 +85,11 @@ def one_row(run: Run[Model]) -> list[tuple[Integers, Integers, int, int]]:
     """
     model = run.problem
     weights, low, high = _dense(model)[0], int(model.low[0]), int(model.high[0])
-    forms = [(model.values, weights, high, 0)] * (low < high) + [(model.values, -weights, -low, 0)] * (
-        NO_LOW < low < high
-    )
+    forms = []
+    if low < high:
+        forms.append((model.values, weights, high, 0))
+    if NO_LOW < low < high:
+        forms.append((model.values, -weights, -low, 0))
     bonus = model.most + 1
     if low > NO_LOW and bonus * (int(np.abs(weights) @ model.upper) + 1) < LARGEST:
         forms.append((model.values + bonus * weights, weights, high, -bonus * low))
@@ -107,7 +111,7 @@ def _packing(
 ) -> Part[Problem] | None:
     """A selection of the model is worth at most its `values` plus `offset`. None if that needs no search."""
     model = run.problem
-    run.budget.charge(5000 + weights.size // 2 + 2000 * len(weights))
+    run.budget.charge(costs.AS_PACKING.of(model.n, weights.size, len(weights)))
     signs = np.where((weights < 0).any(axis=0), -1, 1)  # such a variable counts the copies that are left out
     base = (signs < 0) * model.upper
     offset, room = offset + int(values @ base) - model.floor, capacity - weights @ base

@@ -9,15 +9,15 @@ from random import Random
 
 import numpy as np
 
-from .._knapsacks.forms import can_expand, expanded, with_totals
 from .._model.model import Model
 from .._model.placement import MOST_PLACES, totals
 from .._model.units import Units
+from .._multiple_knapsacks.forms import can_expand, expanded, with_totals
 from .._objective.caller import UnraisableExceptions
-from .._objective.choir import Choir
+from .._objective.function_model import FunctionModel
 from .._objective.listing import Listing
 from .._objective.paper import PaperLoop
-from .._objective.task import Task
+from .._objective.search import FunctionSearch
 from .._run.budget import SECOND
 from .._run.function import FunctionRun
 from .._run.state import NOTHING, Run, Settings
@@ -27,7 +27,17 @@ from . import dispatch
 from .turns import spend
 
 _MOST_LISTED = 10**7  # selections, where only time limits the run
-_MOST_WALKED = 10**6
+_MOST_WALKED = 10**6  # selections, up to which a random walk may show that there are more
+_LISTED_PER_WORK = 0.05  # what a quick function gets through
+_WORK_PER_SELECTION = 30  # of counting, where there are few dead ends
+_COUNTING_SHARE = 0.25  # of what is left, all of which is lost if they turn out too many
+_SLICE = 1 << 18  # of counting, between two chances to stop
+_FIRST_BATCH = 8  # evaluations between two reports, which double from there
+_TRIAL_SHARE, _HOPELESS = (
+    0.05,
+    1.2,
+)  # after this share of the time, listing ends if it would need so many times the rest
+_FRESH_START, _CALL = SECOND // 40, 100_000  # the work for one feasible selection, and for setting that up
 _FRESH_STARTS = 2 * SECOND  # the work that may go into finding feasible selections, unless there is a time limit
 _PATIENCE = 20  # fresh starts in a row that lead to nothing new
 
@@ -38,7 +48,7 @@ def search(run: FunctionRun) -> None:
         _search(run, task)
 
 
-def _search(run: FunctionRun, task: Task) -> None:
+def _search(run: FunctionRun, task: FunctionModel) -> None:
     method = run.settings.method
     initial = None if run.initial is None else task.flattened(run.initial)
     if isinstance(method, BMHS):
@@ -52,21 +62,21 @@ def _search(run: FunctionRun, task: Task) -> None:
     if start is None:
         return
     listing = None if isinstance(method, BMHSPlus) else _listing_if_short(task, start, isinstance(method, Exact))
-    choir = Choir(task, method if isinstance(method, BMHSPlus) else BMHSPlus(), starts.another)
+    harmonies = FunctionSearch(task, method if isinstance(method, BMHSPlus) else BMHSPlus(), starts.another)
     if listing is None:
-        choir.start_from(start, scattered=initial is None)
+        harmonies.start_from(start, scattered=initial is None)
     else:
         score = _enumerate(task, listing, start)
         if isinstance(method, Exact) or not run.going:
             return
-        choir.start_from(listing.trial.best, score)
-    choir.advance(0)  # even if time is up, rather than return nothing
-    spend(run, choir)
-    if choir.exhausted:
+        harmonies.start_from(listing.trial.best, score)
+    harmonies.advance(0)  # even if time is up, rather than return nothing
+    spend(run, harmonies)
+    if harmonies.exhausted:
         run.budget.work_limit = 0
 
 
-def _task(run: FunctionRun) -> Task:
+def _task(run: FunctionRun) -> FunctionModel:
     model, owners = run.problem, run.owners.astype(np.intp)
     if model.knapsacks is not None:
         capacities = model.knapsacks.capacities
@@ -76,31 +86,33 @@ def _task(run: FunctionRun) -> Task:
                 f"these are {run.items:,} items and {len(capacities):,} knapsacks"
             )
         model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
-    return Task(run, model, owners, run.objective.signature)
+    return FunctionModel(run, model, owners, run.objective.signature)
 
 
-def _listing_if_short(task: Task, start: Integers, whatever_its_length: bool) -> Listing | None:
+def _listing_if_short(task: FunctionModel, start: Integers, whatever_its_length: bool) -> Listing | None:
     """Counting asks the function nothing."""
     run, model = task.run, task.model
     listing = Listing(task, model, 0) if model is run.problem else Listing(task, with_totals(run.problem), model.n)
     if whatever_its_length:
         return listing
     most = _MOST_LISTED if run.budget.iterations is None else max(1, run.budget.iterations)
-    most = int(min(most, run.budget.share(0.05) if run.budget.iterations is None else LARGEST - 1))
+    most = int(min(most, run.budget.share(_LISTED_PER_WORK) if run.budget.iterations is None else LARGEST - 1))
     if listing.is_surely_more_than(most, run.settings.seed):
         return None
-    work = min(SECOND + 30 * most, run.budget.share(0.25))
+    work = min(SECOND + _WORK_PER_SELECTION * most, run.budget.share(_COUNTING_SHARE))
     walked = most > _MOST_WALKED
     while not listing.done and listing.count <= most and listing.work < work and not run.watch.poll():
-        if not walked and listing.work > 30 * listing.count + 10 * most:  # dead ends are holding it up
+        if not walked and listing.work > _WORK_PER_SELECTION * (
+            listing.count + most / 3
+        ):  # dead ends are holding it up
             if listing.reaches_more_than(task, start, most):
                 return None
             walked = True
-        listing.count_on(most, 1 << 18)
+        listing.count_on(most, _SLICE)
     return listing if listing.done and listing.count <= most else None
 
 
-def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
+def _enumerate(task: FunctionModel, listing: Listing, start: Integers) -> float:
     """Ask about every selection, unless `auto` sees that time will not allow it. Returns the best score."""
     run, count, began = task.run, listing.count, time.perf_counter()
     listing.trial.evaluate(start)
@@ -110,10 +122,10 @@ def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
         if not run.budget.iterations_left:
             listing.count_on(run.watch.iterations, SECOND)  # there may be none left, but for the start
             break
-        listing.evaluate_on(min(run.budget.iterations_left, 8 + run.watch.iterations))
+        listing.evaluate_on(min(run.budget.iterations_left, _FIRST_BATCH + run.watch.iterations))
         task.report(listing.trial, Exact.name)
         spent, left = time.perf_counter() - began, run.watch.remaining
-        if spent > left / 20 and spent * (count - listing.count) > 1.2 * left * listing.count:
+        if spent > _TRIAL_SHARE * left and spent * (count - listing.count) > _HOPELESS * left * listing.count:
             break
     if listing.done and listing.count == run.watch.iterations and listing.trial.caller.error is None:
         run.tighten(run.value)
@@ -123,7 +135,7 @@ def _enumerate(task: Task, listing: Listing, start: Integers) -> float:
 class _Starts:
     """Feasible selections, from the search for items with values."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: FunctionModel) -> None:
         self.task, self.run, self.random = task, task.run, Random(task.run.settings.seed)
         self.work = self.fruitless = self.evaluations = 0
 
@@ -147,7 +159,7 @@ class _Starts:
             if self.fruitless > _PATIENCE:
                 break
             values = np.array(self.random.choices((-1, 0, 1), k=run.problem.n), np.int64)
-            if (inner := self._solve(values, SECOND // 40)).value != NOTHING:
+            if (inner := self._solve(values, _FRESH_START)).value != NOTHING:
                 return self.task.flattened(inner.x)
         return None
 
@@ -160,5 +172,5 @@ class _Starts:
         dispatch.search(inner)
         if inner.watch.reason == "interrupted":
             outer.watch.interrupt()
-        self.work += inner.budget.work + 100_000
+        self.work += inner.budget.work + _CALL
         return inner

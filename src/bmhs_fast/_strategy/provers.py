@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from .._any_constraints.prover import TreeProver
+from .._any_constraints.regions import RegionSolver
+from .._few_constraints.prover import MatchingProver
 from .._lp.bound import Relaxation
-from .._matching.prover import MatchingProver
 from .._model.problem import Problem
 from .._run.engine import Engine, Prover
 from .._run.state import Run
-from .._several.prover import TreeProver
-from .._several.regions import RegionSolver
 from .turns import spend
 
 _QUICK_TRY = 300_000  # work for branch and bound before any harmony search

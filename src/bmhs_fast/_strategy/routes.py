@@ -8,20 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from .._knapsacks.forms import as_one, can_expand, expanded, usable_capacities
-from .._knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
-from .._knapsacks.sieve import Sieve
-from .._knapsacks.splitter import Splitter
+from .._any_constraints.listing import bands
+from .._bmhs_plus.search import HarmonySearch
 from .._lp.prices import relax
 from .._model.model import NO_LOW, Model
 from .._model.placement import from_rows, placement, to_rows
 from .._model.problem import Problem
 from .._model.restriction import restricted
-from .._plus.ensemble import Ensemble
+from .._multiple_knapsacks.forms import as_one, can_expand, expanded, usable_capacities
+from .._multiple_knapsacks.next_best import NextBestSearch
+from .._multiple_knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
+from .._multiple_knapsacks.splitter import Splitter
+from .._one_constraint.groups import GroupProver, grouping
+from .._run import costs
 from .._run.budget import SECOND
 from .._run.state import NOTHING, Part, Run
-from .._several.listing import bands
-from .._single.groups import GroupProver, grouping
 from .._support.types import Integers
 from ..methods import Auto, BMHSPlus, Exact, Method
 from . import auto, exact, forms
@@ -30,6 +31,8 @@ from .turns import spend
 _SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under only one of them
 _SHARE_AS_ONE = 0.5  # likewise for all knapsacks as one
 _SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
+_MANY_ITEMS = 200  # beyond which that work grows no further
+_SPLITTING_SHARE, _PLACING_SHARE = 0.3, 0.6  # of what is left: for splitting, and then for placing the next best
 _LAST_ATTEMPTS = 20  # at splitting, where no other engine can follow: later ones seldom place more
 _WORK_PER_PLACE = 200  # for one item in one knapsack: about what setting up the engines costs, twice over
 _BAND = 200  # selections that are sorted before they are tried
@@ -60,7 +63,7 @@ class Router:
         elif isinstance(self.method, Exact):
             exact.search(run, self.method)
         elif isinstance(self.method, BMHSPlus):
-            spend(run, Ensemble(run, self.method, relax(run)))
+            spend(run, HarmonySearch(run, self.method, relax(run)))
 
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
@@ -96,12 +99,12 @@ class Router:
             splitter = Splitter(run, capacities, whole.x)
             splitter.advance(0)  # even if time is up, rather than return nothing
             if _worth_expanding(run):
-                items = whole.x.sum(dtype=float).clip(0, 200)
-                spend(run, splitter, min(_SPLITTING_WORK * items**2, run.budget.share(0.3)))
+                items = whole.x.sum(dtype=float).clip(0, _MANY_ITEMS)
+                spend(run, splitter, min(_SPLITTING_WORK * items**2, run.budget.share(_SPLITTING_SHARE)))
             elif splitter.attempt_work <= run.budget.share(1):
                 spend(run, splitter, _LAST_ATTEMPTS * splitter.attempt_work)
         if run.going and self.memory_limit is not None and whole.proven and len(capacities) <= MOST_KNAPSACKS:
-            _sift(run, whole, capacities, self.memory_limit)
+            _place_the_next_best(run, whole, capacities, self.memory_limit)
         if not run.finished and _worth_expanding(run):
             self.solve(_in_every_knapsack(run, capacities))
 
@@ -117,19 +120,19 @@ def _worth_expanding(run: Run[Model]) -> bool:
 def _in_every_knapsack(run: Run[Model], capacities: Integers) -> Part[Model]:
     model, count = run.problem, len(capacities)
     everywhere = expanded(model, capacities)
-    run.budget.charge(everywhere.size // 2)
+    run.budget.charge(costs.BOUNDED_MODEL.on(everywhere))
     part = Part(run, everywhere, everywhere.floor - model.floor, lambda x: from_rows(x.reshape(count, -1)))
     if run.value != NOTHING:
         part.offer(to_rows(run.x, count, model.n).ravel(), run.value - part.offset)
     return part
 
 
-def _sift(run: Run[Model], whole: Run[Model], capacities: Integers, memory_limit: int) -> None:
+def _place_the_next_best(run: Run[Model], whole: Run[Model], capacities: Integers, memory_limit: int) -> None:
     restriction, _ = restricted(whole.problem, keep_all=True)
     if restriction is not None and whole.x.sum(dtype=float) <= MOST_ITEMS:
         relaxation = relax(Part(run, restriction.model, restriction.offset, lambda _: None))
         listing = bands(run, restriction, relaxation, whole.value, _BAND, memory_limit)
-        spend(run, Sieve(run, capacities, listing), run.budget.share(0.6))
+        spend(run, NextBestSearch(run, capacities, listing), run.budget.share(_PLACING_SHARE))
 
 
 def _if_it_fits_one(model: Model, x: Integers) -> Integers | None:

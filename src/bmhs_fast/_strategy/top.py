@@ -15,21 +15,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._knapsacks.forms import as_one
+from .._any_constraints.listing import bands
 from .._lp.bound import smallest
 from .._lp.prices import relax
 from .._model.model import Model
 from .._model.placement import totals
 from .._model.restriction import Restriction, restricted
+from .._multiple_knapsacks.forms import as_one
+from .._one_constraint.groups import grouping
+from .._run import costs
 from .._run.budget import SECOND
 from .._run.pool import Pool, packed, unpacked
 from .._run.state import NOTHING, Part
-from .._several.listing import bands
-from .._single.groups import grouping
 from .._support.types import Array, Integers
 from ..methods import Exact
 from .dispatch import search
 
+_SECONDS, _PER_SECOND = 2, 10  # the work without a time limit: so many seconds', and one more for so many selections
+_FIRST_SHARE = 0.3  # of what is left, for the best selection, which all others are found from
+_LISTING_SHARE = 0.5  # likewise for branch and bound, which leaves enough for the pieces if it fails
+_BRIEF_LISTING, _LONGEST_LISTING = SECOND / 20, 20 * SECOND  # the first where the pieces have a quick engine
+_SPARE_PIECES = 4  # beside k, among which the work is shared, since some yield nothing
+_WIDENING = 4  # of the core's distance below the bound, while it holds too few selections
 _FIRST_CORE = 100  # items, and two for each selection: with fewer, the core must usually be searched twice
 _CORE_GAIN = 4  # how many times fewer items a core must have, to be worth the risk of searching twice
 _BATCH = 16  # pieces around one selection that are ranked at a time, so that no array of all items need be kept
@@ -47,7 +54,7 @@ class _Piece(NamedTuple):
 
 def search_top(pool: Pool) -> None:
     model, budget = pool.problem, pool.budget
-    budget.usual_work = SECOND * (2 + pool.k // 10)
+    budget.usual_work = SECOND * (_SECONDS + pool.k // _PER_SECOND)
     if not isinstance(pool.settings.method, Exact):
         budget.limit_work()
     flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
@@ -56,13 +63,13 @@ def search_top(pool: Pool) -> None:
     if whole is None:
         pool.bound_the_rest(-math.inf)
         return
-    pieces = _Pieces(pool, whole, -math.inf)
-    pieces.solve_next(0.3)
+    pieces = _Partition(pool, whole, -math.inf)
+    pieces.solve_next(_FIRST_SHARE)
     if model.knapsacks is not None or not _search_the_core(pieces):
         pieces.finish()
 
 
-def _search_the_core(pieces: _Pieces) -> bool:
+def _search_the_core(pieces: _Partition) -> bool:
     """Of many items, the best selections differ only in those of least reduced cost. False if those are not few."""
     pool, whole, relaxation = pieces.pool, pieces.whole, pieces.relaxation
     size = _FIRST_CORE + 2 * pool.k
@@ -80,20 +87,22 @@ def _search_the_core(pieces: _Pieces) -> bool:
         if core is None:
             pool.bound_the_rest(floor - 1)
         else:
-            near = _Pieces(pool, core, floor - 1)
-            near.solve_next(0.3)
+            near = _Partition(pool, core, floor - 1)
+            near.solve_next(_FIRST_SHARE)
             near.finish()
         if floor <= pool.goal:
             break
-        distance = ceiling - pool.goal if pool.is_full else 4 * distance
+        distance = ceiling - pool.goal if pool.is_full else _WIDENING * distance
     pool.bound_the_rest(pieces.bound)
     return True
 
 
-def _list_near_the_best(pieces: _Pieces) -> None:
+def _list_near_the_best(pieces: _Partition) -> None:
     pool, whole = pieces.pool, pieces.whole
     has_own_engine = whole.model.m <= 1 or grouping(whole.model) is not None
-    until = pool.budget.work + min(pool.budget.share(0.5), SECOND * (0.05 if has_own_engine else 20))
+    until = pool.budget.work + min(
+        pool.budget.share(_LISTING_SHARE), _BRIEF_LISTING if has_own_engine else _LONGEST_LISTING
+    )
     for band in bands(pool, whole, pieces.relaxation, pool.highest, 1, Exact.memory_limit):
         for value, x in band.selections:
             pool.offer(x, value)
@@ -104,7 +113,7 @@ def _list_near_the_best(pieces: _Pieces) -> None:
             pieces.waiting.clear()
 
 
-class _Pieces:
+class _Partition:
     """The pieces that may still hold a selection for the pool, the most promising first.
 
     No selection that `whole` leaves out is worth more than `outside`.
@@ -128,7 +137,7 @@ class _Pieces:
         if pool.problem.knapsacks is None and pool.highest != NOTHING:
             _list_near_the_best(self)
         while self.bound >= pool.goal and pool.going and self.waiting:
-            self.solve_next(1 / (4 + pool.k))
+            self.solve_next(1 / (_SPARE_PIECES + pool.k))
         pool.bound_the_rest(max(self.bound, self.outside))
 
     def _queue(self, pieces: Iterator[_Piece]) -> None:
@@ -169,7 +178,7 @@ class _Pieces:
         else:  # only the pool's own model has them
             bounded = model.within(whole.lift(low), whole.lift(high))
             part = Part(self.pool, bounded, bounded.floor - model.floor, lambda x: x)
-        self.pool.budget.charge(10_000 + bounded.size // 2 + bounded.n)
+        self.pool.budget.charge(costs.BOUNDED_MODEL.on(bounded))
         return part
 
     def _around(self, selection: bytes, piece: _Piece) -> Iterator[_Piece]:

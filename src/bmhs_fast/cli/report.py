@@ -11,11 +11,12 @@ from .._model.placement import contents, knapsack_loads
 from .._support.terminal import percent, print_table, printable
 from ..instance import Instance
 from ..io.writing import selection_rows, weight_headings
-from ..result import Result, plain
+from ..result import Result, listed_items, plain
 
 _SHOWN = 30  # items on screen; the last few of a longer selection follow a gap
 _TAIL = 5
 _COLUMNS = 10
+_LISTED = 8  # items in one line
 _LIMITS = 100  # constraints or knapsacks that get a line each
 
 
@@ -32,14 +33,8 @@ def _filling(load: Any, capacity: Any) -> str:
     return f"{_text(load)} of {_text(capacity)}{share}"
 
 
-def _listing(instance: Instance, items: Any, counts: Any, most: int) -> str:
-    labels = (str(item) if instance.names is None else instance.names[item] for item in items[:most])
-    texts = [label + f" × {count:,}" * int(count > 1) for label, count in zip(labels, counts, strict=False)]
-    return ", ".join(texts + [f"and {len(items) - most:,} more"] * (len(items) > most)) or "nothing"
-
-
 def _surplus(instance: Instance, difference: Any) -> str:
-    return _listing(instance, np.flatnonzero(difference > 0), difference[difference > 0], 6)
+    return listed_items(instance.names, np.flatnonzero(difference > 0), difference[difference > 0], _LISTED)
 
 
 def _method(result: Result) -> str:
@@ -57,8 +52,8 @@ def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
         lines, loads = [], knapsack_loads(instance.rows, *result.placement)
         for at, (items, counts) in enumerate(contents(*result.placement)):
             filled = ", ".join(map(_filling, plain(loads[at]), (instance.knapsack_capacities or ())[at]))
-            lines.append((f"knapsack {at + 1}", f"{filled}: {_listing(instance, items, counts, 8)}"))
-    return lines[:_LIMITS] + [("...", f"{len(lines) - _LIMITS:,} more")] * (len(lines) > _LIMITS)
+            lines.append((f"knapsack {at + 1}", f"{filled}: {listed_items(instance.names, items, counts, _LISTED)}"))
+    return lines if len(lines) <= _LIMITS else [*lines[:_LIMITS], ("...", f"{len(lines) - _LIMITS:,} more")]
 
 
 def report(instance: Instance, result: Result) -> None:
@@ -71,8 +66,9 @@ def report(instance: Instance, result: Result) -> None:
         click.echo()
 
     copies = f", {sum(result.counts[result.items].tolist()):,} copies" if instance.quantity is not None else ""
+    hint = " (--output lists all)" if count > len(rows) else ""
     lines = [
-        ("items", f"{len(result.items):,} of {instance.n:,}{copies}" + " (--output lists all)" * (count > len(rows))),
+        ("items", f"{len(result.items):,} of {instance.n:,}{copies}{hint}"),
         ("value", f"{_text(result.value)} ({_quality(result)})"),
         *_limits(instance, result),
         *(rule.standing(result.counts, instance.items) for rule in instance.rules),

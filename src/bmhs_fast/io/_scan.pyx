@@ -45,11 +45,12 @@ cdef bint may_be_total(const char* text, Py_ssize_t length) noexcept:
     """Whether a cell has any stem of `total_rows` in it: tot, sum, som, ges, erg, or either form of U+8BA1."""
     cdef unsigned int recent = 0, lower
     cdef Py_ssize_t k
-    for k in range(length if length < 200 else 0):
-        recent = (recent << 8 | <unsigned char>text[k]) & 0xFFFFFF
-        lower = recent | 0x202020
-        if lower in (0x746F74, 0x73756D, 0x736F6D, 0x676573, 0x657267) or recent in (0xE8AEA1, 0xE8A888):
-            return True
+    if length < 200:
+        for k in range(length):
+            recent = (recent << 8 | <unsigned char>text[k]) & 0xFFFFFF
+            lower = recent | 0x202020
+            if lower in (0x746F74, 0x73756D, 0x736F6D, 0x676573, 0x657267) or recent in (0xE8AEA1, 0xE8A888):
+                return True
     return False
 
 

@@ -16,7 +16,7 @@ from .header import HEADER_ROWS, Row, find_header, is_header
 from .numerals import is_numeral
 from .options import Options
 from .stream import whole_if_possible
-from .table import Table
+from .table import ItemTable
 from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c", " ")
@@ -70,13 +70,13 @@ def read_delimited(text: str, options: Options) -> list[Instance]:
     text = text if text.endswith("\n") else text + "\n"
     delimiter = choose_delimiter(text, options)
     # Where semicolons separate the cells, a point may well separate thousands.
-    table = Table(delimited_rows(text, delimiter), options, trust_points=delimiter != ";")
+    table = ItemTable(delimited_rows(text, delimiter), options, trust_points=delimiter != ";")
     instance = _read_plain(text, delimiter, table) if len(text) > _WORTH_HURRYING else None
     return [instance or table.read()]
 
 
-def _read_plain(text: str, delimiter: str, table: Table) -> Instance | None:
-    """Read a long table quickly. Returns None at anything irregular, for `Table.read` to deal with."""
+def _read_plain(text: str, delimiter: str, table: ItemTable) -> Instance | None:
+    """Read a long table quickly. Returns None at anything irregular, for `ItemTable.read` to deal with."""
     columns, name = table.columns, table.columns.name
     distinct = len({name, *table.numeric}) == 1 + len(table.numeric)
     if not (table.is_plain and distinct and delimiter.isascii() and delimiter != " "):

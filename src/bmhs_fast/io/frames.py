@@ -17,7 +17,7 @@ from .header import HEADER_ROWS, Row, find_header, is_header
 from .headings import key
 from .options import Options
 from .stream import whole_if_possible
-from .table import Table
+from .table import ItemTable
 from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 FIRST_LINE = 2  # of the first row, as in a file with a header
@@ -46,10 +46,10 @@ def read_frame(frame: Any, options: Options) -> list[Instance]:
     at = at if at > 0 and is_header(head[at], options) else 0
     instance = None
     if at == 0 and len(frame) > HEADER_ROWS:
-        instance = _read_plain(columns, Table(head, options, header_at=0, default_name=names))
+        instance = _read_plain(columns, ItemTable(head, options, header_at=0, default_name=names))
     if instance is None:
         options.warnings.clear()
-        instance = Table(rows(), options, header_at=at, default_name=names).read()
+        instance = ItemTable(rows(), options, header_at=at, default_name=names).read()
     if index is not None and instance.rules and instance.names != tuple(map(str, index)):  # else it checked itself
         check_item_labels({"the data frame": index}, None, instance.rules)
     return [instance]
@@ -86,8 +86,8 @@ def _plain(cell: object) -> object:
     return "" if cell != cell else cell
 
 
-def _read_plain(columns: list[Any], table: Table) -> Instance | None:
-    """Read a long frame by columns. Returns None at anything irregular, for `Table.read` to deal with."""
+def _read_plain(columns: list[Any], table: ItemTable) -> Instance | None:
+    """Read a long frame by columns. Returns None at anything irregular, for `ItemTable.read` to deal with."""
     numbers = [whole_if_possible(found) for at in table.numeric if (found := _numbers(columns[at])) is not None]
     if not table.is_plain or len(numbers) < len(table.numeric) or any(weights.min() < 0 for weights in numbers[1:]):
         return None

@@ -17,7 +17,7 @@ from .errors import ReadError, option, shown
 from .header import Row
 from .headings import key
 from .options import Options
-from .table import Table
+from .table import ItemTable
 
 _SECTION = re.compile(r'^[ \t"]*(META|PROJECTS|VOTES)[ \t";,]*$', re.IGNORECASE | re.MULTILINE)
 _LIMITS = re.compile(r"(?:budget|min|max)_per_\w+|(?:min|max)_project_cost")
@@ -77,7 +77,7 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
         conflicts=None,
         requires=None,
     )
-    table = Table(projects, settings, header_at=0)
+    table = ItemTable(projects, settings, header_at=0)
     instance, ids = table.read(), [str(row.cell(identifier)) for row in table.items]
     rules, values = conditions.item_rules(options, instance.names, ids), instance.values.copy()
     if tuple(ids) != instance.names:

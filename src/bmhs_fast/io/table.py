@@ -22,7 +22,7 @@ from .total_rows import IS_TOTAL, find_total_rows
 _UNLIMITED = ("inf", "infinite", "infinity", "unlimited", "∞")
 
 
-class Table:
+class ItemTable:
     """A table whose header has been found and understood. Iterating gives the rows below it, once."""
 
     def __init__(
@@ -106,7 +106,7 @@ class Table:
         mark = self.decimal_mark(rows)
         numbered = [(row, numbers) for row in rows if (numbers := self._numbers(row, mark)) is not None]
         if not numbered:
-            raise ReadError(f"there are no {'usable ' * bool(self.skipped)}items below the header", self.header.line)
+            raise ReadError(f"there are no {'usable ' if self.skipped else ''}items below the header", self.header.line)
         rows, columns = [row for row, _ in numbered], zip(*(numbers for _, numbers in numbered), strict=True)
         found: dict[int, Sequence[Number]] = dict(zip(self.numeric, columns, strict=True))
         if totals := self._totals_to_skip(rows, found):
@@ -236,7 +236,7 @@ class Table:
 
     def _warn(self, rows: list[Row]) -> None:
         if count := len(self.skipped):
-            problem = f"skipped {count:,} unusable row{'s' * (count > 1)} of {count + len(rows):,}"
+            problem = f"skipped {count:,} unusable row{'s' if count > 1 else ''} of {count + len(rows):,}"
             self.options.warn(problem + (", of which this is the first" if count > 1 else ""), min(self.skipped))
         for at in self.numeric:
             bare = [

@@ -17,7 +17,7 @@ from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated, is_header
 from .options import Options
 from .source import check_bytes
-from .table import Table
+from .table import ItemTable
 
 
 @contextmanager
@@ -128,7 +128,7 @@ def read_workbook(data: bytes, options: Options) -> list[Instance]:
             hidden = {int(one[1]) for one in _matches(archive, _HIDDEN, own_part)}
         formulas = _formulas(load(values=False)[sheet.title]) if has_formulas else ()
         rows = _padded(list(_rows(sheet, formulas, stale)))
-        table = Table(rows, options)
+        table = ItemTable(rows, options)
         _fill_merged_labels(rows, merged, table)
         _warn_of_percent_formats(sheet, table)
         instance = table.read()
@@ -138,7 +138,7 @@ def read_workbook(data: bytes, options: Options) -> list[Instance]:
     return [instance]
 
 
-def _fill_merged_labels(rows: list[Row], merged: list[tuple[int, int, int, int]], table: Table) -> None:
+def _fill_merged_labels(rows: list[Row], merged: list[tuple[int, int, int, int]], table: ItemTable) -> None:
     """The file has a merged cell's text in its first row only. A number is not repeated: it may be the rows' sum."""
     by_line: dict[int, Any] = {row.line: row.cells for row in rows if any(cell != "" for cell in row.cells)}
     for left, top, right, bottom in merged:
@@ -149,7 +149,7 @@ def _fill_merged_labels(rows: list[Row], merged: list[tuple[int, int, int, int]]
                     by_line[line][at] = by_line[top][left - 1]
 
 
-def _warn_of_percent_formats(sheet: Any, table: Table) -> None:
+def _warn_of_percent_formats(sheet: Any, table: ItemTable) -> None:
     """A cell that shows 6% holds 0.06, which matters where a limit must be in the same unit."""
     limited = {*table.columns.weights, *table.columns.totals}
     for line, cells in islice(_cells(sheet), table.header.line, table.header.line + HEADER_ROWS):

@@ -1,0 +1,13 @@
+from .._run.elites import Elites
+from .._run.watch import Watch
+from .._support.types import Integers
+from .penalties import PenalisedModel
+
+class AnnealingMemory:
+    elites: Elites
+    found_at: int
+    harmonies: int
+    work: int
+    def __init__(self, penalised: PenalisedModel, seed: int) -> None: ...
+    def pack(self) -> Integers | None: ...
+    def run(self, harmonies: int, watch: Watch, main_thread: bool) -> bool: ...

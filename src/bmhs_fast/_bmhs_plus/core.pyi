@@ -1,0 +1,4 @@
+from .ranking import Ranking
+
+class CoreProblem:
+    def __init__(self, ranking: Ranking) -> None: ...

@@ -1,0 +1,13 @@
+from .._run.elites import Elites
+from .._run.watch import Watch
+from ..methods import BMHSPlus
+from .ranking import Ranking
+
+class CoreMemory:
+    elites: Elites
+    found_at: int
+    harmonies: int
+    work: int
+    core_items: list[int]
+    def __init__(self, ranking: Ranking, method: BMHSPlus, seed: int) -> None: ...
+    def run(self, harmonies: int, watch: Watch, main_thread: bool) -> bool: ...

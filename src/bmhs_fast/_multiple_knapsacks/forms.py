@@ -1,0 +1,80 @@
+"""A model with knapsacks in two forms without them: all as one, and with a variable for each item in each."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._model.model import NO_LOW, Model
+from .._model.placement import MOST_PLACES
+from .._support.types import Array, Integers
+
+
+def _with_rows(model: Model, lengths: Array, variables: Array, amounts: Array, high: Integers) -> Model:
+    return model.with_rows(lengths, variables, amounts, NO_LOW, high).replace(knapsacks=None)
+
+
+def usable_capacities(model: Model) -> Integers:
+    """Each capacity, lowered to a multiple of the weights' common divisor."""
+    assert model.knapsacks is not None
+    weights, capacities = model.knapsacks
+    usable: Integers = capacities - capacities % np.gcd.reduce(weights, axis=1).clip(1)
+    return usable
+
+
+def as_one(model: Model, capacities: Integers) -> Model:
+    """Every selection of the knapsacks is one of this model, but not the reverse."""
+    assert model.knapsacks is not None
+    weights = model.knapsacks.weights
+    rows, variables = np.nonzero(weights)
+    totals = [
+        min(sum(column), int(row @ model.upper)) for column, row in zip(capacities.T.tolist(), weights, strict=True)
+    ]
+    return _with_rows(
+        model,
+        np.bincount(rows, minlength=len(weights)),
+        variables,
+        weights[rows, variables],
+        np.array(totals, np.int64),
+    )
+
+
+def can_expand(model: Model) -> bool:
+    """Whether a variable for each item in each knapsack is within the limit on memory. Long rules count too."""
+    assert model.knapsacks is not None
+    return (
+        max(model.n, (model.size + model.knapsacks.weights.size) // 4) * len(model.knapsacks.capacities) <= MOST_PLACES
+    )
+
+
+def with_totals(model: Model) -> Model:
+    """`expanded`, and after its variables one for the total of each over the knapsacks."""
+    assert model.knapsacks is not None
+    capacities, n = model.knapsacks.capacities, model.n
+    spread, one, count = expanded(model, capacities), as_one(model, capacities), len(capacities)
+    upper = np.concatenate([spread.upper, model.upper])
+    whole = spread.replace(values=np.zeros(len(upper), np.int64), upper=upper)
+    whole = whole.with_rows(np.diff(one.starts), one.variables + spread.n, one.amounts, one.low, one.high)
+    variables = (np.arange(n)[:, None] + n * np.arange(count + 1)).ravel()
+    return whole.with_rows(np.full(n, count + 1), variables, np.tile([1] * count + [-1], n), 0, 0)
+
+
+def expanded(model: Model, capacities: Integers) -> Model:
+    """Variable k * n + j is variable j in knapsack k."""
+    assert model.knapsacks is not None
+    weights, count, n = model.knapsacks.weights, len(capacities), model.n
+    shifts = n * np.arange(count)
+    spread = model.replace(
+        values=np.tile(model.values, count),
+        upper=np.tile(model.upper, count),
+        starts=model.starts * count,
+        variables=(model.variables[:, None] + shifts).ravel(),
+        amounts=np.repeat(model.amounts, count),
+    )
+    rows, variables = np.nonzero(weights)
+    return _with_rows(
+        spread,
+        np.concatenate([np.full(n, count), np.tile(np.bincount(rows, minlength=len(weights)), count)]),
+        np.concatenate([(np.arange(n)[:, None] + shifts).ravel(), (shifts[:, None] + variables).ravel()]),
+        np.concatenate([np.ones(n * count, np.int64), np.tile(weights[rows, variables], count)]),
+        np.concatenate([model.upper, capacities.ravel()]),
+    )

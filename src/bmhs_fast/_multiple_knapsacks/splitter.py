@@ -1,0 +1,114 @@
+"""Spreading a selection over the knapsacks by filling them one after another, as Pisinger (1999) does."""
+
+from __future__ import annotations
+
+from random import Random
+
+import numpy as np
+
+from .._model.model import Model
+from .._model.placement import placement, totals
+from .._one_constraint.bounded import pieces
+from .._one_constraint.expanding_core import ExpandingCore
+from .._one_constraint.programme import Programme
+from .._run import costs
+from .._run.state import Run
+from .._support.types import LARGEST, Array, Integers
+from .filler import Filler
+
+_SUBSET_SUM_WORK = 20_000  # for one knapsack: an exact fill is nearly always found far sooner, if there is one
+_MEMORY = 1 << 26
+_HEAVY_SHARES = 0.3, 0.7  # of a knapsack, between which the share that goes to the heaviest items is drawn
+_WASTED = 4  # one knapsack may waste one part in so many of what all have to spare
+
+
+class Splitter:
+    """Each attempt offers what it could place, if that keeps the rules. It is done once all has been placed."""
+
+    out_of_memory = False
+
+    def __init__(self, run: Run[Model], capacities: Integers, counts: Array) -> None:
+        assert run.problem.knapsacks is not None
+        self.run, self.capacities, self.counts = run, capacities, counts
+        self.weights = run.problem.knapsacks.weights
+        # With several constraints, the one that the selection fills most decides.
+        self.tightest = int(np.argmax(self.weights @ counts / (capacities.sum(axis=0, dtype=float) + 1)))
+        self.rows = np.roll(np.arange(len(self.weights)), -self.tightest)
+        self.columns = np.ascontiguousarray(self.weights[self.rows].T)
+        self.heaviest_first = np.argsort(-self.columns[:, 0], kind="stable")
+        self.random, self.attempts, self.done = Random(run.settings.seed), 0, False
+        self.attempt_work = len(capacities) * (3 * costs.FILLING.on(run.problem))  # of a later one, roughly
+
+    def advance(self, work: int) -> None:
+        """One attempt: first a quick one, and then by subset sums, from the smallest knapsack up or in any order."""
+        run, model, left = self.run, self.run.problem, self.counts.astype(np.int64)
+        order = np.argsort(self.capacities[:, self.tightest], kind="stable").tolist()
+        if self.attempts == 0:
+            placed = self._fill_quickly(left, self.capacities, order)
+        else:
+            if self.attempts % 2 == 0:
+                self.random.shuffle(order)
+            placed = self._fill_exactly(left, order)
+        self.attempts += 1
+        self.done = not left.any()
+        if not self.done and not model.m:  # use the room that is left for any item of value, if no rule is in the way
+            assert model.knapsacks is not None
+            others = np.where(model.values > 0, model.upper - totals(placed, model.n), 0)
+            added = self._fill_quickly(others, self.capacities - model.knapsacks.loads(placed), order)
+            placed = placement(*np.hstack([placed, added]))
+        if model.value_of(placed) > run.value and model.fits(placed):
+            run.offer(placed, model.value_of(placed))
+
+    def _fill_quickly(self, left: Integers, rooms: Integers, order: list[int]) -> Integers:
+        """A placement of as much as fits, which is taken from `left`."""
+        knapsacks, items, copies = self._entries(left, rooms[order])
+        return placement(np.array(order)[knapsacks], items, copies)
+
+    def _entries(self, left: Integers, rooms: Integers) -> tuple[Array, Array, Array]:
+        items = self.heaviest_first[left[self.heaviest_first] > 0]
+        counts = left[items]
+        filler = Filler(self.columns[items], counts, self.run.watch)
+        knapsacks, places, copies = filler.fill(np.ascontiguousarray(rooms[:, self.rows]))
+        left[items] = counts
+        self.run.budget.charge(filler.work + costs.FILLING.of(len(left)))
+        return knapsacks, items[places], copies
+
+    def _fill_one(self, left: Integers, room: Integers) -> Integers:
+        """The copies of each item that a quick fill puts into so much room."""
+        rest = left.copy()
+        self._entries(rest, room[None])
+        return left - rest
+
+    def _fill_exactly(self, left: Integers, order: list[int]) -> Integers:
+        """Heavy items are the hardest to place later, so some go in first, unless that wastes too much."""
+        loads, parts = self.weights[self.tightest], []
+        spare = sum(self.capacities[:, self.tightest].tolist()) - int(loads @ left)
+        for knapsack in order:
+            room = self.capacities[knapsack]
+            taken = self._fill_one(left, (room * self.random.uniform(*_HEAVY_SHARES)).astype(np.int64))
+            taken += self._subset_sum(left - taken, room - self.weights @ taken)
+            if room[self.tightest] - loads @ taken > max(0, spare) // _WASTED:
+                taken = max(taken, self._subset_sum(left, room), key=lambda counts: loads @ counts)
+            taken += self._fill_one(left - taken, room - self.weights @ taken)
+            spare, items = spare - int(room[self.tightest] - loads @ taken), np.flatnonzero(taken)
+            left -= taken
+            parts.append(np.array([np.full(len(items), knapsack), items, taken[items]]))
+            if not self.run.going:
+                break
+        return placement(*np.hstack(parts))
+
+    def _subset_sum(self, left: Integers, room: Integers) -> Integers:
+        loads, capacity = self.weights[self.tightest], int(room[self.tightest])
+        items = np.flatnonzero((left > 0) & (loads > 0) & (self.weights <= room[:, None]).all(axis=0))
+        owners, sizes = pieces(np.minimum(left[items], capacity // loads[items]))
+        owners, taken = items[owners], np.zeros_like(left)
+        weights = loads[owners] * sizes
+        chosen = np.ones(len(weights), bool)
+        if int(weights.sum()) > capacity:
+            core = ExpandingCore(weights, weights, capacity, 1, _MEMORY, self.run.watch)
+            Programme(core, 1).run(_SUBSET_SUM_WORK, LARGEST)
+            chosen = core.selection
+            self.run.budget.charge(core.work)
+        np.add.at(taken, owners[chosen], sizes[chosen])
+        self.run.budget.charge(costs.FILLING.of(len(left)))
+        return taken if (self.weights @ taken <= room).all() else self._fill_one(taken, room)

@@ -1,0 +1,69 @@
+"""A function and the selections that it may be asked about, and how the engines report on it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._input.signature import Signature
+from .._model.model import Model
+from .._model.placement import from_rows, to_rows
+from .._run.function import FunctionRun
+from .._support.types import Array, Integers
+from .trial import Trial
+
+
+@dataclass(frozen=True)
+class FunctionModel:
+    """The variables of `model` are the run's; with several knapsacks, one knapsack's after another's."""
+
+    run: FunctionRun
+    model: Model
+    owners: Array  # each variable's item
+    signature: Signature | None  # if the function is compiled
+
+    def __post_init__(self) -> None:
+        if self.signature is None:
+            return
+        most = {"f": 2**53, "b": 1}.get(self.entry.kind) or np.iinfo(self.entry).max
+        if (copies := self.most_copies.max(initial=0)) > most:
+            raise ValueError(
+                f"the compiled function takes {self.entry}, which cannot hold {copies:,.0f} copies of an item"
+            )
+
+    @property
+    def entry(self) -> np.dtype[Any]:
+        return self.signature.entry if self.signature else np.dtype(np.int64 if self.run.gets_counts else bool)
+
+    @property
+    def most_copies(self) -> Array:
+        return np.bincount(self.owners[: self.run.problem.n], self.run.problem.upper, self.run.items)
+
+    @cached_property
+    def goal(self) -> float:
+        """The score from which the target may have been reached."""
+        target = self.run.settings.target
+        return math.inf if target is None else self.run.sign * float(max(-1e308, min(1e308, target)))
+
+    def report(self, trial: Trial, finder: str) -> None:
+        """Take over its evaluations and its best selection."""
+        run, number = self.run, trial.best_number
+        run.watch.iterations += trial.collect_evaluations()
+        if number is not None and (not run.found or run.is_better(number, run.found[-1])):
+            run.offer_number(self.shaped(trial.best), number, finder)
+        if trial.caller.error is not None:
+            run.watch.fail(trial.caller.error)
+
+    def shaped(self, x: Integers) -> Integers:
+        """A selection of `model` as one of the run's."""
+        knapsacks = self.run.problem.knapsacks
+        return x if knapsacks is None else from_rows(x.reshape(len(knapsacks.capacities), -1))
+
+    def flattened(self, x: Integers) -> Integers:
+        """The reverse of `shaped`."""
+        knapsacks = self.run.problem.knapsacks
+        return x if knapsacks is None else to_rows(x, len(knapsacks.capacities), self.run.problem.n).ravel()

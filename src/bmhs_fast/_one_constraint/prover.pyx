@@ -1,0 +1,127 @@
+"""The exact method for one constraint: the dynamic programme, and sweeps where a few heavy items dominate."""
+
+from bmhs_fast._one_constraint.sweep import Sweep
+from bmhs_fast.methods import Exact
+
+cimport cython
+from libc.stdint cimport INT64_MAX, int64_t
+
+from bmhs_fast._model.problem cimport Problem
+from bmhs_fast._one_constraint.expanding_core cimport ExpandingCore
+from bmhs_fast._one_constraint.programme cimport FIRST_WORK, Programme
+
+cdef enum:
+    SLICE = 1 << 18  # of work, between two reports of the best value and the bound
+    FIRST_SLICE = 50000  # about a millisecond, within which most problems end
+    UNCACHED = 1 << 20  # work of one step, beyond which it has outgrown the caches and mostly writes to fresh pages
+    UNCACHED_COST = 250  # in percent, of such work
+    QUICK_ITEMS = 1000  # up to which the first steps take less time than releasing the GIL is worth
+
+
+@cython.final
+cdef class Tuning:
+    cdef public int64_t first_work  # of the core alone, before its helpers join in
+    cdef public int64_t few_heavy  # sweeps join in if no more than so many of the heaviest item fit,
+    cdef public int64_t most_swept  # and if there are no more items than this, since they sort them all
+    cdef public int64_t head_start  # work of the programme before the first sweep
+    cdef public int64_t sweep_share  # times the programme's further work
+    cdef public int64_t first_width, widening  # states in the first sweep, and the factor from one to the next
+
+    def __init__(self):
+        self.first_work, self.few_heavy, self.most_swept = FIRST_WORK, 32, 10000
+        self.head_start, self.sweep_share, self.first_width, self.widening = 150000, 6, 1000, 5
+
+
+TUNING = Tuning()
+
+cdef Tuning tuning = TUNING
+cdef object EXACT = Exact.name
+
+
+cpdef bint prove(Run run, Py_ssize_t memory_limit, double work) except -1:
+    """Until the run ends, or for about so much work. False if it ran out of memory."""
+    cdef OneConstraintProver prover = OneConstraintProver.__new__(OneConstraintProver)
+    cdef double until = run.budget.work + work
+    prover.start(run, memory_limit)
+    while not prover.is_out_of_memory() and run.budget.work < until and run.is_going():
+        prover.advance(<int64_t>min(<double>SLICE, min(until + 1, run.budget.work_limit) - run.budget.work))
+    prover.report_core()  # even a run that is out of time gets the greedy selection
+    return not prover.is_out_of_memory()
+
+
+@cython.final
+@cython.no_gc
+cdef class OneConstraintProver:
+    """Takes turns, by work done, between the two."""
+
+    cdef Run run
+    cdef ExpandingCore core
+    cdef Programme programme
+    cdef object sweep
+    cdef bint sweeping
+    cdef Py_ssize_t memory_each, width
+    cdef int64_t sweep_work
+
+    cdef int start(self, Run run, Py_ssize_t memory_limit) except -1:
+        cdef Problem problem = run.problem
+        cdef int64_t heaviest = 0, capacity = problem.rooms.whole[0]
+        cdef Py_ssize_t k
+        if problem.n <= tuning.most_swept:
+            for k in range(problem.n):
+                heaviest = max(heaviest, problem.loads.whole[k])
+        self.run, self.width = run, tuning.first_width
+        self.sweeping = heaviest > (capacity - 1) // tuning.few_heavy
+        self.memory_each = memory_limit // 2 if self.sweeping else memory_limit
+        self.core, self.programme = ExpandingCore.__new__(ExpandingCore), Programme.__new__(Programme)
+        self.core.load(problem.gains.whole, problem.loads.whole, problem.n, run.watch)
+        self.core.start(problem.n, capacity, problem.margin, self.memory_each)
+        self.programme.begin(self.core, problem.margin, tuning.first_work)
+        run.budget.charge(2 * problem.n)
+        if problem.n > QUICK_ITEMS:
+            self.report_core()
+        return 0
+
+    cdef bint is_out_of_memory(self) noexcept:
+        return self.core.out_of_memory and not self.sweeping
+
+    cdef int advance(self, int64_t work) except -1:
+        cdef ExpandingCore core = self.core
+        cdef int64_t before = core.work + core.side_work, steps = core.steps, until
+        cdef int64_t last = steps + min(self.run.budget.steps_allowed(), INT64_MAX - steps)
+        cdef bint is_behind = self.sweep_work < tuning.sweep_share * (core.work - tuning.head_start)
+        if self.sweeping and (core.out_of_memory or is_behind):
+            return self.advance_sweep(work)
+        until = core.work + min(work, max(FIRST_SLICE, core.work // 2))
+        core.raise_goal(self.run.value)
+        if core.n <= QUICK_ITEMS:
+            self.programme.search(min(until, FIRST_WORK), last)
+        if not core.finished():
+            with nogil:
+                self.programme.search(until, last)
+        self.charge(core.work + core.side_work - before, core.steps - steps)
+        self.report_core()
+        if core.out_of_memory:
+            core.release()
+        return 0
+
+    cdef int advance_sweep(self, int64_t work) except -1:
+        sweep = self.sweep or Sweep(self.run.problem, self.width, self.memory_each, self.run.watch)
+        before, steps = sweep.work, sweep.steps
+        sweep.run(self.run.value, work, self.run.budget.steps_allowed())
+        self.sweep_work += sweep.work - before
+        self.charge(sweep.work - before, sweep.steps - steps)
+        if sweep.value > self.run.value:
+            self.run.offer(sweep.selection, sweep.value)
+        self.run.tighten(sweep.bound)
+        self.sweep = None if sweep.done else sweep
+        if sweep.done:
+            self.width, self.sweeping = self.width * tuning.widening, not sweep.out_of_memory
+        return 0
+
+    cdef void charge(self, int64_t work, int64_t steps) noexcept:
+        self.run.budget.charge(1 + (work * UNCACHED_COST // 100 if work > UNCACHED else work), steps)
+
+    cdef int report_core(self) except -1:
+        if self.core.value > self.run.value:
+            self.run.keep(self.core.best_selection(), self.core.value, EXACT, None)
+        return self.run.lower_bound(self.core.best_bound())

@@ -1,4 +1,0 @@
-from .terrain import Terrain
-
-class Position:
-    def __init__(self, terrain: Terrain) -> None: ...

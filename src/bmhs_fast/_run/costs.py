@@ -1,0 +1,59 @@
+"""What the steps outside the kernels cost, in units of work, from timing them on problems of several sizes.
+
+They only have to be right within a factor of two. Too low a cost lets a run without a time limit take too long on
+problems of that shape, and too high a one ends it early.
+"""
+
+from typing import Any, NamedTuple
+
+
+class Cost(NamedTuple):
+    fixed: float = 0
+    item: float = 0  # or variable
+    entry: float = 0  # of the rows
+    row: float = 0
+
+    def of(self, items: float = 0, entries: float = 0, rows: float = 0) -> int:
+        return int(self.fixed + self.item * items + self.entry * entries + self.row * rows)
+
+    def on(self, problem: Any) -> int:
+        return self.of(problem.n, problem.size, problem.m)
+
+
+# Other forms of a problem.
+AS_MODEL = Cost(entry=1 / 10)
+AS_PACKING = Cost(5000, entry=1 / 2, row=2000)
+MERGING = Cost(item=2, entry=1 / 3)
+BOUNDED_MODEL = Cost(10_000, item=1, entry=1 / 2)
+ROUNDED_MODEL = Cost(20_000, item=2, entry=1)
+REDUCTION = Cost(3000, item=1 / 2, entry=1 / 3)
+DENSE_PASS = Cost(entry=1 / 20)
+SETTLED_ITEMS = Cost(100, item=1 / 4)
+
+# Prices and bounds.
+BREAK_ITEM = Cost(item=2)
+DENSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 20)
+SPARSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 3)
+SIMPLEX = Cost(entry=1 / 4)
+SAMPLE = Cost(entry=1 / 8, row=100)
+MARGIN = Cost(item=1, entry=1 / 20)
+
+# Harmony search. A round's rows are its memories.
+RANKING = Cost(item=3, entry=1 / 3)
+PENALTIES = Cost(item=8, entry=1)
+NEW_MEMORY = Cost(2000, row=4)
+ROUND = Cost(item=1 / 20, row=300)
+HARMONY = Cost(10, entry=1)
+
+# Branch and bound, and matching. A plan's items are its moves.
+REGION = Cost(10_000, item=1 / 2)
+BAND = Cost(5000)
+KERNEL_CALL = Cost(300)
+CASE = Cost(12_000, item=4)
+CASE_PRICES = Cost(3000)
+PLAN = Cost(1000, item=8)
+PASS = Cost(15_000)
+TURN = Cost(1000)
+
+# Several knapsacks.
+FILLING = Cost(3500, item=3)
