@@ -72,3 +72,23 @@ def test_sparse_problems_with_copies_against_cp_sat(seed):
     assert solver.solve(model) == cp_model.OPTIMAL
     result = bf.solve(instance, method="exact")
     assert result.optimal and result.value == solver.objective_value
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_small_tree_agrees_with_the_one_that_solves_linear_programmes(seed):
+    rng = np.random.default_rng(seed)
+    m, scale = int(rng.integers(2, 17 if seed % 2 else 4)), int(rng.choice([1, 10**13 + 1]))
+    weights = rng.integers(0, 1000, (m, int(rng.integers(13, 25 if seed % 2 else 65))))
+    values = rng.integers(1, 1000, weights.shape[1]) * scale + rng.integers(0, 3, weights.shape[1])
+    instance = bf.Instance(
+        values, weights * scale, (weights.sum(axis=1) * rng.uniform(0.15, 0.9, m)).astype(int) * scale
+    )
+    run = new_run(instance)
+    prover = TreeProver(run, 1 << 30, relax(run))
+    while not prover.done:
+        prover.advance(10**6)
+    optimum = result_of(run, instance).value
+    assert bf.solve(instance).value == optimum
+    for steps in (0, 5, 100):
+        result = bf.solve(instance, method="exact", iterations=steps)
+        assert result.value <= optimum <= result.bound

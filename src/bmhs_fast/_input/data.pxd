@@ -8,7 +8,7 @@ cdef class InstanceData:
     cdef readonly object sparse_weights, objective, iterations
     cdef readonly bint minimize, has_flat_weights, has_quantity, is_plain
     cdef public object formulation
-    cdef object lookup
+    cdef object lookup, weight_arrays  # made on first use
 
     cdef int read(self, values, weights, capacity, quantity, knapsacks, rules, minimize, names, headings) except -1
     cdef object read_weights(self, weights, capacity)

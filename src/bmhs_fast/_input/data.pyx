@@ -119,7 +119,9 @@ cdef class InstanceData:
     def rows(self):
         if self.sparse_weights is not None:
             return self.sparse_weights
-        return tuple([column.array for column in self.weight_columns])
+        if self.weight_arrays is None:
+            self.weight_arrays = tuple([column.array for column in self.weight_columns])
+        return self.weight_arrays
 
     @property
     def items(self):

@@ -36,7 +36,6 @@ cdef class Programme:
     cdef void count_the_heavy(self) noexcept nogil
     cdef bint may_close(self, int case) noexcept nogil
     cdef void drop_cases(self) noexcept
-    cdef void take_the_most_valuable(self, int case) noexcept nogil
     cdef void use_duals(self) noexcept nogil
     cdef int search_case(self, int case, int64_t work) except -1
     cdef Programme exactly(self, int case)

@@ -21,7 +21,6 @@ from bmhs_fast._one_constraint.frontier cimport bytes_left
 from bmhs_fast._one_constraint.pairing cimport collect, look_ahead, pair_items
 from bmhs_fast._support.compat cimport gcd
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
-from bmhs_fast._support.selection cimport kth_largest
 
 cdef enum:
     FEW_STATES = 48  # with fewer, the core is doing well by itself
@@ -179,8 +178,6 @@ cdef class Programme:
             if not closed[case]:
                 start = ratio if not alike else 30 * ratio if case == AT_LEAST else 0
                 self.duals[case] = self.dual_of(case, start)
-                if self.duals[case].per_weight == 0:
-                    self.take_the_most_valuable(case)
         self.has_counted = True
         self.use_duals()
         self.pair(self.core.work // 8)
@@ -220,32 +217,6 @@ cdef class Programme:
                 self.core.frontier.most_bytes += exact.core.frontier.most_bytes
         self.fewer = self.more = None
         self.has_closed[0] = self.has_closed[1] = False
-
-    cdef void take_the_most_valuable(self, int case) noexcept nogil:
-        """Where weight has no price, the case's best selection is likely the most valuable items, light if tied."""
-        cdef Py_ssize_t k, count = self.left.taken + case, tied = 0, flipped = 0
-        cdef int64_t least, heaviest, value = self.left.offset, weight = 0
-        cdef const Item* items = self.left.items
-        cdef bint taken
-        for k in range(self.left.count):
-            self.left.keys[k] = items[k].value
-        least = <int64_t>kth_largest(self.left.keys, self.left.count, count - 1)
-        for k in range(self.left.count):
-            self.left.keys[tied] = -items[k].weight
-            count, tied = count - (items[k].value > least), tied + (items[k].value == least)
-        if not 0 < count <= tied:  # as doubles, large values may not tell apart
-            return
-        heaviest = <int64_t>-kth_largest(self.left.keys, tied, count - 1)
-        for k in range(self.left.count):
-            count -= items[k].value == least and items[k].weight < heaviest
-        for k in range(self.left.count):
-            taken = items[k].value > least or (items[k].value == least and items[k].weight < heaviest + (count > 0))
-            count -= items[k].value == least and items[k].weight == heaviest
-            value, weight = value + taken * items[k].value, weight + taken * items[k].weight
-            self.flips[flipped] = items[k]
-            flipped += taken != (k >= self.left.count - self.left.taken)
-        if weight <= self.left.capacity and value >= self.core.tests.goal:
-            self.core.adopt_flips(self.flips, flipped, value)
 
     cdef void use_duals(self) noexcept nogil:
         cdef double bound = max(self.duals[0].bound, self.duals[1].bound)
