@@ -172,6 +172,12 @@ def test_a_small_knapsack_beside_a_huge_one_is_not_overfilled():
     assert result.value == 12 and len(result.contents[0]) <= 1
 
 
+def test_a_margin_above_all_open_values_hides_no_selection():
+    values, weights = [3e-12, 2e-12, 7e25, 5e13 / 3], [1, 9, 0, 0]
+    instance = bf.Instance(values, weights, knapsacks=[5, 9], minimize=True, rules=[bf.Count(exactly=3)])
+    assert len(bf.top(instance, 5)) == 4
+
+
 def test_the_k_best_of_all_sizes():
     results = bf.top(bf.Instance([4e-10, 1e13, 6e-10, 5e-10], [2, 3, 2, 2], 3), 5)
     assert [(one.value, one.optimal) for one in results] == [(value, True) for value in (1e13, 6e-10, 5e-10, 4e-10, 0)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._input.rows import Rows, dense_row
 from .._input.sequences import as_floats
 from .._model.model import NO_HIGH, NO_LOW, Model
 from .._model.placement import MOST_PLACES, Knapsacks, copies_before, from_rows, placement, totals
-from .._model.units import Units
+from .._model.units import FLOAT_MARGIN, Units
 from .._support.types import Array, Integers
 from .copies import most_copies
 from .integer_rows import assembled, first_copies, whole_column, whole_rows
@@ -32,7 +33,7 @@ class Encoding(NamedTuple):
     problem: Model
     units: Units
     split: Array  # the items that have such a second variable
-    unrounded: Array | None  # the float that each variable adds, to be maximised, if the model has them rounded
+    unrounded: Array | None  # the float that each variable adds, to be maximised, if one rounding may be too coarse
 
     @property
     def owners(self) -> Array:
@@ -77,21 +78,25 @@ def encode(instance: InstanceData, spare: int = 0) -> Encoding:
     parts = [part for rows in all_rows for part in whole_rows(rows, worst, items)]
 
     # Decimals far apart in size are rounded all the same, so that the search can leave out the large ones.
-    if (whole := whole_column("values", values, worst, sign, False, items)) is not None:
-        signed, unit, unrounded = whole[0], 1 if values.number_type is int else whole[1].unit, None
-    else:
+    unit: Fraction | int
+    whole = whole_column("values", values, worst, sign, False, not spare, items)
+    if whole is None:
         unrounded = sign * np.where(most.array > 0, values.array, 0)
-        signed, unit = rounded_values(unrounded, worst.array)
+        (signed, unit), exact = rounded_values(unrounded, worst.array), False
+    else:
+        signed, unrounded, exact = whole[0], None, whole[1].exact
+        unit = 1 if values.number_type is int else whole[1].unit
+    margin = 1 if exact or whole is None else 1 + int(FLOAT_MARGIN * whole[1].integers.array.min())
     split = first_copies(all_rows, most)
     if len(split):
-        model = _with_second_variables(signed, most.array, parts, split)
+        model = _with_second_variables(signed, most.array, parts, split).replace(margin=margin)
         unrounded = None if unrounded is None else np.append(unrounded, unrounded[split])
     else:
-        model = Model(signed, most.array, *assembled(parts, None))
+        model = Model(signed, most.array, *assembled(parts, None), margin)
     if knapsacks:
         weights, capacities = _whole_knapsacks(instance, most)
         model = model.replace(knapsacks=Knapsacks(np.hstack([weights, weights[:, split]]), capacities))
-    units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, whole is not None)
+    units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, exact)
     return Encoding(model, units, split, unrounded)
 
 
@@ -137,7 +142,7 @@ def _whole_knapsacks(instance: InstanceData, most: Column) -> tuple[Integers, In
     """A row of weights for each constraint, and a row of capacities for each knapsack."""
     limited: list[tuple[Any, ...]] = []
     for row, limits in zip(instance.rows, zip(*instance.knapsack_capacities or (), strict=True), strict=True):
-        if (whole := whole_column("weights", column_of(row), most, 1, True, instance.items)) is None:
+        if (whole := whole_column("weights", column_of(row), most, 1, True, False, instance.items)) is None:
             limited += rounded_knapsacks(np.where(most.array > 0, row, 0), most.array, limits)
         else:
             known = {limit: whole[1].limit(limit, 1) for limit in set(limits)}

@@ -8,10 +8,12 @@ from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.math cimport fabs
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
 
-from bmhs_fast._formulation.scaling cimport Scaled, exactly, size_of
+from bmhs_fast._formulation.scaling cimport Scaled, exactly, rounded, size_of
 from bmhs_fast._input.column cimport FLOAT, WHOLE, Column, new_column, rough
 from bmhs_fast._input.rows cimport Rows, dense_row
 from bmhs_fast._support.arrays cimport INDEX, INT32, INT64, data_of, new_array, zeros
+
+cdef int64_t FINE = 10**11  # units
 
 
 cdef Rows usable_part(Rows rows, Column most):
@@ -48,6 +50,19 @@ cdef Scaled in_integers(Rows rows, Column copies, bint of_any_size, items):
     return scaled
 
 
+cdef Scaled finely_rounded(Column floats, Column copies, bint upwards):
+    """None unless they are all positive, and so near in size that no sum is off by more than 1e-11 of itself."""
+    cdef Py_ssize_t k
+    for k in range(floats.n):
+        if floats.floats[k] < 0:
+            return None
+    cdef Scaled scaled = rounded(floats, copies.whole, upwards)
+    for k in range(floats.n):
+        if scaled.integers.whole[k] < FINE:
+            return None
+    return scaled
+
+
 cdef object overflow(Rows rows, Column copies, Py_ssize_t start, Py_ssize_t stop, Scaled scaled, items):
     cdef Py_ssize_t k, largest = start
     for k in range(start, stop):
@@ -61,13 +76,16 @@ cdef object overflow(Rows rows, Column copies, Py_ssize_t start, Py_ssize_t stop
     )
 
 
-def whole_column(name, Column numbers, Column most, int sign, bint of_any_size, items):
+def whole_column(name, Column numbers, Column most, int sign, bint of_any_size, bint may_round, items):
     """`sign` times a number for each item, with 0 for those that cannot be taken, and how they were scaled.
 
-    None for floats that need rounding.
+    None for floats that need rounding, unless it `may_round` them in favour of the selection and one unit will do.
     """
     cdef Rows row = usable_part(dense_row(name, numbers, (), ()), most)
-    cdef Scaled scaled = in_integers(row, copies_of_entries(row, most), of_any_size, items)
+    cdef Column copies = copies_of_entries(row, most)
+    cdef Scaled scaled = in_integers(row, copies, of_any_size, items)
+    if scaled is None and may_round:
+        scaled = finely_rounded(row.amounts, copies, sign > 0)
     if scaled is None:
         return None
     whole = zeros(numbers.n, INT64)
@@ -85,6 +103,8 @@ cpdef list whole_rows(Rows rows, Column most, items):
     if rows.amounts.kind == FLOAT and rows.m == 1 and helps_to_keep(rows):
         rows = without_excess(rows, copies.array)
     cdef Scaled scaled = in_integers(rows, copies, True, items)
+    if scaled is None and rows.m == 1 and not len(rows.lows):
+        scaled = finely_rounded(rows.amounts, copies, False)
     if scaled is not None:
         return [(rows, scaled)]
     parts = rounded_rows(rows, copies.array) if rows.m == 1 else rows.singly()

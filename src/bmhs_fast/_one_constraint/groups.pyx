@@ -9,6 +9,7 @@ from bmhs_fast._input.column cimport WHOLE, Column, new_column
 from bmhs_fast._model.model cimport Model
 from bmhs_fast._run.state cimport Run
 from bmhs_fast._support.arrays cimport INT64, data_of, zeros
+from bmhs_fast._support.compat cimport gcd
 
 
 @cython.final
@@ -39,12 +40,16 @@ def grouping(Model model):
                 return None
             found.limit = row
             continue
+        if model.low_at[row] > 1 or model.start_at[row] == model.start_at[row + 1]:  # left to presolve
+            return None
         for k in range(model.start_at[row], model.start_at[row + 1]):
             found.variables.whole[at] = model.variable_at[k]
             at += 1
         at = close_group(found, at, model.low_at[row] < 1)
     for k in range(model.n):
-        if group_of[k] < 0:
+        if group_of[k] >= 0 and not model.upper_at[k]:
+            return None
+        if group_of[k] < 0 and model.upper_at[k]:
             found.variables.whole[at] = k
             at = close_group(found, at + 1, True)
     return found
@@ -69,12 +74,17 @@ cdef class GroupProver:
         cdef Py_ssize_t k, j, count = groups.starts.whole[groups.groups]
         cdef Column row = new_column(WHOLE, model.n)
         cdef Column values = new_column(WHOLE, count), weights = new_column(WHOLE, count)
-        cdef int64_t capacity = 0 if groups.limit < 0 else model.high_at[groups.limit]
+        cdef int64_t capacity = 0, divisor = 0
         for j in range(model.n):
             row.whole[j] = 0
         if groups.limit >= 0:
             for k in range(model.start_at[groups.limit], model.start_at[groups.limit + 1]):
-                row.whole[model.variable_at[k]] = model.amount_at[k]
+                row.whole[model.variable_at[k]] = model.amount_at[k] * model.upper_at[model.variable_at[k]]
+            for j in range(model.n):
+                capacity += max(0, row.whole[j])
+                divisor = 1 if divisor == 1 else gcd(max(row.whole[j], -row.whole[j]), divisor)
+            capacity = min(capacity, model.high_at[groups.limit])
+            capacity -= capacity % max(1, divisor) if capacity > 0 else 0  # no sum of weights lies between
         for k in range(count):
             j = groups.variables.whole[k]
             values.whole[k], weights.whole[k] = 0 if j < 0 else model.value_at[j], 0 if j < 0 else row.whole[j]

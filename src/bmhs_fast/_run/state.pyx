@@ -224,5 +224,10 @@ cdef class Part(Run):
 
     cdef int lower_bound(self, int64_t bound) except -1:
         Run.lower_bound(self, bound)
-        self.parent.tighten(NOTHING if self.bound == NOTHING else self.bound + self.offset)
+        # The search passes over gains below the margin, which the parent may still want if it lacks this selection.
+        if self.parent.threshold() < self.to_beat + self.offset:
+            bound = max(self.bound, self.to_beat)
+        else:
+            bound = self.bound
+        self.parent.tighten(NOTHING if bound == NOTHING else bound + self.offset)
         return 0

@@ -53,8 +53,17 @@ class Router:
                 self._follow_policy(run)
         elif run.problem.knapsacks is not None:
             self._knapsacks(run)
+        elif self._solve_groups(run) and run.finished:  # most such problems need no presolve
+            return
         elif (part := forms.simplified(run)) is not None and not part.proven:
             self._simplified(part)
+
+    def _solve_groups(self, run: Run[Model]) -> bool:
+        """False if the model is no choice from groups under one limit."""
+        if self.memory_limit is None or (groups := grouping(run.problem)) is None:
+            return False
+        spend(run, GroupProver(run, groups, self.memory_limit))
+        return True
 
     def _follow_policy(self, run: Run[Any]) -> None:
         """On a dense 0-1 problem or a simplified model."""
@@ -67,8 +76,8 @@ class Router:
 
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
-        if self.memory_limit is not None and (groups := grouping(model)) is not None:
-            spend(run, GroupProver(run, groups, self.memory_limit))
+        if self._solve_groups(run):
+            pass  # unless it ran out of memory, that was all
         elif model.m == 1:
             for form in forms.one_row(run):
                 if not run.finished and (part := forms.knapsack(run, *form)) is not None:
