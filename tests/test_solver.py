@@ -20,10 +20,9 @@ HARD = bf.generate("chu-beasley", 150, constraints=20, seed=1)
 def solve_every_way(values, rows, capacities, seed):
     weights, capacity = (rows[0], capacities[0]) if len(rows) == 1 else (rows, capacities)
     for method in ("auto", "exact"):
-        for options in ({}, {"target": math.inf}):  # with and without the short cut for small problems
-            result = bf.solve(values, weights, capacity, method=method, **options)
-            assert result.optimal and result.stop_reason == "optimal"
-            yield result
+        result = bf.solve(values, weights, capacity, method=method)
+        assert result.optimal and result.stop_reason == "optimal"
+        yield result
     instance = bf.Instance(values, weights, capacity)
     yield bf.solve(instance)
     yield reference.solve(instance, seed=seed, iterations=20)

@@ -225,7 +225,7 @@ cdef class Part(Run):
     cdef int lower_bound(self, int64_t bound) except -1:
         Run.lower_bound(self, bound)
         # The search passes over gains below the margin, which the parent may still want if it lacks this selection.
-        if self.parent.threshold() < self.to_beat + self.offset:
+        if self.parent.value < max(0, self.value + self.offset):
             bound = max(self.bound, self.to_beat)
         else:
             bound = self.bound
