@@ -71,22 +71,23 @@ cpdef object find_best(InstanceData instance, Settings settings, initial, callba
     if initial is not None:
         run.initial = late("initial", run.settings).checked_initial(initial, instance, formulation)
     perform(run, search, instance, formulation, callback, progress)
-    finding = run.finding() if type(run) is Run and run.value >= 0 else findings(run, instance)[0]
-    return checked_result(run, instance, formulation, finding, False)
+    if type(run) is Run and run.value >= 0:
+        return checked_result(run, instance, formulation, run.finding(), False)
+    return results_of(run, instance, formulation, False)[0]
 
 
 def find_top(InstanceData instance, k, Settings settings, progress):
     formulation, run, search = late("plans", settings).planned_top(instance, k, settings)
     perform(run, search, instance, formulation, None, progress)
-    results = [checked_result(run, instance, formulation, finding, True) for finding in findings(run, instance)]
+    results = results_of(run, instance, formulation, True)
     return sorted(results, key=attrgetter("value"), reverse=not instance.minimize)  # floats may differ by a hair
 
 
-cdef list findings(Run run, InstanceData instance):
-    found = run.findings()
-    if not found:
+cdef list results_of(Run run, InstanceData instance, formulation, bint is_listing):
+    results = [checked_result(run, instance, formulation, finding, is_listing) for finding in run.findings()]
+    if not results:
         raise late("infeasibility", run.settings).no_selection(run, instance)
-    return found
+    return results
 
 
 cdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:

@@ -79,13 +79,20 @@ class Splitter:
         self._entries(rest, room[None])
         return left - rest
 
+    def _heaviest(self, left: Integers, room: Integers) -> Integers:
+        """Those that fit in a row. Filling the room closely would use up the light items that later sums need."""
+        items, taken = self.heaviest_first, np.zeros_like(left)
+        fitting = items[(np.cumsum(self.weights[:, items] * left[items], axis=1) <= room[:, None]).all(axis=0)]
+        taken[fitting] = left[fitting]
+        return taken
+
     def _fill_exactly(self, left: Integers, order: list[int]) -> Integers:
         """Heavy items are the hardest to place later, so some go in first, unless that wastes too much."""
         loads, parts = self.weights[self.tightest], []
         spare = sum(self.capacities[:, self.tightest].tolist()) - int(loads @ left)
         for knapsack in order:
             room = self.capacities[knapsack]
-            taken = self._fill_one(left, (room * self.random.uniform(*_HEAVY_SHARES)).astype(np.int64))
+            taken = self._heaviest(left, (room * self.random.uniform(*_HEAVY_SHARES)).astype(np.int64))
             taken += self._subset_sum(left - taken, room - self.weights @ taken)
             if room[self.tightest] - loads @ taken > max(0, spare) // _WASTED:
                 taken = max(taken, self._subset_sum(left, room), key=lambda counts: loads @ counts)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -81,8 +82,8 @@ class Pool(Run[Model]):
     def bound_the_rest(self, bound: float) -> None:
         super().tighten(bound)
 
-    def findings(self) -> list[Finding]:
-        """A selection is proven if none that is not here is better."""
+    def findings(self) -> Iterable[Finding]:
+        """A selection is proven if none that is not here is better. Only one is unpacked at a time."""
         to_caller = self.units.to_caller
         bound = to_caller(max(0, self.bound))
-        return [(self.selection(one), to_caller(int(one.value)), self.bound <= one.value, bound) for one in self.best]
+        return ((self.selection(one), to_caller(int(one.value)), self.bound <= one.value, bound) for one in self.best)

@@ -8,7 +8,7 @@ split into subproblems with finer units, like the nodes of a branch and bound.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -181,9 +181,9 @@ class Refinement(Pool):
         number = float(as_type(bound, float)) if isinstance(bound, Fraction) else bound
         return self.sign * (number if number >= bound else math.nextafter(number, math.inf))
 
-    def findings(self) -> list[Finding]:
+    def findings(self) -> Iterable[Finding]:
         bound = self._true_bound()
-        return [(self.selection(one), None, _is_proven(bound, one), self._outwards(bound)) for one in self.best]
+        return ((self.selection(one), None, _is_proven(bound, one), self._outwards(bound)) for one in self.best)
 
     def caller_value(self, logged: int) -> Number:
         return self.found[logged]

@@ -76,9 +76,9 @@ class Router:
 
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
-        if self._solve_groups(run):
-            pass  # unless it ran out of memory, that was all
-        elif model.m == 1:
+        if self._solve_groups(run) and run.finished:
+            return
+        if model.m == 1:
             for form in forms.one_row(run):
                 if not run.finished and (part := forms.knapsack(run, *form)) is not None:
                     if model.low[0] != NO_LOW:
