@@ -44,9 +44,21 @@ def _rows(rule: Any, n: int) -> tuple[Any, Any, Any]:
     return matrix, side(rule.at_least, -math.inf), side(rule.at_most, math.inf)
 
 
+def _with_indicators(instance: bf.Instance) -> Programme:
+    """For conflicts between items of several copies: a further variable for each says whether any is taken."""
+    n, pairs = instance.n, programme(bf.Instance(instance.values, rules=instance.rules))
+    rest = programme(instance.replace(rules=[]))
+    links = [sparse.eye_array(n, dtype=int), -sparse.diags_array(rest.upper, dtype=int)]
+    matrix = sparse.block_array([[rest.matrix, None], links, [None, pairs.matrix]], format="csr")
+    low, high = np.concatenate([rest.low, [-math.inf] * n, pairs.low]), np.concatenate([rest.high, [0] * n, pairs.high])
+    return Programme(np.pad(rest.gains, (0, n)), np.append(rest.upper, pairs.upper), matrix, low, high)
+
+
 def programme(instance: bf.Instance) -> Programme:
     n, count = instance.n, len(instance.knapsacks or [0])
     upper = np.ones(n) if instance.quantity is None else instance.quantity
+    if instance.quantity is not None and any(isinstance(rule, bf.Conflicts) for rule in instance.rules):
+        return _with_indicators(instance)
     parts = [_rows(rule, n) for rule in instance.rules]
     weights = sparse.csr_array(np.array(instance.rows).reshape(-1, n))
     if instance.knapsacks:

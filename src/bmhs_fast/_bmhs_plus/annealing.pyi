@@ -1,6 +1,5 @@
 from .._run.elites import Elites
 from .._run.watch import Watch
-from .._support.types import Integers
 from .penalties import PenalisedModel
 
 class AnnealingMemory:
@@ -9,5 +8,4 @@ class AnnealingMemory:
     harmonies: int
     work: int
     def __init__(self, penalised: PenalisedModel, seed: int) -> None: ...
-    def pack(self) -> Integers | None: ...
     def run(self, harmonies: int, watch: Watch, main_thread: bool) -> bool: ...

@@ -11,7 +11,6 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.stdlib cimport llabs
 
 from bmhs_fast._lp.region cimport Region
 from bmhs_fast._bmhs_plus.position cimport LONGEST_CHAIN, REDRAWS, Position, RowState, Shift, excess_of, is_blocked
@@ -43,12 +42,11 @@ cdef class AnnealingMemory:
     cdef Region region
     cdef Rng rng
     cdef Py_ssize_t n
-    cdef const Py_ssize_t[::1] order
+    cdef const int64_t[::1] start
     cdef const uint8_t[::1] hard
     cdef readonly Elites elites
     cdef readonly int64_t found_at, harmonies
     cdef double usual_loss, heat
-    cdef bint packed
 
     # The episode: where it set out, the best that it has seen, and the variables in which those differ from `at`.
     cdef int64_t[::1] base, incumbent
@@ -58,7 +56,7 @@ cdef class AnnealingMemory:
     cdef Py_ssize_t touched_count
 
     def __init__(self, penalised, uint64_t seed):
-        self.at, self.n, self.order, self.hard = Position(penalised), penalised.model.n, penalised.order, penalised.hard
+        self.at, self.n, self.start, self.hard = Position(penalised), penalised.model.n, penalised.start, penalised.hard
         seed_rng(&self.rng, &seed)
         self.region = Region(penalised.model, penalised.relaxation.reduced, seed)
         self.elites = Elites(MEMBERS if self.n < MANY_VARIABLES else 1, self.n)
@@ -67,35 +65,13 @@ cdef class AnnealingMemory:
         self.base_value = self.incumbent_value = -1
         self.usual_loss = penalised.usual_value
 
-    def pack(self):
-        """Take each variable, the most promising first, as far as that gains and breaks no row. None if that is
-        not a feasible selection."""
-        cdef Position at = self.at
-        cdef Py_ssize_t k, j, entry, _pass
-        cdef int64_t most, needed, amount, room, total
-        cdef const RowState* row
-        with nogil:
-            for _pass in range(2):
-                for k in range(self.n):
-                    j = self.order[k]
-                    most, needed = at.upper[j] - at.x[j], 0
-                    if most:
-                        for entry in range(at.starts[j], at.starts[j + 1]):
-                            row, amount = &at.rows[at.entry_rows[entry]], at.amounts[entry]
-                            total = row.sum + amount * most
-                            room = min(row.high, total) - row.sum if amount > 0 else row.sum - max(row.low, total)
-                            room = max(0, room)
-                            most = most if room == llabs(amount) * most else room // llabs(amount)
-                            if excess_of(row) and (excess_of(row) < 0) == (amount > 0):
-                                needed = max(needed, (llabs(excess_of(row)) - 1) // llabs(amount) + 1)
-                    if most and (needed or at.values[j] > 0 or at.reduced[j] > 0):
-                        self.touch(j)
-                        at.set(j, at.x[j] + (most if at.values[j] > 0 or at.reduced[j] > 0 else min(most, needed)))
-                at.effort += 15 * (self.n + at.amounts.shape[0])
-            self.packed = True
-            self.note_best()
-            self.end_episode()
-        return self.elites.best if self.elites.count else None
+    cdef void go_to_start(self) noexcept nogil:
+        """Until some selection is feasible, the search sets out from one that is not."""
+        cdef Py_ssize_t j
+        for j in range(self.n):
+            if self.start[j]:
+                self.touch(j)
+                self.at.set(j, self.start[j])
 
     @property
     def work(self):
@@ -105,9 +81,9 @@ cdef class AnnealingMemory:
     def run(self, int64_t harmonies, Watch watch, bint main_thread):
         """Improvise so many harmonies; False if the watch stops it. Only the `main_thread` lets in Ctrl-C."""
         cdef int64_t until = self.harmonies + harmonies, polled_at = -1 << 30
-        if not (self.packed or self.elites.count):
-            self.pack()
         with nogil:
+            if not (self.harmonies or self.elites.count or self.touched_count):
+                self.go_to_start()
             while self.harmonies < until:
                 if self.at.effort - polled_at > 1 << 19:
                     polled_at = self.at.effort

@@ -26,7 +26,8 @@ cdef class CoreProblem:
     cdef int64_t core_values[2 * MOST_ITEMS]
     cdef int32_t[:, ::1] rows, slacks
     cdef double value_sum, value_per_excess
-    cdef bint rounded
+    cdef bint rounded, has_negatives
+    cdef int32_t[::1] lightest  # of each row's weights, or 0 if that is less
 
     # Bit sets of the items that may be light enough for a slack, or valuable enough for a shortfall.
     cdef int tables, value_shift

@@ -2,12 +2,14 @@
 
 Each constraint is multiplied by about its price, so that the excesses of all of them add up to one
 number in 32 bits. Where the factor is a whole number this is exact. Where it is not, weights are rounded
-down, and a selection is checked against the true weights before it counts.
+down, and a selection is checked against the true weights before it counts. Weights may be negative, as in a demand.
 """
 
 import numpy as np
 
 cimport cython
+from libc.math cimport floor
+from libc.stdlib cimport llabs
 
 from bmhs_fast._support.compat cimport bit, count_bits, highest_bit, holds, lowest_bit, toggle
 from bmhs_fast._support.cpu cimport aligned_zeros, primitives
@@ -26,6 +28,7 @@ cdef class CoreProblem:
         self.m, self.words = len(ranking.capacity), len(ranking.favoured)
         self.free, self.fixed = np.zeros((2, self.words), np.uint64)
         self.room, self.totals = ranking.capacity.copy(), np.zeros(self.m, np.int64)
+        self.lightest = np.zeros(self.m, np.int32)
         self.core.stride = (self.m + 15) // 16 * 16
         self.rows = aligned_zeros((2 * MOST_ITEMS, self.core.stride), np.int32)
         self.slacks = aligned_zeros((3, self.core.stride), np.int32)
@@ -62,7 +65,7 @@ cdef class CoreProblem:
                 self.effort += 64 + 3 * self.m
                 rest &= rest - 1
         self.effort += 20 * self.words + self.size * (64 + 20 * self.m)
-        self.value_sum = 0
+        self.value_sum = 1e-9
         for item in range(self.size):
             self.core_values[item] = self.values[self.items[item]]
             self.core_values[MOST_ITEMS + item] = -self.core_values[item]
@@ -76,10 +79,10 @@ cdef class CoreProblem:
         for row in range(self.m):
             self.totals[row] = 0
             for k in range(self.size):
-                self.totals[row] += self.columns[self.items[k], row]
+                self.totals[row] += llabs(self.columns[self.items[k], row])
             worth += self.prices[row] * self.totals[row]
         self.value_per_excess = (worth if worth > 1e-99 else self.value_sum) / SCALED_TOTAL
-        self.rounded = False
+        self.rounded = self.has_negatives = False
         for row in range(self.m):
             share = OWN_PRICE * self.prices[row] * self.totals[row] / worth + (1 - OWN_PRICE) / self.m
             factor = share * SCALED_TOTAL / max(1, self.totals[row])
@@ -88,9 +91,12 @@ cdef class CoreProblem:
             else:
                 self.rounded = True
             self.slacks[EMPTY, row] = <int32_t>(min(self.room[row], self.totals[row]) * factor) + (factor < 4)
+            self.lightest[row] = 0
             for k in range(self.size):
-                self.rows[k, row] = <int32_t>(self.columns[self.items[k], row] * factor)
+                self.rows[k, row] = <int32_t>floor(self.columns[self.items[k], row] * factor)
                 self.rows[MOST_ITEMS + k, row] = -self.rows[k, row]
+                self.lightest[row] = min(self.lightest[row], self.rows[k, row])
+            self.has_negatives |= self.lightest[row] < 0
 
     cdef void tabulate(self) noexcept nogil:
         cdef Py_ssize_t k, row, bucket
@@ -108,12 +114,12 @@ cdef class CoreProblem:
         for row in range(self.tables):
             any_bits = 1
             for k in range(self.size):
-                any_bits |= self.rows[k, row]
+                any_bits |= self.rows[k, row] - self.lightest[row]
             self.weight_shift[row] = max(0, highest_bit(any_bits) - 4)
             for bucket in range(BUCKETS):
                 self.may_fit[row][bucket] = 0
             for k in range(self.size):
-                self.may_fit[row][self.rows[k, row] >> self.weight_shift[row]] |= bit(k)
+                self.may_fit[row][(self.rows[k, row] - self.lightest[row]) >> self.weight_shift[row]] |= bit(k)
             for bucket in range(1, BUCKETS):
                 self.may_fit[row][bucket] |= self.may_fit[row][bucket - 1]
 
@@ -161,34 +167,38 @@ cdef class CoreProblem:
 
     cdef void repair(self, const Harmony* harmony, const int32_t* slack, bint feasible) noexcept nogil:
         """Look for a new incumbent among the selections one removal, one addition or one swap away."""
-        cdef uint64_t leaving = harmony.bits
+        cdef uint64_t leaving = harmony.bits, one
         cdef int32_t* freed = &self.slacks[FREED, 0]
         cdef Harmony without
         cdef int row, bucket
         self.effort += 60 + 6 * self.tables
-        if feasible:
+        if feasible or self.has_negatives:
             self.add_one(harmony, slack, harmony.bits)
-        else:
+        if not feasible:
             for row in range(self.tables):  # rule out the items too light to undo an excess
                 bucket = min(BUCKETS, max(0, -slack[row]) >> self.weight_shift[row])
                 leaving &= ~(self.may_fit[row][max(0, bucket - 1)] & -<uint64_t>(bucket > 0))
         while leaving:
-            without = harmony[0]
-            if self.exchange(&without, leaving & -leaving, slack, freed) == 0:
+            without, one = harmony[0], leaving & -leaving
+            leaving ^= one
+            if self.exchange(&without, one, slack, freed) == 0:
                 self.repaired += 1
                 if without.value > self.incumbent.value:
                     self.set_incumbent(&without)
-                self.add_one(&without, freed, harmony.bits)
-            leaving &= leaving - 1
+            elif not self.has_negatives:  # nothing that enters can undo an excess
+                continue
+            self.add_one(&without, freed, harmony.bits)
 
     cdef void add_one(self, const Harmony* harmony, const int32_t* slack, uint64_t barred) noexcept nogil:
         cdef int64_t shortfall = max(0, self.incumbent.value - harmony.value)
         cdef uint64_t entering = ~barred & self.may_gain[min(BUCKETS, shortfall >> self.value_shift)]
-        cdef int row, item
+        cdef int row, item, room
         cdef Harmony trial
         self.effort += 30 + 4 * min(12, self.tables)
         for row in range(self.tables):
-            entering &= self.may_fit[row][min(BUCKETS - 1, slack[row] >> self.weight_shift[row])]
+            room = slack[row] - self.lightest[row]
+            entering &= self.may_fit[row][min(BUCKETS - 1, max(0, room) >> self.weight_shift[row])]
+            entering &= -<uint64_t>(room >= 0)
             if row == 11 and not entering:  # by now it is nearly always empty, so this branch predicts well
                 return
         while entering:
@@ -197,4 +207,5 @@ cdef class CoreProblem:
                 trial = harmony[0]
                 if self.exchange(&trial, bit(item), slack, &self.slacks[TRIAL, 0]) == 0:
                     self.set_incumbent(&trial)
+                    self.repaired += self.has_negatives
             entering &= entering - 1

@@ -1,4 +1,4 @@
-"""A model as BMHS+ sees it."""
+"""A model as annealing sees it."""
 
 from __future__ import annotations
 
@@ -21,14 +21,13 @@ class PenalisedModel:
 
     patience = 10**7  # harmonies without improvement before a restart, which on large models loses much
 
-    def __init__(self, model: Model, relaxation: Relaxation, method: BMHSPlus) -> None:
-        self.model, self.relaxation = model, relaxation
+    def __init__(self, model: Model, relaxation: Relaxation, method: BMHSPlus, start: Array) -> None:
+        self.model, self.relaxation, self.start = model, relaxation, start
         self.count = method.memories if model.size < _LARGE else 1
         lengths = np.diff(model.columns[0])
         self.entry_variables = np.repeat(np.arange(model.n, dtype=np.int32), lengths)
         worth = np.abs(model.values).astype(float)
         self.usual_value = float(worth.mean()) or 1.0
-        self.order = np.argsort(-relaxation.reduced / (worth + np.abs(relaxation.costs) + 1e-300), kind="stable")
 
         # A row of ones is hard: breaking it costs more than any of its variables is worth, so moves mend it at once.
         # Any other costs its price and, at a severity of 1, its share of what its variables are worth.
@@ -51,10 +50,6 @@ class PenalisedModel:
         self.conflicting = np.where(is_pair[column_rows], both[column_rows] - self.entry_variables, model.n).astype(
             np.int32
         )
-
-        first = AnnealingMemory(self, 0)
-        self.greedy = first.pack()
-        self.work += first.work
 
     def memory(self, seed: int) -> AnnealingMemory:
         return AnnealingMemory(self, seed)

@@ -14,14 +14,15 @@ from .._run.elites import migrate
 from .._run.state import NOTHING, Run
 from .._support.types import Array
 from ..methods import BMHSPlus
-from .penalties import PenalisedModel
 from .ranking import Ranking
+from .views import Views
 
 # Harmonies of each memory between two meetings. Rounds lengthen with the run, from one to the other.
 _FIRST_ROUND = 128
 _LONGEST_ROUND = 65_536
 _THREADED_ROUND = 1024  # of each memory, from which a round is worth waking the other threads
 _ROUND_SHARE = 4  # a round is one part in so many of the harmonies since the last restart
+_FIRST_TRY = 20_000  # harmonies for one kind of memory to find any selection; later tries are ever longer
 _GUESSED = 50  # harmonies at a guessed cost, which the measured cost is averaged with
 
 
@@ -32,32 +33,38 @@ class HarmonySearch:
 
     def __init__(self, run: Run[Problem] | Run[Model], method: BMHSPlus, relaxation: Relaxation) -> None:
         self.run, self.method, problem = run, method, run.problem
-        self.view = view = (
-            Ranking(problem, relaxation, method)
-            if isinstance(problem, Problem)
-            else PenalisedModel(problem, relaxation, method)
-        )
-        run.budget.charge(view.work)
+        self.views = Views(run, method, relaxation)
         if run.budget.iterations is not None:  # the caller's budget of harmonies replaces ours
             run.budget.work_limit = math.inf
         self.work = 0
         self.count = 0  # of harmonies
         self.seeds = Random(run.settings.seed)
-        self.greedy_value = NOTHING if view.greedy is None else problem.value_of(view.greedy)
+        greedy = self.views.greedy
+        self.greedy_value = NOTHING if greedy is None else problem.value_of(greedy)
         self.known = NOTHING  # the best value that the memories have found or been told
         self.memories: list[Any] = []
         self.restart_began = self.restart_improved = 0
-        if view.greedy is not None:
-            run.offer(view.greedy, self.greedy_value, method.name)
+        if greedy is not None:
+            run.offer(greedy, self.greedy_value, method.name)
 
     def _start_restart(self) -> None:
         """Forget everything. The elites end up in one basin, and a new start is the way to another."""
+        run = self.run
+        self.view = self.views.choose()
         self.memories = [self.view.memory(self.seeds.getrandbits(64)) for _ in range(self.view.count)]
-        self.run.budget.charge(sum(memory.work + costs.NEW_MEMORY.on(self.run.problem) for memory in self.memories))
+        run.budget.charge(sum(memory.work + costs.NEW_MEMORY.on(run.problem) for memory in self.memories))
         self.restart_began = self.restart_improved = self.count
         self.restart_value = self.greedy_value
-        if self.view.greedy is not None:
-            self._tell_all(self.view.greedy, self.greedy_value)
+        if self.views.greedy is not None:
+            self._tell_all(self.views.greedy, self.greedy_value)
+        elif isinstance(self.view, Ranking):
+            self._tell_all(run.x, run.value)
+
+    def _has_stalled(self) -> bool:
+        patience = max(self.view.patience, (self.restart_improved - self.restart_began) // 2)
+        if self.run.value == NOTHING and self.views.has_another:
+            patience = _FIRST_TRY + self.restart_began
+        return self.count - self.restart_improved > patience
 
     @property
     def done(self) -> bool:
@@ -69,7 +76,7 @@ class HarmonySearch:
         return math.ceil(self._round_length() * self._work_per_harmony())
 
     def _round_length(self) -> int:
-        count = self.view.count
+        count = len(self.memories) or self.method.memories
         return count * max(
             _FIRST_ROUND, min(_LONGEST_ROUND, (self.count - self.restart_began) // (_ROUND_SHARE * count))
         )
@@ -81,8 +88,7 @@ class HarmonySearch:
 
     def advance(self, work: int) -> None:
         """One round, however little `work` is, unless the budget ends sooner."""
-        patience = max(self.view.patience, (self.restart_improved - self.restart_began) // 2)
-        if not self.memories or self.count - self.restart_improved > patience:
+        if not self.memories or self._has_stalled() or self.views.is_due:
             self._start_restart()
         run, memories = self.run, self.memories
         if run.value > self.known:

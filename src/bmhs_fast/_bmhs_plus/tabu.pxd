@@ -24,6 +24,7 @@ cdef class TabuWalk:
     cdef int64_t steps
 
     cdef void begin(self, uint64_t bits, double markup) noexcept nogil
+    cdef inline int32_t weight(self, Py_ssize_t item, Py_ssize_t row) noexcept nogil
     cdef void put(self, int lane, int item) noexcept nogil
     cdef bint step(self, Rng* rng) noexcept nogil
     cdef void bar(self, int item, Rng* rng) noexcept nogil

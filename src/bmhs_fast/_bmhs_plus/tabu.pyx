@@ -37,7 +37,7 @@ cdef class TabuWalk:
         for item in range(self.core.size):
             total = 0
             for row in range(self.core.m):
-                total += self.core.rows[item, row]
+                total += self.weight(item, row)
             heaviest, poorest = max(heaviest, total), min(poorest, self.core.core_values[item])
         self.swaps.shift = max(0, highest_bit(heaviest | 1) - 13)
         cdef double unit = markup * self.core.value_per_excess * (1 << self.swaps.shift)
@@ -46,7 +46,7 @@ cdef class TabuWalk:
         for item in range(self.core.size):
             self.worth[item] = <int32_t>min(<double>LARGEST, (self.core.core_values[item] - poorest) / unit)
             for row in range(self.core.m):
-                self.leaving[item, row] = ((self.core.rows[item, row] >> self.swaps.shift) + SWAP_OFFSET + 1) * 0x10001U
+                self.leaving[item, row] = ((self.weight(item, row) >> self.swaps.shift) + SWAP_OFFSET + 1) * 0x10001U
             if not bits & bit(item) and self.lanes < SWAP_LANES:
                 self.put(self.lanes, item)
                 self.lanes += 1
@@ -54,11 +54,15 @@ cdef class TabuWalk:
         if self.core.evaluate(&self.here, bits, &self.slacks[HERE, 0]) == 0:
             self.core.set_incumbent(&self.here)
 
+    cdef inline int32_t weight(self, Py_ssize_t item, Py_ssize_t row) noexcept nogil:
+        """Raised so that none is negative, which leaves what a swap changes as it is."""
+        return self.core.rows[item, row] - self.core.lightest[row]
+
     cdef void put(self, int lane, int item) noexcept nogil:
         cdef Py_ssize_t row
         self.outside[lane] = item
         for row in range(self.core.m):
-            self.entering[row, lane] = self.core.rows[item, row] >> self.swaps.shift
+            self.entering[row, lane] = self.weight(item, row) >> self.swaps.shift
 
     cdef bint step(self, Rng* rng) noexcept nogil:
         """Make one swap. True if the core has a new incumbent."""

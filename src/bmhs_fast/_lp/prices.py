@@ -17,6 +17,7 @@ from .bound import Relaxation, smallest
 from .break_item import linear_bound
 from .columns import loads_of
 from .descent import Descent
+from .multipliers import Multipliers
 from .simplex import Simplex
 
 _SHARE = 0.4  # of the work or the time that is left
@@ -26,6 +27,8 @@ _ITEMS_PER_ROW = 4  # below which a working set seldom holds the relaxation's ba
 _USUAL_ROUNDS, _ROUNDS = 4, 8  # of working sets: what the work is planned for, and the most
 _SIMPLEX_SHARE = 2 / 3  # of the work on a model, which leaves the descent enough if the simplex method fails
 _LEAST_CHANGED, _FILL_IN = 0.05, 10  # pivots make sparse rows about so many times as dense
+_QUICK_SIMPLEX = 200_000  # work, beyond which the method of multipliers is the quicker where pairs abound
+_WORK_PER_VARIABLE = 500  # at most, for that method: with so many pairs as to need more, the bound is weak anyway
 _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method and in its place
 _SAMPLE = 100_000  # weights that are enough to locate the margin
 _SAMPLE_PER_PAIR = 3000  # of constraints: more of them need more items to tell their prices apart
@@ -42,11 +45,13 @@ def relax(run: Run[Problem] | Run[Model]) -> Relaxation:
 
 
 def _of_model(run: Run[Model], until: float) -> Relaxation:
-    """The simplex method if its tableau is small enough to try, and the descent if that was not enough."""
+    """The simplex method if its tableau is small enough to try, and an iterative method if that was not enough."""
     model, budget, found = run.problem, run.budget, []
     density = model.size / max(1, model.n * model.m)
     changed = min(1, _LEAST_CHANGED + _FILL_IN * density)  # the share of the tableau's lines, in a pivot
-    if model.n * _work_per_column(model.n, model.m) * changed < (until - budget.work) / 2:
+    pairs = np.count_nonzero(np.diff(model.starts) == 2)
+    simplex_work = model.n * _work_per_column(model.n, model.m) * changed
+    if simplex_work < min((until - budget.work) / 2, _QUICK_SIMPLEX if pairs > model.n else math.inf):
         halfway = budget.work + _SIMPLEX_SHARE * (until - budget.work)
         prices = _simplex(run, model, halfway)
         if prices is None:
@@ -54,7 +59,13 @@ def _of_model(run: Run[Model], until: float) -> Relaxation:
         found.append(_evaluate(run, np.zeros(model.m) if prices is None else prices))
         if budget.work < halfway and not run.watch.poll():
             return found[0]
-    found.append(_descend(run, model, _MOST_STEPS, until))
+    if 2 * pairs > model.m:
+        multipliers = Multipliers(model, run.watch)
+        work = min(until - budget.work, max(_QUICK_SIMPLEX, _WORK_PER_VARIABLE * model.n))
+        found.append(_evaluate(run, multipliers.run(int(work))))
+        budget.charge(multipliers.work)
+    else:
+        found.append(_descend(run, model, _MOST_STEPS, until))
     return min(found, key=lambda relaxation: relaxation.bound)
 
 

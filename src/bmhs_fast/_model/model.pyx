@@ -73,6 +73,13 @@ cdef class Model:
             high=np.concatenate([self.high, high]),
         )
 
+    def only_rows(self, rows):
+        lengths = np.diff(self.starts)[rows]
+        starts = np.append(0, np.cumsum(lengths))
+        entries = np.arange(starts[len(lengths)]) + np.repeat(self.starts[rows] - starts[:len(lengths)], lengths)
+        changes = {"variables": self.variables[entries], "amounts": self.amounts[entries]}
+        return self.replace(starts=starts, low=self.low[rows], high=self.high[rows], **changes)
+
     def within(self, low, high):
         """With these bounds on the variables, and a row for each lower one."""
         raised = np.flatnonzero(low)
@@ -91,6 +98,12 @@ cdef class Model:
         if self.rows_of_entries is None:
             self.rows_of_entries = np.repeat(np.arange(self.m, dtype=INT32), np.diff(self.starts))
         return self.rows_of_entries
+
+    def dense(self):
+        """The rows as a matrix."""
+        weights = np.zeros((self.m, self.n), INT64)
+        weights[self.row_of_entry, self.variables] = self.amounts
+        return weights
 
     def value_of(self, x):
         counts = contiguous(totals(x, self.n), INT64)

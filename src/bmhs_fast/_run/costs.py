@@ -23,6 +23,7 @@ class Cost(NamedTuple):
 # Other forms of a problem.
 AS_MODEL = Cost(entry=1 / 10)
 AS_PACKING = Cost(5000, entry=1 / 2, row=2000)
+PAIRS = Cost(3000, item=1, entry=1 / 2)
 MERGING = Cost(item=2, entry=1 / 3)
 BOUNDED_MODEL = Cost(10_000, item=1, entry=1 / 2)
 ROUNDED_MODEL = Cost(20_000, item=2, entry=1)
@@ -40,13 +41,15 @@ MARGIN = Cost(item=1, entry=1 / 20)
 
 # Harmony search. A round's rows are its memories.
 RANKING = Cost(item=3, entry=1 / 3)
-PENALTIES = Cost(item=8, entry=1)
+PENALTIES = Cost(item=2, entry=1)
+FLIPS = Cost(15_000, item=10, entry=1)
 NEW_MEMORY = Cost(2000, row=4)
 ROUND = Cost(item=1 / 20, row=300)
 HARMONY = Cost(10, entry=1)
 
 # Branch and bound, and matching. A plan's items are its moves.
 REGION = Cost(10_000, item=1 / 2)
+BIT_SETS = Cost(10_000, item=30, entry=1)
 BAND = Cost(5000)
 KERNEL_CALL = Cost(300)
 CASE = Cost(12_000, item=4)

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from .._formulation.packing import packing_of
 from .._input.column import column_of
+from .._model.cycles import without_cycles
+from .._model.disaggregation import disaggregated
 from .._model.merging import merged
 from .._model.model import NO_LOW, Model
 from .._model.problem import Problem
@@ -19,11 +23,14 @@ _SAMPLED_ROWS = 64  # enough to tell that
 
 
 def has_structure(problem: Problem) -> bool:
-    """Whether its rows are sparse, or groups: there may be rules behind them."""
+    """Whether its rows are sparse, groups, or one item's conflicts: there may be rules behind them."""
     if problem.m < 2:
         return False
-    sample = problem.weights[:: 1 + problem.m // _SAMPLED_ROWS]
-    return bool(np.count_nonzero(sample) < _DENSE * sample.size or np.count_nonzero(problem.capacity > 1) <= 1)
+    sample, capacity = (one[:: 1 + problem.m // _SAMPLED_ROWS] for one in (problem.weights, problem.capacity))
+    if np.count_nonzero(sample) < _DENSE * sample.size or np.count_nonzero(problem.capacity > 1) <= 1:
+        return True
+    is_one_against_all = (sample.max(axis=1) == capacity) & (sample.sum(axis=1) - capacity <= capacity)
+    return bool(2 * np.count_nonzero(is_one_against_all) > len(sample))
 
 
 def as_model(run: Run[Problem]) -> Part[Model]:
@@ -46,6 +53,36 @@ def simplified(run: Run[Model]) -> Part[Model] | None:
     part = Part(run, model, restriction.offset, restriction.lift)
     _start(part, restriction.project(run.x if run.value != NOTHING else restriction.base))
     return part if model.n else None
+
+
+def with_plain_pairs(run: Run[Model]) -> Part[Model] | None:
+    """With a row for each conflict and requirement, and one variable for each cycle of those. None if it is so."""
+    run.budget.charge(costs.PAIRS.on(run.problem))
+    model, _ = disaggregated(run.problem)
+    contraction = without_cycles(model)
+    if contraction is None and model is run.problem:
+        return None
+    model, number = contraction or (model, np.arange(model.n))
+    part = Part(run, model, model.floor - run.problem.floor, lambda x: x[number])
+    if run.value != NOTHING:
+        x = np.zeros(model.n, np.int64)
+        x[number] = run.x
+        _start(part, x)
+    return part
+
+
+def without_rules(run: Run[Model]) -> Iterator[Part[Problem]]:
+    """Under the first capacity alone, and under all if there are pairs beside them. A capacity is any long row that
+    only limits a sum of weights from above."""
+    model, lengths = run.problem, np.diff(run.problem.starts)
+    long = np.flatnonzero((model.low == NO_LOW) & (lengths > max(2, _DENSE * model.n)))
+    capacities = model.only_rows(long[:_SAMPLED_ROWS])
+    weights = capacities.dense()
+    rows = np.flatnonzero((weights >= 0).all(axis=1))
+    with_all = len(rows) > 1 and (lengths == 2).any() and model.upper.max() == 1
+    for some in [rows[:1], rows] if with_all else [rows[:1]]:
+        if len(some) and (part := _packing(run, model.values, weights[some], capacities.high[some], 0)) is not None:
+            yield part
 
 
 def without_duplicates(run: Run[Model]) -> Run[Model]:
@@ -71,7 +108,7 @@ def dense_packing(run: Run[Model]) -> Part[Problem] | None:
     model = run.problem
     if model.size < _DENSE * model.n * model.m or (model.low != NO_LOW).any() or model.upper.max() > 1:
         return None
-    weights = _dense(model)
+    weights = model.dense()
     if ((weights < 0).any(axis=0) & (weights > 0).any(axis=0)).any():
         return None
     return _packing(run, model.values, weights, model.high, 0)
@@ -84,7 +121,7 @@ def one_row(run: Run[Model]) -> list[tuple[Integers, Integers, int, int]]:
     an exact sum or shows that there is none.
     """
     model = run.problem
-    weights, low, high = _dense(model)[0], int(model.low[0]), int(model.high[0])
+    weights, low, high = model.dense()[0], int(model.low[0]), int(model.high[0])
     forms = []
     if low < high:
         forms.append((model.values, weights, high, 0))
@@ -98,12 +135,6 @@ def one_row(run: Run[Model]) -> list[tuple[Integers, Integers, int, int]]:
 
 def knapsack(run: Run[Model], values: Integers, weights: Integers, capacity: int, offset: int) -> Part[Problem] | None:
     return _packing(run, values, weights[None], np.array([capacity], np.int64), offset)
-
-
-def _dense(model: Model) -> Integers:
-    weights = np.zeros((model.m, model.n), np.int64)
-    weights[model.row_of_entry, model.variables] = model.amounts
-    return weights
 
 
 def _packing(

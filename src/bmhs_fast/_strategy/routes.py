@@ -11,6 +11,7 @@ import numpy as np
 from .._any_constraints.listing import bands
 from .._bmhs_plus.search import HarmonySearch
 from .._lp.prices import relax
+from .._model.divisibility import is_indivisible
 from .._model.model import NO_LOW, Model
 from .._model.placement import from_rows, placement, to_rows
 from .._model.problem import Problem
@@ -29,6 +30,7 @@ from . import auto, exact, forms
 from .turns import spend
 
 _SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under only one of them
+_SHARE_WITHOUT_RULES = 0.1  # likewise for one capacity alone; less for several, whose proof is less likely
 _SHARE_AS_ONE = 0.5  # likewise for all knapsacks as one
 _SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
 _MANY_ITEMS = 200  # beyond which that work grows no further
@@ -84,15 +86,29 @@ class Router:
                     if model.low[0] != NO_LOW:
                         self._leave_time_for_another_way(part, _SHARE_OF_ONE_LIMIT)
                     self.search(part)
+        elif is_indivisible(model):
+            run.tighten(-math.inf)
+        elif (plainer := forms.with_plain_pairs(run)) is not None:
+            self.solve(plainer)
+            return
         elif (part := forms.dense_packing(run)) is not None:
             if forms.has_structure(part.problem):  # it would only come back here
                 self._follow_policy(part)
             else:
                 self.search(part)
             return
+        else:
+            self._bound_without_rules(run)
         if not run.finished:
             run.budget.out_of_memory = False
             self._follow_policy(forms.without_duplicates(run))
+
+    def _bound_without_rules(self, run: Run[Model]) -> None:
+        """That knapsack is often quick to solve, and its best selection may even keep the rules."""
+        for part in forms.without_rules(run):
+            share = 0 if self.memory_limit is None else _SHARE_WITHOUT_RULES / part.problem.m**2
+            part.limit(share, share * SECOND)  # even none gives the linear relaxation's bound
+            self.search(part)
 
     def _leave_time_for_another_way(self, part: Part[Any], share: float) -> None:
         """For a form whose best selection may be none of the parent's."""

@@ -28,6 +28,19 @@ cdef extern from "simd_types.h" nogil:
         uint16_t excesses[64][32]
         uint16_t least_loss[64]
 
+    ctypedef struct Charge:
+        const float* changes
+        float price, slope, intercept
+
+    ctypedef struct Flips:
+        const float* gains
+        const float* noise
+        const int32_t* tabu_until
+        const Charge* charges
+        float* scratch
+        float offset
+        int32_t count, charge_count, now
+
     ctypedef struct Primitives:
         const char* name
         void fill(Lanes*, void*, Py_ssize_t) nogil
@@ -38,6 +51,7 @@ cdef extern from "simd_types.h" nogil:
         int64_t masked_sum(const uint8_t*, const uint64_t*, Py_ssize_t) nogil
         int32_t exchange(const CoreItems*, Harmony*, uint64_t, const int32_t*, int32_t*) nogil
         uint64_t weigh_swaps(Swaps*, uint64_t, const int32_t*) nogil
+        int32_t best_flip(const Flips*) nogil
 
 
 cdef const Primitives* primitives() except NULL

@@ -2,7 +2,7 @@
 
    Each path defines a few operations on a block of 64 bytes and on a vector of 32-bit lanes;
    simd_loops.h builds the primitives from those. All of it is integer arithmetic on the same
-   eight generators, so every path computes the same bits. */
+   eight generators, or float arithmetic within a lane, so every path computes the same bits. */
 #ifndef BMHS_SIMD_H
 #define BMHS_SIMD_H
 
@@ -11,6 +11,8 @@
 
 #include "compat.h"
 #include "simd_types.h"
+
+BMHS_INLINE float greater(float a, float b) { return a > b ? a : b; }
 
 /* ---- portable: eight bytes at a time in a 64-bit word (little-endian) ---- */
 
@@ -278,7 +280,8 @@ static int usable_paths(void) { return 1; }
 #endif
 
 #define PRIMITIVES(path) \
-    {#path, fill_##path, screen_##path, compare_##path, masked_sum_##path, exchange_##path, weigh_swaps_##path}
+    {#path, fill_##path, screen_##path, compare_##path, masked_sum_##path, exchange_##path, weigh_swaps_##path, \
+     best_flip_##path}
 
 static const Primitives cpu_paths[] = {PRIMITIVES(portable), X86_PATHS};
 

@@ -112,5 +112,37 @@ TARGET static uint64_t PATH(weigh_swaps)(Swaps *swaps, uint64_t items, const int
     return fitting;
 }
 
+/* The compiler turns these loops into vectors of the path's width. */
+#define CHARGE(charge, j) greater(charge.price * charge.changes[j], charge.slope * charge.changes[j] + charge.intercept)
+
+TARGET static int32_t PATH(best_flip)(const Flips *flips) {
+    const int32_t count = flips->count & -16, now = flips->now, *tabu_until = flips->tabu_until;
+    const float *gains = flips->gains, *noise = flips->noise, offset = flips->offset;
+    float *scratch = flips->scratch;
+    int32_t k = 1, best = INT32_MIN;
+    if (!(flips->charge_count & 1)) {
+        const Charge one = flips->charges[k++];
+        for (int32_t j = 0; j < count; j++) scratch[j] = gains[j] - CHARGE(one, j);
+        gains = scratch;
+    }
+    for (; k < flips->charge_count; k += 2, gains = scratch) {
+        const Charge one = flips->charges[k], other = flips->charges[k + 1];
+        for (int32_t j = 0; j < count; j++) scratch[j] = gains[j] - (CHARGE(one, j) + CHARGE(other, j));
+    }
+    /* A key is the score as an integer of the same order, with the move's number in place of its last bits. */
+    const int32_t number_bits = (2 << highest_bit((uint64_t)count - 1)) - 1;
+    const Charge first = flips->charges[0];
+    for (int32_t j = 0; j < count; j++) {
+        float score = (gains[j] + noise[j]) + (offset - CHARGE(first, j));
+        int32_t key;
+        memcpy(&key, &score, 4);
+        key = ((key ^ ((key >> 31) & INT32_MAX)) & ~number_bits) | j;
+        const int32_t tabu = -(tabu_until[j] > now); /* a mask, since a branch would keep the loop out of vectors */
+        key = (key & ~tabu) | (INT32_MIN & tabu);
+        best = key > best ? key : best;
+    }
+    return best == INT32_MIN ? -1 : best & number_bits;
+}
+
 #undef PATH
 #undef TARGET

@@ -27,6 +27,18 @@ typedef struct {
     uint16_t excesses[64][SWAP_LANES], least_loss[64]; /* by the item that leaves; a loss is excess plus cost */
 } Swaps;
 
+/* What one limit charges a move that changes its sum by c: the greater of price * c and slope * c + intercept. */
+typedef struct { const float *changes; float price, slope, intercept; } Charge;
+
+/* Every move of a tabu walk. The arrays have `count` entries, a multiple of 16; there is one charge at least. */
+typedef struct {
+    const float *gains, *noise;
+    const int32_t *tabu_until;
+    const Charge *charges;
+    float *scratch, offset;
+    int32_t count, charge_count, now;
+} Flips;
+
 typedef struct {
     const char *name;
 
@@ -47,6 +59,8 @@ typedef struct {
                         int32_t *slack);
     /* Weigh the swaps of these items, from this slack. Returns those that have a swap without excess. */
     uint64_t (*weigh_swaps)(Swaps *swaps, uint64_t items, const int32_t *slack);
+    /* The move of highest gain plus noise plus offset less charges, among those that are not tabu; or -1. */
+    int32_t (*best_flip)(const Flips *flips);
 } Primitives;
 
 #endif

@@ -1,0 +1,119 @@
+"""Branch and bound on bit sets as an engine."""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+
+import numpy as np
+
+from .._lp.bound import Relaxation
+from .._lp.columns import costs_at
+from .._model.model import NO_HIGH, Model
+from .._model.row_kinds import IS_CLIQUE, row_kinds
+from .._run import costs
+from .._run.state import Run
+from .._support.types import Array
+from .conflict_tree import ConflictTree, conflict_sets
+
+_MOST_ITEMS = 4096  # beyond which the bit sets are too long for a tree to end
+_MOST_ROWS = 64  # besides the conflicts; each is checked at every node
+_RANK_GROWTH = 1.3  # from one price to the next, among the items in order of value per weight
+_BELOW_ALL = np.array([0.75, 0.5, 0.25, 0])  # further prices, as shares of the least value per weight
+
+
+def conflicts_per_item(model: Model) -> float:
+    """Counting the rows of two items; 0 if the tree on bit sets cannot take the model."""
+    if model.n > _MOST_ITEMS or model.upper.max() > 1:
+        return 0
+    is_clique = row_kinds(model) == IS_CLIQUE
+    if np.count_nonzero(~is_clique | (model.low > 0)) > _MOST_ROWS:
+        return 0
+    return np.count_nonzero(is_clique & (np.diff(model.starts) == 2)) / model.n
+
+
+class ConflictProver:
+    out_of_memory = False
+
+    def __init__(self, run: Run[Model], relaxation: Relaxation) -> None:
+        self.run, self.relaxation = run, relaxation
+        self.tree: ConflictTree | None = None
+        # The tree's work and progress at two moments, the later at twice the work.
+        self.earlier = self.recent = 0, 0.0
+
+    @property
+    def done(self) -> bool:
+        return self.run.proven
+
+    @property
+    def forecast(self) -> float:
+        """From its recent pace, since the first branches of a node are by far the smallest."""
+        if self.tree is None:
+            return math.inf
+        work, progress = self.tree.work - self.earlier[0], self.tree.explored - self.earlier[1]
+        return max(self.tree.work, work * (1 - self.tree.explored) / max(progress, 1e-30))
+
+    def advance(self, work: int) -> None:
+        run, floor = self.run, self.run.problem.floor
+        tree = self.tree = self.tree or self._start()
+        work_before, steps_before = tree.work, tree.steps
+        tree.run(run.goal + floor, work, run.budget.steps_left, run.watch)
+        run.budget.charge(1 + tree.work - work_before, tree.steps - steps_before)
+        if tree.found:
+            run.offer(tree.selection[self.place], tree.value - floor)
+        if tree.done:
+            run.tighten(-math.inf)
+        if tree.work >= 2 * self.recent[0]:
+            self.earlier, self.recent = self.recent, (tree.work, tree.explored)
+
+    def _start(self) -> ConflictTree:
+        """The cover is best with the items of least gain first, and their gain depends on the price."""
+        run, model = self.run, self.run.problem
+        is_clique = row_kinds(model) == IS_CLIQUE
+        checked = np.flatnonzero(~is_clique | (model.low > 0))
+        cliques, rest = model.only_rows(np.flatnonzero(is_clique)), model.only_rows(checked)
+        rows, degrees = rest.dense(), np.bincount(cliques.variables, minlength=model.n)
+        shares = _multipliers(rest, self.relaxation.prices[checked] * ~is_clique[checked])
+        paid = shares * np.where(shares > 0, rest.high, rest.low)
+        weights, sizes = costs_at(rows, shares), costs_at(np.abs(rows), np.abs(shares))
+        prices = _prices(model.values, weights)
+        magnitude = model.most + prices[0] * (np.abs(paid).sum() + sizes.sum())
+        allowance = magnitude * (model.n + rest.m + 64) * 2.0**-49
+
+        def ordered_for(price: float) -> ConflictTree:
+            order = np.argsort((model.values - price * weights) / (1 + degrees), kind="stable")
+            self.place = np.argsort(order)
+            run.budget.charge(costs.BIT_SETS.on(model))
+            items = model.values[order], conflict_sets(cliques, self.place), rows[:, order]
+            return ConflictTree(*items, rest.low, rest.high, weights[order], paid.sum(), prices, allowance)
+
+        at = int(np.count_nonzero(prices[:-1] > 1))  # the relaxation's own price
+        trial = ordered_for(prices[at])
+        bound = cache(trial.root_bound)
+        for way in (1, -1):
+            while 0 <= at + way < len(prices) and bound(at + way) < bound(at) and not run.watch.poll():
+                at += way
+        tree = ordered_for(prices[at])
+        run.tighten(math.floor(min(bound(at), tree.root_bound(at))) - model.floor)
+        run.budget.charge(trial.work + tree.work)
+        return tree
+
+
+def _multipliers(rows: Model, prices: Array) -> Array:
+    """Of the rows, in the surrogate constraint. If none has a price, the upper limits count alike."""
+    if prices.any():
+        return prices
+    shares: Array = (rows.high < NO_HIGH) / (1 + np.abs(rows.high).astype(float))
+    return shares
+
+
+def _prices(values: Array, weights: Array) -> Array:
+    """Falling, down to 0, and closest together among the best items, which decide the bound deep in the tree."""
+    is_priced = (values > 0) & (weights > 0)
+    ratios, ranks = np.sort(values[is_priced] / weights[is_priced])[::-1], [0.0]
+    while (rank := _RANK_GROWTH * ranks[-1] + 1) < len(ratios):
+        ranks.append(rank)
+    if not len(ratios):
+        return np.array([1.0, 0.0])
+    chosen = ratios[np.array(ranks[len(ranks) > 1 :], np.intp)]
+    return np.unique(np.concatenate([chosen, ratios[-1:], ratios[-1] * _BELOW_ALL]))[::-1].copy()

@@ -1,0 +1,11 @@
+from .._run.elites import Elites
+from .._run.watch import Watch
+from .flip_view import FlipView
+
+class FlipMemory:
+    elites: Elites
+    found_at: int
+    harmonies: int
+    work: int
+    def __init__(self, view: FlipView, seed: int) -> None: ...
+    def run(self, harmonies: int, watch: Watch, main_thread: bool) -> bool: ...

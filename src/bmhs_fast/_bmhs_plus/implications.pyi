@@ -1,0 +1,7 @@
+from .._model.model import Model
+from .._support.types import Array
+
+class Implications:
+    steps: int
+    complete: bool
+    def __init__(self, model: Model, kinds: Array, active: int, most_steps: int) -> None: ...

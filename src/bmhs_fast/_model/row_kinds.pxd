@@ -1,0 +1,2 @@
+cdef enum RowKind:
+    GENERAL, CLIQUE, REQUIREMENT
