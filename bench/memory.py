@@ -1,4 +1,4 @@
-"""Is memory in proportion to the input and the results, for many copies, knapsacks or selections? (Linux)
+"""Is memory in proportion to the input and the results, for many copies, knapsacks, selections or pairs? (Linux)
 
 Each case runs at its size and at a tenth, in a process of its own whose address space is capped.
 """
@@ -8,6 +8,7 @@ import multiprocessing
 import resource
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 from common import arguments, peak_megabytes, seconds, table
@@ -32,10 +33,17 @@ def selections(scale: int) -> Call:
     return lambda: bf.top(instance, 100)
 
 
+def pairs(kind: str, scale: int) -> Call:
+    instance = bf.generate(kind, 20_000 * scale, seed=9101, constraints=20_000 * scale)
+    return lambda: [bf.solve(instance)]
+
+
 CASES = {
     "Unlimited copies in two knapsacks of 10¹⁰": copies,
     "200,000 items in 5,000 knapsacks": knapsacks,
     "The 100 best selections of 200,000 items": selections,
+    "200,000 items and as many conflicts": partial(pairs, "conflicts"),
+    "200,000 items and as many requirements": partial(pairs, "requirements"),
 }
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from statistics import mean
 
-from common import arguments, medians, peak_megabytes, table
+from common import arguments, medians, table
 from milp import Answer, cp_sat, highs
 from rule_files import HALVES, READERS, Problem, mixtures, rule_set
 
@@ -57,18 +57,18 @@ def mixed() -> Iterator[list[object]]:
 
 
 def growth() -> Iterator[list[object]]:
-    """Without harmonies, the run is all that depends on the size: the bound and a first selection."""
+    """Without harmonies, a run has only what grows with the size: the bound and a first selection."""
     for kind in ("conflicts", "requirements"):
         instances = [bf.generate(kind, items, seed=9101, constraints=items) for items in (20_000, 200_000)]
         starts = medians(*(partial(bf.solve, instance, iterations=0) for instance in instances))
         for instance, start in zip(instances, starts, strict=True):
-            result, memory = peak_megabytes(partial(bf.solve, instance))
-            cells = f"{result.gap:.3%}", f"{result.runtime:.2f} s", f"{start:.2f} s", f"{memory:.0f} MB"
+            result = bf.solve(instance)
+            cells = f"{result.gap:.3%}", f"{result.runtime:.2f} s", f"{start:.3f} s"
             yield [kind, f"{instance.n:,}", *cells]
 
 
 if given.only in (None, "growth"):
-    table(["Kind", "Items, and pairs", "Gap", "The default run", "Its start", "Memory"], growth())
+    table(["Kind", "Items, and pairs", "Gap", "The default run", "Its start"], growth())
 if given.only in (None, "records"):
     table(["Set", "Solver", "Limit", "Mean gap", "Worst", "Records reached", "Proven"], records())
 if given.only in (None, "mixtures"):

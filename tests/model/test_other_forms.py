@@ -12,7 +12,7 @@ from bmhs_fast._model.cycles import strong_components
 from bmhs_fast._model.disaggregation import disaggregated
 from bmhs_fast._model.divisibility import is_indivisible
 from bmhs_fast._model.model import NO_LOW, Model
-from bmhs_fast._model.pieces import Pieces
+from bmhs_fast._model.pieces import BinaryPieces
 
 
 def model_of(rows, low, high, upper):
@@ -44,7 +44,7 @@ def test_rows_as_pairs(batch):
 
 @pytest.mark.parametrize("most", [1, 2, 4, 5, 9, 10, 77, 2**61 - 1])
 def test_pieces_give_every_count_and_no_more(most):
-    pieces = Pieces.of(model_of([[1, 1]], [NO_LOW], [most], [1, most]))
+    pieces = BinaryPieces.of(model_of([[1, 1]], [NO_LOW], [most], [1, most]))
     assert pieces.counts(np.ones(pieces.model.n, bool)).tolist() == [1, most]
     for count in {*range(min(most, 100)), most // 2, most // 3, most - 1, most}:
         taken = pieces.taken(np.array([0, count]))

@@ -49,7 +49,7 @@ def test_its_bound_is_near_the_linear_relaxations(kind):
     limits = [instance.capacity] + [kind == "conflicts"] * 2500
     relaxed = -linprog(-instance.values, np.vstack([instance.weights, rows]), limits, bounds=(0, 1)).fun
     result = bf.solve(instance, method="bmhs+", iterations=0)
-    assert 0.99 * relaxed < result.value < result.bound < 1.001 * relaxed
+    assert 0.99 * relaxed < result.value <= result.bound < 1.001 * relaxed
 
 
 @pytest.mark.parametrize("batch", BATCHES)
@@ -62,7 +62,7 @@ def test_the_first_selection_keeps_upper_limits(batch):
 
 @pytest.mark.parametrize("kind", ["conflicts", "requirements"])
 def test_large_sparse_problems_end_within_one_percent(kind):
-    assert bf.solve(bf.generate(kind, 50_000, seed=1, constraints=50_000), iterations=1000).gap < 0.01
+    assert bf.solve(bf.generate(kind, 50_000, seed=1, constraints=50_000), iterations=0).gap < 0.01
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "bmhs+"])

@@ -23,7 +23,7 @@ cdef enum:
     ALL = 1 << 30
 
 
-cdef struct Node:
+cdef struct SetNode:
     Py_ssize_t item, price, word  # the one that made it; its place among the prices; the first that has a branch
     int64_t value
     double room, share  # under the surrogate constraint; of the whole tree, for each branch
@@ -57,7 +57,7 @@ cdef class ConflictTree:
     cdef const double[:, ::1] gains
     cdef double allowance
     cdef int64_t goal, grain
-    cdef Node[::1] nodes
+    cdef SetNode[::1] nodes
     cdef uint64_t[:, ::1] candidates, branches  # of each node on the path; a branch becomes a candidate once it is done
     cdef int64_t[::1] sums
     cdef uint64_t[::1] trial
@@ -106,7 +106,7 @@ cdef class ConflictTree:
                     self.expand(&self.nodes[self.depth])
                 self.is_expanded = not self.descend(&self.nodes[self.depth])
 
-    cdef void expand(self, Node* node) noexcept nogil:
+    cdef void expand(self, SetNode* node) noexcept nogil:
         """Try the node's own selection, and choose its branches."""
         cdef Py_ssize_t count, rival, word, first = node.price, way
         cdef uint64_t* branches = &self.branches[self.depth, 0]
@@ -131,7 +131,7 @@ cdef class ConflictTree:
         node.word, node.share = 0, node.share / max(1, count)
 
     cdef Py_ssize_t count_branches(
-        self, const Node* node, Py_ssize_t price, uint64_t* branches, Py_ssize_t most
+        self, const SetNode* node, Py_ssize_t price, uint64_t* branches, Py_ssize_t most
     ) noexcept nogil:
         cdef const uint64_t* candidates = &self.candidates[self.depth, 0]
         cdef double budget = <double>self.goal - <double>node.value - self.prices[price] * node.room - self.allowance
@@ -144,7 +144,7 @@ cdef class ConflictTree:
             count += count_bits(candidates[word])
         return count and count + self.prices.shape[0] - price  # so that a lower price counts as a step forward
 
-    cdef bint descend(self, Node* node) noexcept nogil:
+    cdef bint descend(self, SetNode* node) noexcept nogil:
         """Into the node's next branch. False if it has none, and the search has gone back to its parent."""
         cdef Py_ssize_t word, item, depth = self.depth
         while node.word < self.words and not self.branches[depth, node.word]:
@@ -159,7 +159,8 @@ cdef class ConflictTree:
             self.candidates[depth + 1, word] = self.candidates[depth, word] & ~self.covers.conflicts[item, word]
         toggle(&self.branches[depth, 0], item)
         toggle(&self.candidates[depth, 0], item)
-        node[1] = Node(item, node.price, 0, node.value + self.values[item], node.room - self.weights[item], node.share)
+        cdef int64_t value = node.value + self.values[item]
+        node[1] = SetNode(item, node.price, 0, value, node.room - self.weights[item], node.share)
         self.add(item, 1)
         self.depth += 1
         return True
@@ -184,7 +185,7 @@ cdef class ConflictTree:
                     self.candidates[self.depth, word] ^= bit(item) * (self.amounts[item, row] > room)
                     self.covers.effort += 3
 
-    cdef void keep_if_feasible(self, const Node* node) noexcept nogil:
+    cdef void keep_if_feasible(self, const SetNode* node) noexcept nogil:
         cdef Py_ssize_t k
         for k in range(self.m):
             if not self.low[k] <= self.sums[k] <= self.high[k]:

@@ -18,21 +18,24 @@ cdef enum:
 def first_selection(Model model, relaxation):
     """It keeps every limit that taking nothing keeps, and may not meet the others. Also returns the work."""
     worth = np.abs(model.values) + np.abs(relaxation.costs) + 1e-300
-    cdef const Py_ssize_t[::1] order = np.argsort(-relaxation.reduced / worth, kind="stable")
-    cdef const double[::1] reduced = relaxation.reduced
-    cdef Greedy greedy = Greedy(model)
+    promise = relaxation.levels + relaxation.reduced / worth
+    cdef const Py_ssize_t[::1] order = np.argsort(-promise, kind="stable")
+    cdef Greedy greedy = Greedy(model, (promise > 0).view(np.uint8))
     cdef Py_ssize_t k, _pass
     with nogil:
+        for k in range(model.n):  # at rough prices, a favoured variable may require a long chain of others
+            if greedy.is_favoured[order[k]]:
+                greedy.try_to_take(order[k], True)
         for _pass in range(2):  # a negative amount may have made room
             for k in range(model.n):
-                greedy.try_to_take(order[k], reduced[order[k]] > 0)
+                greedy.try_to_take(order[k], False)
     return np.asarray(greedy.x), 8 * model.n + greedy.steps // 3
 
 
 @cython.final
 cdef class Greedy:
     cdef Model model
-    cdef const uint8_t[::1] kinds
+    cdef const uint8_t[::1] kinds, is_favoured
     cdef const Py_ssize_t[::1] column_starts, arc_starts
     cdef const int32_t[::1] column_rows, required
     cdef const int64_t[::1] column_amounts
@@ -41,36 +44,38 @@ cdef class Greedy:
     cdef uint8_t[::1] is_hopeless
     cdef int64_t steps, most_steps
 
-    def __init__(self, Model model):
+    def __init__(self, Model model, is_favoured):
+        self.is_favoured = is_favoured
         self.model, self.kinds, self.most_steps = model, row_kinds(model), MOST_PASSES * (model.size + model.n)
         self.column_starts, self.column_rows, self.column_amounts = model.columns
         self.arc_starts, self.required = requirement_graph(model, self.kinds)
         self.x, self.sums = np.zeros(model.n, np.int64), np.zeros(model.m, np.int64)
         self.brought, self.is_hopeless = np.zeros(model.n, np.int32), np.zeros(model.n, np.uint8)
 
-    cdef void try_to_take(self, Py_ssize_t variable, bint is_favoured) noexcept nogil:
+    cdef void try_to_take(self, Py_ssize_t variable, bint only_favoured) noexcept nogil:
         """As many copies as fit if they gain or the relaxation favours them, and else as many as a limit needs."""
         cdef int64_t needed = 0, copies = self.fitting(variable, &needed), gain
         cdef Py_ssize_t k, done = 0, count = 1, other
-        if not (is_favoured or self.model.value_at[variable] > 0):
+        if not (self.is_favoured[variable] or self.model.value_at[variable] > 0):
             copies = min(copies, needed)
         if not copies:
             return
         self.add(variable, copies)
         self.brought[0], gain = variable, copies * self.model.value_at[variable]
-        cdef bint is_wanted = is_favoured or needed, fits = True
+        cdef bint is_wanted = self.is_favoured[variable] or needed, fits = True
         while fits and done < count:
             for k in range(self.arc_starts[self.brought[done]], self.arc_starts[self.brought[done] + 1]):
                 other = self.required[k]
                 if not self.x[other]:
                     fits = self.steps < self.most_steps and self.fitting(other, &needed)
+                    fits = fits and (self.is_favoured[other] or not only_favoured)
                     if not fits:
                         break
                     self.add(other, 1)
                     self.brought[count], count, gain = other, count + 1, gain + self.model.value_at[other]
             done += 1
         if not fits or (gain <= 0 and not is_wanted):
-            self.is_hopeless[variable] = not fits
+            self.is_hopeless[variable] = not (fits or only_favoured)
             for k in range(count):
                 self.add(self.brought[k], -1 if k else -copies)
 

@@ -45,7 +45,7 @@ cdef enum:
 
 
 # One side of a dense row, as sign * sums[total] <= most.
-cdef struct Limit:
+cdef struct FinedSide:
     Py_ssize_t total
     int64_t sign, most
     double usual_price, usual_fine, price, fine
@@ -61,7 +61,7 @@ cdef class FlipMemory:
     cdef readonly int64_t found_at, harmonies
     cdef int64_t floor
     cdef double usual_value
-    cdef Limit* limits
+    cdef FinedSide* limits
     cdef Charge* charges  # one for each limit, and one for all sparse rows
     cdef Py_ssize_t limit_count
     cdef Flips flips
@@ -81,12 +81,12 @@ cdef class FlipMemory:
         cdef Lists rivals = self.at.implied.rivals
         self.elites, self.incumbent = Elites(MEMBERS, self.at.n // 8 + 1), np.zeros(self.at.n + 8, np.uint8)
         self.limit_count, self.incumbent_value = len(view.limits), -1
-        self.limits = <Limit*>calloc(self.limit_count + 1, sizeof(Limit))
+        self.limits = <FinedSide*>calloc(self.limit_count + 1, sizeof(FinedSide))
         self.charges = <Charge*>calloc(self.limit_count + 1, sizeof(Charge))
         if not (self.limits and self.charges):
             raise MemoryError("not enough memory for a tabu walk")
         for k, (total, sign, most, price, fine) in enumerate(view.limits):
-            self.limits[k] = Limit(total, sign, most, price, fine, price, fine, 0)
+            self.limits[k] = FinedSide(total, sign, most, price, fine, price, fine, 0)
             self.charges[k].changes = &self.at.changes[self.limits[k].total, 0]
         self.charges[self.limit_count].changes = &self.at.pressure[0]
         self.tabu_until, self.first_tabu = aligned_zeros((2, lanes), np.int32)
@@ -150,7 +150,7 @@ cdef class FlipMemory:
     cdef void set_charges(self) noexcept nogil:
         """The offset takes out the fines that are due already, since floats tell scores apart best near 0."""
         cdef Py_ssize_t k
-        cdef const Limit* limit
+        cdef const FinedSide* limit
         cdef double excess, offset = 0
         for k in range(self.limit_count):
             limit = &self.limits[k]
@@ -165,7 +165,7 @@ cdef class FlipMemory:
     cdef bint adjust_fines(self) noexcept nogil:
         """True if the selection keeps every row."""
         cdef Py_ssize_t k
-        cdef Limit* limit
+        cdef FinedSide* limit
         cdef bint fits = self.at.violations == 0
         if fits:
             self.severity = max(LEAST_FINE, self.severity * (1 - SPARSE_PACE))

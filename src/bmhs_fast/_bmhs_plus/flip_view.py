@@ -8,7 +8,7 @@ import numpy as np
 
 from .._lp.bound import Relaxation
 from .._model.model import NO_HIGH, NO_LOW, Model
-from .._model.pieces import Pieces
+from .._model.pieces import BinaryPieces
 from .._model.row_kinds import IS_CLIQUE, IS_GENERAL, row_kinds
 from .._run import costs
 from .._support.types import Array, Integers
@@ -24,7 +24,7 @@ _PATIENCE, _PATIENCE_PER_VARIABLE = 300_000, 200  # steps; a restart loses more 
 _LEAST_WORTH = 0.01  # of the usual value, for a variable without any, so that no row is free to break
 
 
-class Limit(NamedTuple):
+class RowSide(NamedTuple):
     """One side of a dense row: `sign` times its sum is at most `most`."""
 
     column: int  # of `amounts`
@@ -37,7 +37,7 @@ class Limit(NamedTuple):
 class FlipView:
     """What all memories share: 0-1 variables with the active ones first, their implications, and the other rows."""
 
-    def __init__(self, pieces: Pieces, relaxation: Relaxation, method: BMHSPlus) -> None:
+    def __init__(self, pieces: BinaryPieces, relaxation: Relaxation, method: BMHSPlus) -> None:
         self.pieces, model, lengths = pieces, pieces.model, np.diff(pieces.model.starts)
         self.count, self.patience = method.memories, _PATIENCE + _PATIENCE_PER_VARIABLE * model.n
         kinds = row_kinds(model)
@@ -93,11 +93,11 @@ def _active(dense: Model, sparse: Model) -> Array:
     return is_active
 
 
-def _limits(dense: Model, prices: Array) -> list[Limit]:
+def _limits(dense: Model, prices: Array) -> list[RowSide]:
     """At the usual fine, breaking every row by all its amounts costs all the value there is."""
     fines = max(1, dense.most) / max(1, dense.m) / np.bincount(dense.row_of_entry, np.abs(dense.amounts), dense.m)
     return [
-        Limit(1 + row, sign, sign * limit, max(0, sign * prices[row]), fines[row])
+        RowSide(1 + row, sign, sign * limit, max(0, sign * prices[row]), fines[row])
         for row in range(dense.m)
         for sign, limit in ((1, dense.high[row]), (-1, dense.low[row]))
         if NO_LOW < limit < NO_HIGH

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._lp.bound import Relaxation
 from .._model.model import Model
-from .._model.pieces import Pieces
+from .._model.pieces import BinaryPieces
 from .._model.problem import Problem
 from .._model.row_kinds import IS_GENERAL, row_kinds
 from .._run.state import NOTHING, Run
@@ -83,7 +83,7 @@ class Views:
             return None
         if model.upper.max() > 1 and not (row_kinds(model) != IS_GENERAL).any():  # annealing moves copies more freely
             return None
-        view = FlipView(Pieces.of(model), self.relaxation, self.method)
+        view = FlipView(BinaryPieces.of(model), self.relaxation, self.method)
         self._charged(view)
         return view if view.is_suited else None
 

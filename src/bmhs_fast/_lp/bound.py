@@ -22,6 +22,7 @@ class Relaxation:
     costs: Array  # of each item's weights
     reduced: Array  # each item's value less its cost
     bound: float  # with enough for its own rounding error, and for that of any one reduced cost
+    levels: Array | float = 0  # the share of each item in a solution, where that is known; it tells apart equal costs
 
     @classmethod
     def at(cls, problem: Problem | Model, prices: Array) -> Self:

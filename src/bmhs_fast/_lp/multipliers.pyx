@@ -98,6 +98,11 @@ cdef class Multipliers:
                     break
         return np.asarray(self.best) * self.unit
 
+    @property
+    def solution(self):
+        """Each variable's level after the last round."""
+        return np.asarray(self.centres)
+
     cdef void even_out_pairs(self) noexcept nogil:
         cdef double* levels = &self.levels[0]
         cdef double excess, price, change

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def _of_model(run: Run[Model], until: float) -> Relaxation:
     if 2 * pairs > model.m:
         multipliers = Multipliers(model, run.watch)
         work = min(until - budget.work, max(_QUICK_SIMPLEX, _WORK_PER_VARIABLE * model.n))
-        found.append(_evaluate(run, multipliers.run(int(work))))
+        found.append(replace(_evaluate(run, multipliers.run(int(work))), levels=multipliers.solution))
         budget.charge(multipliers.work)
     else:
         found.append(_descend(run, model, _MOST_STEPS, until))

@@ -15,7 +15,7 @@ _CHAIN = 4  # pieces at most that each require the one before; more make finer j
 
 
 @dataclass(frozen=True)
-class Pieces:
+class BinaryPieces:
     """A variable's copies are a chain of equal pieces, so that one move can take or leave any number of them, and
     pieces of 1, 2, 4, ... for what lies between."""
 
