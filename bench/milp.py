@@ -18,12 +18,14 @@ class Programme(NamedTuple):
     matrix: Any
     low: Any
     high: Any
+    sign: int = 1  # -1 if the gains are costs, negated
 
 
 class Answer(NamedTuple):
     value: float | None  # None without a selection that keeps every row exactly
     proven: bool
     seconds: float  # in the solver, without the building of its model
+    x: Any = None
 
 
 def _rows(rule: Any, n: int) -> tuple[Any, Any, Any]:
@@ -33,9 +35,9 @@ def _rows(rule: Any, n: int) -> tuple[Any, Any, Any]:
         return sparse.csr_array(entries, (count, n)), [-math.inf] * count, [max(0, second)] * count
     labels = [None]
     matrix = sparse.csr_array([rule.amounts if isinstance(rule, bf.Total) else np.ones(n, int)])
-    if isinstance(rule, bf.Groups):
-        labels, groups = np.unique(rule.labels, return_inverse=True)
-        matrix = sparse.csr_array((np.ones(n, int), (groups, np.arange(n))))
+    if (by := getattr(rule, "labels", None) or getattr(rule, "by", None)) is not None:
+        labels, groups = np.unique(by, return_inverse=True)
+        matrix = sparse.csr_array((matrix.toarray()[0], (groups, np.arange(n))))
 
     def side(limit: Any, free: float) -> list[float]:
         limit = rule.exactly if limit is None else limit
@@ -54,7 +56,9 @@ def _with_indicators(instance: bf.Instance) -> Programme:
     return Programme(np.pad(rest.gains, (0, n)), np.append(rest.upper, pairs.upper), matrix, low, high)
 
 
-def programme(instance: bf.Instance) -> Programme:
+def programme(instance: bf.Instance | Programme) -> Programme:
+    if isinstance(instance, Programme):
+        return instance
     n, count = instance.n, len(instance.knapsacks or [0])
     upper = np.ones(n) if instance.quantity is None else instance.quantity
     if instance.quantity is not None and any(isinstance(rule, bf.Conflicts) for rule in instance.rules):
@@ -72,27 +76,26 @@ def programme(instance: bf.Instance) -> Programme:
         )
     matrices, lows, highs = zip(*parts, strict=True)
     gains = np.tile(-instance.values if instance.minimize else instance.values, count)
-    return Programme(
-        gains, np.tile(upper, count).astype(int), sparse.vstack(matrices, "csr"), *map(np.concatenate, (lows, highs))
-    )
+    rows = sparse.vstack(matrices, "csr"), *map(np.concatenate, (lows, highs))
+    return Programme(gains, np.tile(upper, count).astype(int), *rows, -1 if instance.minimize else 1)
 
 
-def _answer(instance: bf.Instance, task: Programme, x: Any, proven: bool, seconds: float) -> Answer:
+def _answer(task: Programme, x: Any, proven: bool, seconds: float) -> Answer:
     x = None if x is None else np.rint(x).astype(np.int64)
     if x is None or (task.matrix @ x < task.low).any() or (task.matrix @ x > task.high).any():
         return Answer(None, False, seconds)
-    return Answer(int(task.gains @ x) * (-1 if instance.minimize else 1), proven, seconds)
+    return Answer(int(task.gains @ x) * task.sign, proven, seconds, x)
 
 
-def highs(instance: bf.Instance, limit: float) -> Answer:
-    task, options = programme(instance), {"time_limit": limit, "mip_rel_gap": 0}
+def highs(problem: bf.Instance | Programme, limit: float) -> Answer:
+    task, options = programme(problem), {"time_limit": limit, "mip_rel_gap": 0}
     rows, started = LinearConstraint(task.matrix, task.low, task.high), time.perf_counter()
     found = milp(-task.gains, integrality=1, bounds=Bounds(0, task.upper), constraints=rows, options=options)
-    return _answer(instance, task, found.x, found.status == 0, time.perf_counter() - started)
+    return _answer(task, found.x, found.status == 0, time.perf_counter() - started)
 
 
-def cp_sat(instance: bf.Instance, limit: float, workers: int = 8) -> Answer:
-    task, model, solver = programme(instance), cp_model.CpModel(), cp_model.CpSolver()
+def cp_sat(problem: bf.Instance | Programme, limit: float, workers: int = 8) -> Answer:
+    task, model, solver = programme(problem), cp_model.CpModel(), cp_model.CpSolver()
     x, matrix = [model.new_int_var(0, most, "") for most in task.upper.tolist()], task.matrix
     for start, stop, low, high in zip(matrix.indptr, matrix.indptr[1:], task.low, task.high, strict=False):
         total = cp_model.LinearExpr.weighted_sum(
@@ -105,4 +108,4 @@ def cp_sat(instance: bf.Instance, limit: float, workers: int = 8) -> Answer:
     status = solver.solve(model)
     seconds = time.perf_counter() - started
     found = [solver.value(one) for one in x] if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
-    return _answer(instance, task, found, status == cp_model.OPTIMAL, seconds)
+    return _answer(task, found, status == cp_model.OPTIMAL, seconds)

@@ -13,6 +13,8 @@ from oracles import exactly
 import bmhs_fast as bf
 
 SCALES = [1, 1, 1, 2**50, "cents", "Decimal", "Fraction"]
+KINDS = ["count", "groups", "groups", "total", "total", "conflicts", "requires", "include", "exclude"]
+KINDS += ["slots", "slots", "distinct", "distinct", "total by", "alternatives"]
 
 
 def numbers(rng, n, low, high):
@@ -32,16 +34,46 @@ def limits(rng, pick):
     return dict(zip(sides, sorted(pick() for _ in sides), strict=True))
 
 
+def random_labels(rng, n):
+    if rng.random() < 0.6:
+        return [rng.choice(["a", "b", "c", None]) for _ in range(n)]
+    return [rng.choices("abc", k=rng.randint(0, 3)) if rng.random() < 0.8 else "a" for _ in range(n)]
+
+
+def lists_of(labels):
+    return [set(one) if isinstance(one, list) else set(one.split("/")) if one else set() for one in labels]
+
+
+def for_some_labels(rng, labels, sides):
+    named = sorted(set().union(*lists_of(labels)))[:2]
+    return {side: dict.fromkeys(named, one) for side, one in sides.items()} if rng.random() < 0.4 else sides
+
+
+def random_slots(rng, n):
+    labels = [rng.sample("abcd", rng.choice([0, 1, 1, 2, 2, 3])) for _ in range(n - 1)] + [["a", "b"]]
+    slots = {slot: rng.choice([0, 1, 1, 2]) for slot in sorted(set().union(*labels))[: rng.randint(1, 4)]}
+    return bf.Slots([one if rng.random() < 0.5 else "/".join(one) for one in labels], slots)
+
+
 def random_rule(rng, n):
-    kind = rng.choice(["count", "groups", "groups", "total", "total", "conflicts", "requires", "include", "exclude"])
+    kind = rng.choice(KINDS)
+    if kind == "slots":
+        return random_slots(rng, n)
+    if kind == "distinct":
+        return bf.Distinct(
+            random_labels(rng, n), each=rng.choice([1, 1, 2, 3]), **limits(rng, lambda: rng.randint(0, 2))
+        )
+    if kind == "total by":
+        (_, amounts, convert), labels = numbers(rng, n, rng.choice([0, -6]), 9), random_labels(rng, n)
+        sides = rng.choice([{"at_most": convert(rng.randint(0, 15))}, limits(rng, lambda: convert(rng.randint(-3, 9)))])
+        return bf.Total(amounts, by=labels, **for_some_labels(rng, labels, sides))
+    if kind == "alternatives":
+        return bf.Requires([(rng.randrange(n), rng.choices(range(n), k=rng.randint(0, 3))) for _ in range(2)])
     if kind == "count":
         return bf.Count(**limits(rng, lambda: rng.randint(0, n)))
     if kind == "groups":
-        labels = [rng.choice(["a", "b", "c", None]) for _ in range(n)]
-        sides = limits(rng, lambda: rng.choice([0, 1, 1, 1, 2]))
-        if rng.random() < 0.4:
-            sides = {side: dict.fromkeys(sorted(set(labels) - {None})[:2], one) for side, one in sides.items()}
-        return bf.Groups(labels, **sides)
+        labels = random_labels(rng, n)
+        return bf.Groups(labels, **for_some_labels(rng, labels, limits(rng, lambda: rng.choice([0, 1, 1, 1, 2]))))
     if kind == "total":
         whole, amounts, convert = numbers(rng, n, rng.choice([0, -6]), 9)
         return bf.Total(amounts, **limits(rng, lambda: convert(sum(k for k in whole if rng.random() < 0.5))))
@@ -86,16 +118,33 @@ def keeps(rule, counts):
         tests = (number.__ge__, number.__le__, number.__eq__)
         return all(test(exactly(one)) for test, one in zip(tests, sides, strict=True) if one is not None)
 
+    def by_label(labels, amounts):
+        lists = lists_of(labels)
+        return {
+            label: total(amounts, [count * (label in one) for count, one in zip(counts, lists, strict=True)])
+            for label in set().union(*lists)
+        }
+
+    if isinstance(rule, bf.Slots):
+        copies = [one for one, count in zip(lists_of(rule.labels), counts, strict=True) for _ in range(count)]
+        return len(copies) == sum(rule.slots.values()) and can_fill(copies, Counter(rule.slots))
+    if isinstance(rule, bf.Distinct):
+        return within(Fraction(sum(one >= rule.each for one in by_label(rule.labels, [1] * len(counts)).values())))
     if isinstance(rule, bf.Groups):
-        return all(
-            within(total([int(one == label) for one in rule.labels], counts), label)
-            for label in set(rule.labels) - {None}
-        )
+        return all(within(number, label) for label, number in by_label(rule.labels, [1] * len(counts)).items())
+    if isinstance(rule, bf.Total) and rule.by is not None:
+        return all(within(number, label) for label, number in by_label(rule.by, rule.amounts).items())
     if isinstance(rule, bf.Count | bf.Total):
         return within(total(rule.amounts if isinstance(rule, bf.Total) else [1] * len(counts), counts))
     if isinstance(rule, bf.Include | bf.Exclude):
         return all((counts[item] > 0) == isinstance(rule, bf.Include) for item in rule.items)
-    return not any(counts[a] and bool(counts[b]) == isinstance(rule, bf.Conflicts) for a, b in rule.pairs)
+    if isinstance(rule, bf.Conflicts):
+        return not any(counts[a] and counts[b] for a, b in rule.pairs)
+    return all(not counts[a] or any(counts[one] for one in (b if isinstance(b, tuple) else [b])) for a, b in rule.pairs)
+
+
+def can_fill(copies, places):
+    return not copies or any(places[slot] and can_fill(copies[1:], places - Counter([slot])) for slot in copies[0])
 
 
 def can_be_placed(columns, rooms):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
     from .io import ReadError, ReadWarning, read, read_all, write
-    from .rules import Conflicts, Count, Exclude, Groups, Include, Requires, Rule, Total
+    from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Requires, Rule, Slots, Total
     from .study import run_study
 
 __version__ = "1.0.0"
@@ -33,6 +33,7 @@ __all__ = [
     "BMHSPlus",
     "Conflicts",
     "Count",
+    "Distinct",
     "Exact",
     "Exclude",
     "Groups",
@@ -49,6 +50,7 @@ __all__ = [
     "Requires",
     "Result",
     "Rule",
+    "Slots",
     "Total",
     "cpu_path",
     "generate",
@@ -64,7 +66,8 @@ __all__ = [
 # Imported on first use, to keep `import bmhs_fast` about as quick as `import numpy`.
 _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
-    **dict.fromkeys(["Conflicts", "Count", "Exclude", "Groups", "Include", "Requires", "Rule", "Total"], "rules"),
+    **dict.fromkeys(["Conflicts", "Exclude", "Include", "Requires", "Rule"], "rules"),
+    **dict.fromkeys(["Count", "Distinct", "Groups", "Slots", "Total"], "rules"),
     "cpu_path": "_support.cpu",
     "generate": "datasets",
     "load": "datasets",

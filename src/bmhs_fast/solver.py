@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ._call.progress import Callback
     from .rules import Rule
 
+MOST_SELECTIONS = 10**7  # for `top`
+
 
 def solve(
     values: Any,
@@ -97,6 +99,8 @@ def top(
     instance: Instance,
     k: int,
     *,
+    differ_by: int | None = None,
+    exposure: Any = None,
     method: str | Method = "auto",
     seed: int | None = None,
     time_limit: float | None = None,
@@ -110,10 +114,16 @@ def top(
 
     Parameters
     ----------
+    differ_by
+        Each selection has at least so many items that any earlier one lacks.
+    exposure
+        No item is in more than this share of the k: one number from 0 to 1, a mapping from items to theirs, or one for
+        each item. With this or `differ_by`, each result is the best that the earlier ones allow, as `optimal` says.
     method
         ``"auto"``, ``"exact"`` or ``"bmhs+"``, which finds the best selection in each piece of the search.
     seed, time_limit, workers, progress
-        As in `solve`. Without a time limit, ``"auto"`` does at most about 2 + k / 10 seconds' work.
+        As in `solve`. Without a time limit, ``"auto"`` does at most about 2 + k / 10 seconds' work, or with
+        `differ_by` or `exposure` a second's for each selection.
 
     Raises
     ------
@@ -123,4 +133,4 @@ def top(
     settings = checked_settings(method, seed, None, time_limit, None, workers)
     if not isinstance(instance, Instance):
         raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
-    return course.find_top(instance, whole(k, "k", 1, 10**7), settings, progress)
+    return course.find_top(instance, whole(k, "k", 1, MOST_SELECTIONS), differ_by, exposure, settings, progress).results

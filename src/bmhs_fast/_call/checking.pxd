@@ -1,4 +1,4 @@
 from bmhs_fast._input.data cimport InstanceData
 from bmhs_fast._run.state cimport Run
 
-cdef object checked_result(Run run, InstanceData instance, formulation, tuple finding, bint is_listing)
+cpdef object checked_result(Run run, InstanceData instance, formulation, tuple finding, bint is_listing)

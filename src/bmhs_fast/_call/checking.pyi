@@ -1,4 +1,11 @@
+from typing import Any
+
 from .._input.data import InstanceData
+from .._run.state import Finding, Run
 from .._support.types import Array
+from ..result import Result
 
 def breach_in(instance: InstanceData, selection: Array) -> str | None: ...
+def checked_result(
+    run: Run[Any], instance: InstanceData, formulation: Any, finding: Finding, is_listing: bool
+) -> Result: ...

@@ -101,9 +101,9 @@ cdef class Taken:
                 if broken_constraint(loads, instance.knapsack_capacities[k]) >= 0:
                     return f"knapsack {k} is over its capacity"
         for k in range(len(instance.rule_rows)):
-            rows = instance.rule_rows[k]
-            if not rows.are_kept_by(column_of(self.counts)):
-                return f"{instance.rules[k]} is broken"
+            rows, rule = instance.rule_rows[k], instance.rules[k]
+            if not (rows.are_kept_by(column_of(self.counts)) and rule.is_kept_beyond_its_rows(self.counts)):
+                return f"{rule} is broken"
         return None
 
     cdef int drop_one(self) except -1:
@@ -131,7 +131,7 @@ def breach_in(InstanceData instance, selection):
     return taken.breach()
 
 
-cdef object checked_result(Run run, InstanceData instance, formulation, tuple finding, bint is_listing):
+cpdef object checked_result(Run run, InstanceData instance, formulation, tuple finding, bint is_listing):
     cdef Taken taken = Taken.__new__(Taken)
     cdef bint proven, dropped = False
     x, claimed, proven, bound = finding

@@ -5,6 +5,7 @@ from .._input.data import InstanceData
 from .._run.state import Run, Settings
 from ..result import Result
 from .progress import Callback
+from .ranking import Selections
 
 def as_instance(
     values: Any, weights: Any, capacity: Any, quantity: Any, knapsacks: Any, rules: Any, minimize: Any
@@ -18,4 +19,6 @@ def find_best(
     progress: bool,
     search: Callable[[Run[Any]], None] | None,
 ) -> Result: ...
-def find_top(instance: InstanceData, k: int, settings: Settings, progress: bool) -> list[Result]: ...
+def find_top(
+    instance: InstanceData, k: int, differ_by: Any, exposure: Any, settings: Settings, progress: bool
+) -> Selections: ...

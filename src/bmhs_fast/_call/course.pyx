@@ -1,7 +1,6 @@
 """One call from end to end: the caller's data, the integer problem, a run on that, and the checked result."""
 
 import importlib
-from operator import attrgetter
 
 import numpy as np
 
@@ -73,24 +72,16 @@ cpdef object find_best(InstanceData instance, Settings settings, initial, callba
     perform(run, search, instance, formulation, callback, progress)
     if type(run) is Run and run.value >= 0:
         return checked_result(run, instance, formulation, run.finding(), False)
-    return results_of(run, instance, formulation, False)[0]
+    for finding in run.findings():
+        return checked_result(run, instance, formulation, finding, False)
+    raise late("infeasibility", run.settings).no_selection(run, instance)
 
 
-def find_top(InstanceData instance, k, Settings settings, progress):
-    formulation, run, search = late("plans", settings).planned_top(instance, k, settings)
-    perform(run, search, instance, formulation, None, progress)
-    results = results_of(run, instance, formulation, True)
-    return sorted(results, key=attrgetter("value"), reverse=not instance.minimize)  # floats may differ by a hair
+def find_top(InstanceData instance, k, differ_by, exposure, Settings settings, progress):
+    return late("ranking", settings).ranked(instance, k, differ_by, exposure, settings, progress, perform)
 
 
-cdef list results_of(Run run, InstanceData instance, formulation, bint is_listing):
-    results = [checked_result(run, instance, formulation, finding, is_listing) for finding in run.findings()]
-    if not results:
-        raise late("infeasibility", run.settings).no_selection(run, instance)
-    return results
-
-
-cdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:
+cpdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:
     """Ctrl-C ends the search, but not the call."""
     try:
         if callback is None and not progress:

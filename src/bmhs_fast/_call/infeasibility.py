@@ -13,7 +13,7 @@ from .._run.state import NOTHING, Run, Settings
 from .._strategy.dispatch import search
 from ..methods import Auto
 from ..result import Infeasible, NoSelection
-from ..rules import Rule
+from ..rules import Exclude, Rule
 
 _WORK = 4_000_000  # in all, for finding the rules that are to blame
 _SET_UP = Cost(20_000, item=20, entry=20)  # of each trial
@@ -29,7 +29,12 @@ def no_selection(run: Run[Any], instance: InstanceData) -> NoSelection:
     limit = "the knapsacks" if instance.knapsack_capacities else "the capacity"
     parts = [*map(repr, rules), limit] if with_capacity else list(map(repr, rules))
     listing = parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]} together"
-    return Infeasible(f"no selection can keep {listing}", rules)
+    most = np.ones(instance.n, np.int64) if instance.copies is None else instance.copies.array.copy()
+    for rule in rules:
+        if isinstance(rule, Exclude):
+            most[instance.items.indices(rule.items, "Exclude")] = 0
+    shortages = filter(None, (rule.shortage(most) for rule in rules))
+    return Infeasible(": ".join([f"no selection can keep {listing}", *shortages]), rules)
 
 
 def _at_odds(run: Run[Any], instance: InstanceData) -> tuple[tuple[Rule, ...], bool]:

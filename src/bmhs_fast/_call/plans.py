@@ -7,15 +7,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .._formulation.encoding import Encoding, encode
+from .._formulation.encoding import Encoding
 from .._formulation.published import for_published
 from .._input.data import InstanceData
 from .._run.function import FunctionRun
-from .._run.pool import Pool
 from .._run.refinement import Refinement
 from .._run.state import Run, Settings
 from .._strategy import dispatch, objective, published
-from .._strategy.top import search_top
 from ..methods import BMHS, DEFAULT_ITERATIONS, Exact, Published
 from ..rules import Exclude, Rule
 
@@ -38,19 +36,6 @@ def planned(instance: InstanceData, formulation: Any, settings: Settings, search
     if isinstance(formulation, Encoding) and formulation.unrounded is not None:
         return formulation, Refinement(formulation, settings), partial(Refinement.search, search=dispatch.search)
     return formulation, Run(formulation.problem, formulation.units, settings), dispatch.search
-
-
-def planned_top(instance: InstanceData, k: int, settings: Settings) -> Plan:
-    if instance.objective is not None:
-        raise ValueError(
-            "top needs items with values; with a function, keep the best selections in the function itself"
-        )
-    if isinstance(settings.method, Published):
-        raise ValueError(f"the method {settings.method.name!r} is published for the best selection only, not the top k")
-    encoding = encode(instance, spare=k)
-    if encoding.unrounded is None:
-        return encoding, Pool(encoding.problem, encoding.units, settings, k), search_top
-    return encoding, Refinement(encoding, settings, k), partial(Refinement.search, search=search_top)
 
 
 def check_covered(method: Published, instance: InstanceData) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from .._input.column import Column, column_of
 from .._input.data import InstanceData
+from .._input.helpers import Helpers
 from .._input.rows import Rows, dense_row
 from .._input.sequences import as_floats
 from .._model.model import NO_HIGH, NO_LOW, Model
@@ -27,33 +29,40 @@ class Encoding(NamedTuple):
     """Variable j is the number of copies of item j.
 
     Where a rule asks whether an item of several copies is taken at all, j is only its first copy, and the
-    others have a variable at the end.
+    others have a second variable. Those follow the items', and the rules' helpers come last.
     """
 
     problem: Model
     units: Units
     split: Array  # the items that have such a second variable
     unrounded: Array | None  # the float that each variable adds, to be maximised, if one rounding may be too coarse
+    items: int
+    helpers: list[Helpers]
+
+    @property
+    def visible(self) -> int:
+        """How many variables there are without the helpers. Only those tell selections apart."""
+        return self.items + len(self.split)
 
     @property
     def owners(self) -> Array:
-        """Each variable's item."""
-        return np.concatenate([np.arange(self.problem.n - len(self.split)), self.split])
+        """Each variable's item; for a helper, one past the last."""
+        return np.concatenate([np.arange(self.items), self.split, np.full(self.problem.n - self.visible, self.items)])
 
     def counts(self, x: Array) -> Integers:
         """The copies of each item, as a placement if x is one."""
-        if not len(self.split):
+        if self.problem.n == self.items:
             return x
         if x.ndim == 2:
+            x = x[:, x[1] < self.visible]
             return placement(x[0], self.owners[x[1]], x[2])
-        n = len(x) - len(self.split)
-        counts = x[:n].astype(np.int64)
-        counts[self.split] += x[n:]
+        counts = x[: self.items].astype(np.int64)
+        counts[self.split] += x[self.items : self.visible]
         return counts
 
     def variables(self, counts: Integers) -> Integers:
         """The reverse of `counts`, without the copies that the model leaves out because they can only do harm."""
-        upper, n = self.problem.upper, self.problem.n - len(self.split)
+        upper, n = self.problem.upper, self.items
         knapsacks, items, copies = placed = counts if counts.ndim == 2 else from_rows(counts[None])
         before, second = copies_before(placed), np.full(n, -1)
         second[self.split] = n + np.arange(len(self.split))
@@ -61,20 +70,32 @@ class Encoding(NamedTuple):
         most = upper[items] + np.where(second[items] < 0, 0, upper[second[items]])
         others = np.clip(most - before, 0, copies) - first
         x = placement(np.tile(knapsacks, 2), np.append(items, second[items]), np.append(first, others))
+        if self.helpers:
+            values = np.concatenate([one.values_for(totals(self.counts(x), n)) for one in self.helpers])
+            x = placement(*np.hstack([x, placement(0, np.arange(self.visible, len(upper)), values)]))
         return x if counts.ndim == 2 else totals(x, len(upper))
 
 
-def encode(instance: InstanceData, spare: int = 0) -> Encoding:
-    """For `spare`, see `most_copies`."""
+def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ()) -> Encoding:
+    """With `further` rows besides its own. `spare` is for a run that lists selections; see `most_copies`."""
     values, sign, items = instance.value_column, -1 if instance.minimize else 1, instance.items
     if instance.objective is not None:  # any item might pay
         values, sign = column_of(np.ones(instance.n, np.int64)), 1
-    all_rows, knapsacks = [*_capacity_rows(instance), *instance.rule_rows], instance.knapsack_capacities
-    most = worst = most_copies(
-        instance, values, sign, all_rows, _fitting_copies(instance) if knapsacks else None, spare
-    )
+    all_rows, knapsacks = [*_capacity_rows(instance), *instance.rule_rows, *further], instance.knapsack_capacities
+    fitting, useful = _fitting_copies(instance) if knapsacks else None, [rule.useful_copies for rule in instance.rules]
+    most = most_copies(instance, values, sign, all_rows, fitting, spare + max(useful, default=0))
+    split, helpers = first_copies(all_rows, most), list[Helpers]()
+    count = instance.n + len(split)
+    for rule in instance.rules:
+        if (own := rule.helpers(most.array, count, spare > 0)) is not None:
+            helpers.append(own)
+            all_rows, count = all_rows + own.rows, count + len(own.upper)
+    upper = most.array
+    if count > instance.n:
+        upper = np.concatenate([upper, upper[split] - 1, *(own.upper for own in helpers)])
+    worst = most if count == instance.n else column_of(upper)
     if knapsacks and instance.n * len(knapsacks) <= MOST_PLACES:  # each copy may get a variable in every knapsack
-        worst = column_of(np.minimum(most.array, NO_HIGH // len(knapsacks)) * len(knapsacks))
+        worst = column_of(np.minimum(upper, NO_HIGH // len(knapsacks)) * len(knapsacks))
     parts = [part for rows in all_rows for part in whole_rows(rows, worst, items)]
 
     # Decimals far apart in size are rounded all the same, so that the search can leave out the large ones.
@@ -82,22 +103,28 @@ def encode(instance: InstanceData, spare: int = 0) -> Encoding:
     whole = whole_column("values", values, worst, sign, False, not spare, items)
     if whole is None:
         unrounded = sign * np.where(most.array > 0, values.array, 0)
-        (signed, unit), exact = rounded_values(unrounded, worst.array), False
+        (signed, unit), exact = rounded_values(unrounded, worst.array[: instance.n]), False
     else:
         signed, unrounded, exact = whole[0], None, whole[1].exact
         unit = 1 if values.number_type is int else whole[1].unit
     margin = 1 if exact or whole is None else 1 + int(FLOAT_MARGIN * whole[1].integers.array.min())
-    split = first_copies(all_rows, most)
+
+    def widened(numbers: Array) -> Array:
+        """From a number for each item, or rows of them, to one for each variable."""
+        zeros = np.zeros((*numbers.shape[:-1], count - instance.n - len(split)), numbers.dtype)
+        return np.concatenate([numbers, numbers[..., split], zeros], axis=-1)
+
+    if count > instance.n:
+        signed, unrounded = widened(signed), None if unrounded is None else widened(unrounded)
     if len(split):
-        model = _with_second_variables(signed, most.array, parts, split).replace(margin=margin)
-        unrounded = None if unrounded is None else np.append(unrounded, unrounded[split])
+        model = _with_second_variables(signed, upper, parts, split, instance.n).replace(margin=margin)
     else:
-        model = Model(signed, most.array, *assembled(parts, None), margin)
+        model = Model(signed, upper, *assembled(parts, None), margin)
     if knapsacks:
         weights, capacities = _whole_knapsacks(instance, most)
-        model = model.replace(knapsacks=Knapsacks(np.hstack([weights, weights[:, split]]), capacities))
+        model = model.replace(knapsacks=Knapsacks(widened(weights), capacities))
     units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, exact)
-    return Encoding(model, units, split, unrounded)
+    return Encoding(model, units, split, unrounded, instance.n, helpers)
 
 
 def _capacity_rows(instance: InstanceData) -> list[Rows]:
@@ -110,14 +137,13 @@ def _capacity_rows(instance: InstanceData) -> list[Rows]:
     ]
 
 
-def _with_second_variables(values: Integers, most: Integers, parts: list[Any], split: Array) -> Model:
+def _with_second_variables(values: Integers, most: Integers, parts: list[Any], split: Array, items: int) -> Model:
     """With a row for each, by which the other copies are taken only with the first."""
-    n, count = len(most), len(split)
-    second, upper = np.full(n, -1), np.append(most, most[split] - 1)
-    second[split], upper[split] = n + np.arange(count), 1
-    model = Model(np.append(values, values[split]), upper, *assembled(parts, column_of(second)))
+    second, upper, count = np.full(len(most), -1), most.copy(), len(split)
+    second[split], upper[split] = items + np.arange(count), 1
+    model = Model(values, upper, *assembled(parts, column_of(second)))
     variables = np.column_stack([split, second[split]]).ravel()
-    amounts = np.column_stack([-upper[n:], np.ones(count, np.int64)]).ravel()
+    amounts = np.column_stack([-upper[second[split]], np.ones(count, np.int64)]).ravel()
     return model.with_rows(np.full(count, 2), variables, amounts, NO_LOW, 0)
 
 

@@ -36,6 +36,7 @@ class Rounded(NamedTuple):
     unit: Fraction
     lift: Callable[[Integers], Integers]  # to a selection of the whole
     project: Callable[[Integers], Integers]  # the reverse, which need not fit
+    kept: Array | None = None  # the variables of the whole that `model` has, unless it has all
 
 
 def as_rounded(model: Model, fixed: int, unit: Fraction) -> Rounded:
@@ -111,7 +112,7 @@ class Subproblem:
             fixed = total_of(self.values, self.low, True, exactly=True)
             whole, unit = rounded_values(self.values[restriction.kept], restriction.model.upper, fixed)
             part = as_rounded(restriction.model.replace(values=whole), math.ceil(fixed / unit), unit)
-            return part._replace(lift=restriction.lift, project=restriction.project)
+            return part._replace(lift=restriction.lift, project=restriction.project, kept=restriction.kept)
         # What is fixed must still be placed, so it keeps its variables.
         is_fixed, copies = self.low == self.high, len(model.knapsacks.capacities)
         fixed = total_of(self.values, self.low * is_fixed, True, exactly=True)

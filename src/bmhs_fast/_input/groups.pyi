@@ -1,6 +1,11 @@
 from collections.abc import Hashable
 from typing import Any
 
-from .column import Column
+from .rows import Limits, Rows
 
-def numbered_labels(data: Any) -> tuple[tuple[Hashable, ...], dict[Hashable, int], Column]: ...
+class Labels:
+    of_items: tuple[Any, ...]
+    numbers: dict[Hashable, int]
+    has_lists: bool
+    def __init__(self, data: Any) -> None: ...
+    def rows(self, lows: Limits, highs: Limits) -> Rows: ...

@@ -22,6 +22,8 @@ class Items:
         self.n, self.names = n, names
 
     def called(self, item: int) -> str:
+        if item >= self.n:
+            return "a rule's own count"
         return f"item {item}" if self.names is None else f"item {item} ({self.names[item]!r})"
 
     def short(self, item: int) -> str:

@@ -41,6 +41,7 @@ cdef class Rows:
         for row in range(self.m):
             part = slice(self.starts.whole[row], self.starts.whole[row + 1])
             lows, highs = [side[row:row + 1] if len(side) > 1 else side for side in (self.lows, self.highs)]
+            lows, highs = [low for low in lows if low != -INFINITY], [high for high in highs if high != INFINITY]
             yield single_row(self.name, self.items.array[part], self.amounts.array[part], lows, highs)
 
     cdef Py_ssize_t collect(self, Py_ssize_t row, const int64_t* counts, int64_t* places, int64_t* copies) noexcept:
@@ -119,23 +120,3 @@ cpdef Rows dense_row(name, Column amounts, lows, highs):
     for k in range(amounts.n):
         items.whole[k] = k
     return rows_of(name, starts, items, amounts, lows, highs, True)
-
-
-def counting_rows(Column group_of, Py_ssize_t groups, lows, highs):
-    """A row for each group, which counts the copies of its items. An item's group may be -1, for none."""
-    cdef Column starts = new_column(WHOLE, groups + 1), filled = new_column(WHOLE, groups + 1)
-    cdef Py_ssize_t k, group
-    for group in range(groups + 1):
-        starts.whole[group] = 0
-    for k in range(group_of.n):
-        starts.whole[group_of.whole[k] + 1] += group_of.whole[k] >= 0
-    for group in range(groups):
-        starts.whole[group + 1] += starts.whole[group]
-        filled.whole[group] = starts.whole[group]
-    cdef Column items = new_column(WHOLE, starts.whole[groups]), ones = new_column(WHOLE, items.n)
-    for k in range(group_of.n):
-        group = group_of.whole[k]
-        if group >= 0:
-            items.whole[filled.whole[group]], ones.whole[filled.whole[group]] = k, 1
-            filled.whole[group] += 1
-    return rows_of("the counts", starts, items, ones, lows, highs, True)

@@ -23,7 +23,7 @@ class FunctionModel:
 
     run: FunctionRun
     model: Model
-    owners: Array  # each variable's item
+    owners: Array  # each variable's item; for a rule's helper, one past the last
     signature: Signature | None  # if the function is compiled
 
     def __post_init__(self) -> None:
@@ -41,7 +41,7 @@ class FunctionModel:
 
     @property
     def most_copies(self) -> Array:
-        return np.bincount(self.owners[: self.run.problem.n], self.run.problem.upper, self.run.items)
+        return np.bincount(self.owners[: self.run.problem.n], self.run.problem.upper, self.run.items)[: self.run.items]
 
     @cached_property
     def goal(self) -> float:

@@ -20,14 +20,15 @@ cdef enum:
 
 @cython.final
 cdef class Listing:
-    """The task's variables are the first of `model`. Those from `first_total` on tell selections apart: they are
-    decided first, and one way to complete them is enough. Depth first, each at its least value or above it.
+    """The task's variables are the first of `model`. Those from `first_total` on, but for the rules' helpers, tell
+    selections apart: they are decided first, and one way to complete them is enough. Depth first, each at its least
+    value or above it.
     """
 
     cdef readonly Trial trial
     cdef Caller caller
     cdef Domain domain
-    cdef Py_ssize_t n, first_total, depth
+    cdef Py_ssize_t n, first_total, visible, depth
     cdef Py_ssize_t[::1] places, marks  # for each depth: the variable's place in the order, and the domain's trail
     cdef int64_t[:, ::1] queued
     cdef object known
@@ -37,7 +38,7 @@ cdef class Listing:
 
     def __init__(self, task, model, Py_ssize_t first_total):
         self.trial, self.domain, self.n, self.first_total = Trial(task), Domain(model), model.n, first_total
-        self.caller = self.trial.caller
+        self.caller, self.visible = self.trial.caller, task.run.visible
         self.places, self.marks = np.zeros((2, self.n + 1), np.intp)
         self.queued = np.zeros((self.caller.batch, self.n + 1), np.int64)
         self.rewind(None)
@@ -76,7 +77,7 @@ cdef class Listing:
                     span = domain.high[j] - domain.low[j]
                     if span:
                         chosen = below(&rng, min(span, INT64_MAX - 1) + 1) if span > 1 else uniform(&rng) < chance
-                        if place < self.n - self.first_total:
+                        if place < self.visible:
                             estimate *= span + 1.0 if span > 1 else 1 / chance if chosen else 1 / (1 - chance)
                         domain.tighten(j, domain.low[j] + chosen, domain.low[j] + chosen)
                         if not domain.propagate():
@@ -113,7 +114,7 @@ cdef class Listing:
         """False at the end, or after so much work."""
         cdef Py_ssize_t place = self.places[self.depth - 1] if self.depth else 0, j
         cdef bint stuck = self.at_leaf or self.domain.broken
-        while self.at_leaf and self.depth and self.places[self.depth - 1] >= self.n - self.first_total:
+        while self.at_leaf and self.depth and self.places[self.depth - 1] >= self.visible:
             self.depth -= 1
         self.at_leaf = False
         while not self.done and not self.domain.out_of_memory:
@@ -184,7 +185,7 @@ cdef class Listing:
 
     cdef bint is_at(self, const int64_t* totals) noexcept nogil:
         cdef Py_ssize_t j
-        for j in range(self.first_total, self.n):
+        for j in range(self.first_total, self.first_total + self.visible):
             if self.domain.low[j] != totals[j - self.first_total]:
                 return False
         return True

@@ -25,10 +25,11 @@ cdef class Trial:
         if not (self.variables and self.sums):
             raise MemoryError(f"not enough memory for {task.run.items} items")
         cdef Py_ssize_t k
-        cdef uint64_t state
+        cdef uint64_t state, key
         for k in range(self.n):
             state = owners[k]
-            self.variables[k] = Variable(0, upper[k], splitmix(&state) | 1, 0, starts[k], starts[k + 1], owners[k])
+            key = splitmix(&state) | 1 if owners[k] < self.caller.items else 0  # a rule's helper is no item
+            self.variables[k] = Variable(0, upper[k], key, 0, starts[k], starts[k + 1], owners[k])
         for k in range(self.m):
             self.sums[k] = Sum(0, low[k], high[k])
             self.violations += is_broken(&self.sums[k])

@@ -60,3 +60,7 @@ TURN = Cost(1000)
 
 # Several knapsacks.
 FILLING = Cost(3500, item=3)
+
+# Separate budgets. The items of a step are its states.
+BUDGET_PRICES = Cost(4000, item=6)
+BUDGET_STATES = Cost(8000, item=15)

@@ -26,6 +26,7 @@ class FunctionRun(Run[Model]):
         super().__init__(encoding.problem, Units(0, Fraction(self.sign), float, True), settings)
         self.objective: Objective = instance.objective
         self.items, self.owners, self.gets_counts = instance.n, encoding.owners, instance.has_quantity
+        self.visible = encoding.visible
         self.found: list[Number] = []
         self.bound = self.watch.target = LARGEST
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from .._formulation.encoding import Encoding
 from .._model.model import Model
 from .._model.placement import totals
-from .._model.units import Units
 from .._support.types import Array, Integers
 from ..methods import Exact
 from .state import NOTHING, Run, Settings
@@ -36,16 +36,17 @@ def unpacked(key: bytes, n: int) -> Integers:
 
 class Entry(NamedTuple):
     value: int | Fraction
-    key: bytes  # of the totals, since another placing of the same items is no other selection
-    placed: Integers | None  # with several knapsacks
+    key: bytes  # of the totals without helpers, since another placing of the same items is no other selection
+    whole: Integers | None  # where the key is not all: with several knapsacks or with helpers
 
 
 class Pool(Run[Model]):
     """Its `value` is that of the k-th, so its goal is what it takes to get in. `bound` is on those not in it."""
 
-    def __init__(self, problem: Model, units: Units, settings: Settings, k: int) -> None:
-        super().__init__(problem, units, settings)
-        self.k, self.variables = k, problem.n
+    def __init__(self, encoding: Encoding, settings: Settings, k: int) -> None:
+        super().__init__(encoding.problem, encoding.units, settings)
+        self.k, self.variables, self.visible = k, encoding.problem.n, encoding.visible
+        self.work_for_best = 0  # the part of the work that went into the first selection
         self.best: list[Entry] = []  # best first
         self.keys: set[bytes] = set()
         self.highest = NOTHING  # of the values offered
@@ -54,8 +55,17 @@ class Pool(Run[Model]):
     def is_full(self) -> bool:
         return len(self.best) == self.k
 
+    @property
+    def has_all(self) -> bool:
+        """Whether it is proven that there is no other selection."""
+        return not self.is_full and self.proven
+
+    def visible_among(self, variables: Array) -> Array:
+        """Which of these variables of `problem` are no helpers."""
+        return variables < self.visible
+
     def selection(self, entry: Entry) -> Integers:
-        return unpacked(entry.key, self.variables) if entry.placed is None else entry.placed
+        return unpacked(entry.key, self.variables) if entry.whole is None else entry.whole
 
     def offer(self, x: Array, value: int, finder: str = Exact.name, iteration: int | None = None) -> None:
         self.highest = max(self.highest, value)
@@ -67,13 +77,14 @@ class Pool(Run[Model]):
 
     def _admit(self, x: Integers, value: int | Fraction) -> bool:
         """False if it is here already, or no better than the k-th."""
-        key = packed(totals(x, self.variables))
+        key = packed(totals(x, self.variables)[: self.visible])
         if key in self.keys or (self.is_full and value <= self.best[-1].value):
             return False
         if self.is_full:
             self.keys.remove(self.best.pop().key)
         self.keys.add(key)
-        bisect.insort(self.best, Entry(value, key, x if x.ndim == 2 else None), key=lambda entry: -entry.value)
+        whole = x if x.ndim == 2 or self.visible < self.variables else None
+        bisect.insort(self.best, Entry(value, key, whole), key=lambda entry: -entry.value)
         return True
 
     def tighten(self, bound: float) -> None:

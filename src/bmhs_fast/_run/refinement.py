@@ -51,16 +51,15 @@ class Refinement(Pool):
     """The k best, or without k the best. Entries have true values; all else is in the current subproblem's units."""
 
     def __init__(self, encoding: Encoding, settings: Settings, k: int | None = None) -> None:
-        super().__init__(encoding.problem, encoding.units, settings, k or 1)
+        super().__init__(encoding, settings, k or 1)
         self.watch.target = LARGEST  # it is looked for here, among the true values
         assert encoding.unrounded is not None
         self.is_listing, self.sign = k is not None, 1 if encoding.units.unit > 0 else -1
         self.found: list[Number] = []  # the improvements, which the watch knows by their index
         self.found_by = Exact.name
         upper = encoding.problem.upper
-        self.waiting = [
-            Subproblem(encoding.problem, encoding.unrounded, np.zeros_like(upper), upper)
-        ]  # the last is next
+        whole = Subproblem(encoding.problem, encoding.unrounded, np.zeros_like(upper), upper)
+        self.waiting = [whole]  # the last is next
         self.searched_bound: Fraction | float = -math.inf
         self._enter(as_rounded(encoding.problem, 0, abs(encoding.units.unit)))
 
@@ -175,6 +174,14 @@ class Refinement(Pool):
 
     def _true_bound(self) -> Fraction | float:
         return max([self.searched_bound, *(subproblem.bound for subproblem in self.waiting)])
+
+    @property
+    def has_all(self) -> bool:
+        return not self.is_full and self._true_bound() == -math.inf
+
+    def visible_among(self, variables: Array) -> Array:
+        kept = self.rounded.kept
+        return super().visible_among(variables if kept is None else kept[variables])
 
     def _outwards(self, bound: Fraction | float) -> float:
         """As the caller's float, rounded away from the selections."""

@@ -9,8 +9,8 @@ from bmhs_fast._run.watch cimport Watch
 @cython.final
 @cython.no_gc
 cdef class Settings:
-    cdef readonly object method, seed, time_limit, target, workers
-    cdef public object iterations
+    cdef readonly object method, seed, target, workers
+    cdef public object iterations, time_limit
     cdef bint is_auto, is_exact
     cdef Py_ssize_t memory_limit  # of those two
     cdef double started

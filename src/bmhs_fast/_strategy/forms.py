@@ -19,6 +19,7 @@ from .._run.state import NOTHING, Part, Run
 from .._support.types import LARGEST, Array, Integers
 
 _DENSE = 0.3  # the share of weights that are not zero, from which the engines for dense rows are the better ones
+_FEWEST_FOR_PAIRS = 4  # rows: fewer hide too few pairs to repay the search, which takes a third of a small call
 _SAMPLED_ROWS = 64  # enough to tell that
 
 
@@ -57,6 +58,8 @@ def simplified(run: Run[Model]) -> Part[Model] | None:
 
 def with_plain_pairs(run: Run[Model]) -> Part[Model] | None:
     """With a row for each conflict and requirement, and one variable for each cycle of those. None if it is so."""
+    if run.problem.m < _FEWEST_FOR_PAIRS:
+        return None
     run.budget.charge(costs.PAIRS.on(run.problem))
     model, _ = disaggregated(run.problem)
     contraction = without_cycles(model)

@@ -21,6 +21,7 @@ from .._multiple_knapsacks.next_best import NextBestSearch
 from .._multiple_knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
 from .._multiple_knapsacks.splitter import Splitter
 from .._one_constraint.groups import GroupProver, grouping
+from .._one_constraint.nested import NestedBudgets, nesting
 from .._run import costs
 from .._run.budget import SECOND
 from .._run.state import NOTHING, Part, Run
@@ -31,6 +32,7 @@ from .turns import spend
 
 _SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under only one of them
 _SHARE_WITHOUT_RULES = 0.1  # likewise for one capacity alone; less for several, whose proof is less likely
+_NESTED_SHARE = 0.6  # likewise for separate budgets, where ties among the values can make the lists too long
 _SHARE_AS_ONE = 0.5  # likewise for all knapsacks as one
 _SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
 _MANY_ITEMS = 200  # beyond which that work grows no further
@@ -80,6 +82,10 @@ class Router:
         model = run.problem
         if self._solve_groups(run) and run.finished:
             return
+        if self.memory_limit is not None and (nest := nesting(model)) is not None:
+            spend(run, NestedBudgets(run, nest, self.memory_limit), min(SECOND, run.budget.share(_NESTED_SHARE)))
+            if run.finished:
+                return
         if model.m == 1:
             for form in forms.one_row(run):
                 if not run.finished and (part := forms.knapsack(run, *form)) is not None:

@@ -31,7 +31,6 @@ from .._support.types import Array, Integers
 from ..methods import Exact
 from .dispatch import search
 
-_SECONDS, _PER_SECOND = 2, 10  # the work without a time limit: so many seconds', and one more for so many selections
 _FIRST_SHARE = 0.3  # of what is left, for the best selection, which all others are found from
 _LISTING_SHARE = 0.5  # likewise for branch and bound, which leaves enough for the pieces if it fails
 _BRIEF_LISTING, _LONGEST_LISTING = SECOND / 20, 20 * SECOND  # the first where the pieces have a quick engine
@@ -54,7 +53,6 @@ class _Piece(NamedTuple):
 
 def search_top(pool: Pool) -> None:
     model, budget = pool.problem, pool.budget
-    budget.usual_work = SECOND * (_SECONDS + pool.k // _PER_SECOND)
     if not isinstance(pool.settings.method, Exact):
         budget.limit_work()
     flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
@@ -64,8 +62,11 @@ def search_top(pool: Pool) -> None:
         pool.bound_the_rest(-math.inf)
         return
     pieces = _Partition(pool, whole, -math.inf)
-    pieces.solve_next(_FIRST_SHARE)
-    if model.knapsacks is not None or not _search_the_core(pieces):
+    pieces.solve_next(_FIRST_SHARE if pool.k > 1 else 1)
+    pool.work_for_best = budget.work
+    if pieces.bound < pool.goal:
+        pool.bound_the_rest(pieces.bound)
+    elif model.knapsacks is not None or not _search_the_core(pieces):
         pieces.finish()
 
 
@@ -73,7 +74,7 @@ def _search_the_core(pieces: _Partition) -> bool:
     """Of many items, the best selections differ only in those of least reduced cost. False if those are not few."""
     pool, whole, relaxation = pieces.pool, pieces.whole, pieces.relaxation
     size = _FIRST_CORE + 2 * pool.k
-    if whole.model.n < _CORE_GAIN * size or pool.highest == NOTHING:
+    if len(pieces.order) < _CORE_GAIN * size or pool.highest == NOTHING:
         return False
     ceiling = math.floor(relaxation.bound) + whole.offset
     distance = 1 + max(2 * (ceiling - pool.highest), int(abs(relaxation.reduced[pieces.order[-size]])))
@@ -123,6 +124,7 @@ class _Partition:
         self.pool, self.whole, self.outside = pool, whole, outside
         self.relaxation = relaxation = relax(Part(pool, whole.model, whole.offset, lambda _: None))
         self.order = np.argsort(-np.abs(relaxation.reduced), kind="stable")  # those that cost most to change first
+        self.order = self.order[pool.visible_among(whole.kept)[self.order]]  # other helpers make no other selection
         self.waiting: list[tuple[int, int, _Piece, Iterator[_Piece]]] = []
         self.numbers = itertools.count()
         self.given_up = -math.inf  # the bound of the pieces that yielded neither a selection nor a proof
@@ -207,7 +209,7 @@ class _Partition:
             # The offset is added to a whole number, since a float would lose its last digits.
             if bounds[rank] == -np.inf or (bound := math.floor(bounds[rank]) + self.whole.offset) < self.pool.goal:
                 break
-            depth, item = rank % len(x), order[rank % len(x)]
-            least, most = (low[item], x[item] - 1) if rank < len(x) else (x[item] + 1, high[item])
+            depth, item = rank % len(order), order[rank % len(order)]
+            least, most = (low[item], x[item] - 1) if rank < len(order) else (x[item] + 1, high[item])
             pieces.append(_Piece(min(piece.bound, bound), selection, depth, int(least), int(most)))
         return pieces

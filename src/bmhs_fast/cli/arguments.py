@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import fields, replace
 from typing import Any, TypeVar
@@ -25,7 +25,14 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 METHOD_HELP = f"One of {', '.join(METHODS)}; with parameters, as in bmhs:hms=10,hmcr=0.995."
 _KNAPSACK_HELP = "The capacity of one of several knapsacks; with several weights, as in 100/8."
-_LIMIT_HELP = "WHAT is items, a column of numbers (its total), a column of text (each label) or COLUMN:LABEL."
+_LIMIT_HELP = (
+    "WHAT is items; a column of numbers (its total); a column of text (each label); COLUMN:LABEL; 'NUMBERS by COLUMN' "
+    "or 'NUMBERS by COLUMN:LABEL' (a total for labels); "
+    "'distinct COLUMN' or 'distinct COLUMN each 4' (labels that occur)."
+)
+_SLOT_HELP = "Fill this slot N times, with items whose cell names it, as in PG/SG."
+_LISTS_HELP = "Its cells are lists of labels, separated by / , ; or |."
+_REQUIRE_HELP = "A only with B; or with one of several, as in 'B|C'."
 _READING = (
     click.option("--capacity", multiple=True, metavar="[COLUMN=]C", help="A capacity; repeat it for several."),
     click.option("--index", type=int, help="Which instance of a file that has several, from 0."),
@@ -53,10 +60,13 @@ _READING = (
     click.option("--at-least", multiple=True, metavar="WHAT=N", help=_LIMIT_HELP),
     click.option("--at-most", multiple=True, metavar="WHAT=N", help="Likewise."),
     click.option("--exactly", multiple=True, metavar="WHAT=N", help="Likewise."),
+    click.option("--slot", "--slots", "slots", multiple=True, metavar="COLUMN:SLOT=N", help=_SLOT_HELP),
+    click.option("--list-column", "--list-columns", "list_columns", multiple=True, metavar="COLUMN", help=_LISTS_HELP),
+    click.option("--category-budgets", is_flag=True, help="Keep a Pabulib file's budget for each category."),
     click.option("--include", multiple=True, metavar="ITEM", help="Take this item: its name, or else its index."),
     click.option("--exclude", multiple=True, metavar="ITEM", help="Leave this item."),
     click.option("--conflict", "--conflicts", "conflicts", multiple=True, nargs=2, metavar="A B", help="Not both."),
-    click.option("--require", "--requires", "requires", multiple=True, nargs=2, metavar="A B", help="A only with B."),
+    click.option("--require", "--requires", "requires", multiple=True, nargs=2, metavar="A B", help=_REQUIRE_HELP),
 )
 
 
@@ -82,15 +92,13 @@ def _capacity(given: tuple[str, ...], mark: str | None) -> Any:
     return dict(zip(names, numbers, strict=True)) if names else numbers or None
 
 
-def _limits(given: tuple[str, ...], side: str, mark: str | None) -> dict[str, Number]:
-    flag, limits = "--" + side.replace("_", "-"), {}
+def keyed_numbers(given: Iterable[str], flag: str, form: str, mark: str | None) -> dict[str, Number]:
+    numbers = {}
     for subject, equals, text in (entry.rpartition("=") for entry in given):
-        if not (equals and subject) or subject in limits:
-            raise ValueError(
-                f"{flag} takes items=N, COLUMN=N or COLUMN:LABEL=N, each once, not {subject + equals + text!r}"
-            )
-        limits[subject] = number(text, flag, mark)
-    return limits
+        if not (equals and subject) or subject in numbers:
+            raise ValueError(f"{flag} takes {form}, each once, not {subject + equals + text!r}")
+        numbers[subject] = number(text, flag, mark)
+    return numbers
 
 
 def open_instances(source: str, *, every: bool, index: int | None, **options: Any) -> list[Instance]:
@@ -101,7 +109,10 @@ def open_instances(source: str, *, every: bool, index: int | None, **options: An
     options["knapsacks"] = [
         [number(one, "--knapsack", mark) for one in text.split("/")] for text in options["knapsacks"]
     ] or None
-    options |= {side: _limits(options[side], side, mark) for side in ("at_least", "at_most", "exactly")}
+    for side in ("at_least", "at_most", "exactly"):
+        flag = "--" + side.replace("_", "-")
+        options[side] = keyed_numbers(options[side], flag, "items=N, COLUMN=N or COLUMN:LABEL=N", mark)
+    options["slots"] = keyed_numbers(options["slots"], "--slot", "COLUMN:SLOT=N", mark)
     if source != "-" and not os.path.exists(source):
         if source.upper() not in NAMES:
             raise ValueError(f"{source}: no such file, nor a built-in instance (KP1 to KP14)")

@@ -17,7 +17,7 @@ _SHOWN = 30  # items on screen; the last few of a longer selection follow a gap
 _TAIL = 5
 _COLUMNS = 10
 _LISTED = 8  # items in one line
-_LIMITS = 100  # constraints or knapsacks that get a line each
+_LIMITS = 100  # constraints, knapsacks or labels that get a line each
 
 
 def _text(cell: object) -> str:
@@ -53,6 +53,10 @@ def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
         for at, (items, counts) in enumerate(contents(*result.placement)):
             filled = ", ".join(map(_filling, plain(loads[at]), (instance.knapsack_capacities or ())[at]))
             lines.append((f"knapsack {at + 1}", f"{filled}: {listed_items(instance.names, items, counts, _LISTED)}"))
+    return _first(lines)
+
+
+def _first(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
     return lines if len(lines) <= _LIMITS else [*lines[:_LIMITS], ("...", f"{len(lines) - _LIMITS:,} more")]
 
 
@@ -71,7 +75,7 @@ def report(instance: Instance, result: Result) -> None:
         ("items", f"{len(result.items):,} of {instance.n:,}{copies}{hint}"),
         ("value", f"{_text(result.value)} ({_quality(result)})"),
         *_limits(instance, result),
-        *(rule.standing(result.counts, instance.items) for rule in instance.rules),
+        *(line for rule in instance.rules for line in _first(rule.standing_lines(result.counts, instance.items))),
         ("method", _method(result)),
     ]
     width = max(len(printable(label)) for label, _ in lines)

@@ -7,9 +7,17 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 
 from .. import plot as plotting
 from .. import solver
+from .._call.course import find_top
+from .._call.settings import checked_settings
+from .._support.checks import real, whole
+from .._support.types import Number
+from ..instance import Instance
+from ..io.conditions import item_finder
+from ..io.numerals import is_percentage
 from ..io.writing import check_selection_path, write_selection
 from .arguments import METHOD_HELP, method_from, number, open_instances, reading_options
 
@@ -23,6 +31,8 @@ from .arguments import METHOD_HELP, method_from, number, open_instances, reading
 @click.option("--target", metavar="VALUE", help="Stop on reaching this value.")
 @click.option("--workers", type=int, help="Threads for bmhs+ and auto.")
 @click.option("--top", type=int, metavar="K", help="List the K best selections.")
+@click.option("--differ-by", type=int, metavar="D", help="With --top: each has D items that any earlier one lacks.")
+@click.option("--exposure", multiple=True, metavar="[ITEM=]SHARE", help="With --top: the most that an item is in.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else.")
 @click.option("--output", "-o", type=Path, metavar="FILE", help="Write the selection: .csv, .tsv, .xlsx or .json.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the convergence: .png, .svg or .pdf.")
@@ -36,6 +46,8 @@ def solve(
     target: str | None,
     workers: int | None,
     top: int | None,
+    differ_by: int | None,
+    exposure: tuple[str, ...],
     as_json: bool,
     output: Path | None,
     plot: Path | None,
@@ -45,18 +57,25 @@ def solve(
     parameters = method_from(method)
     if top is not None and (iterations, target, plot) != (None, None, None):
         raise ValueError("--top does not go with --iterations, --target or --plot")
+    if top is None and (differ_by is not None or exposure):
+        raise ValueError("--differ-by and --exposure need --top")
     for path, check in ((output, check_selection_path), (plot, plotting.check_path)):
         if path is not None:
             check(path)
             if path.exists() and Path(source).exists() and path.samefile(source):
                 raise ValueError(f"{path} is the input; choose another name, so that it is not overwritten")
     (instance,) = open_instances(source, every=False, **reading)
-    shared: dict[str, Any] = {"method": parameters, "seed": seed, "time_limit": time_limit, "workers": workers}
     if top is None:
         goal = None if target is None else number(target, "--target", reading["decimal"])
+        shared: dict[str, Any] = {"method": parameters, "seed": seed, "time_limit": time_limit, "workers": workers}
         results = [solver.solve(instance, iterations=iterations, target=goal, progress=True, **shared)]
     else:
-        results = solver.top(instance, top, progress=True, **shared)
+        shares, count = _shares(exposure, instance, reading["decimal"]), whole(top, "--top", 1, solver.MOST_SELECTIONS)
+        settings = checked_settings(parameters, seed, None, time_limit, None, workers)
+        results, are_all = find_top(instance, count, differ_by, shares, settings, True)
+        if len(results) < top:
+            cause = "there are no more" if are_all else "the run stopped before it found more"
+            click.echo(f"bmhs: only {len(results):,} of the {top:,} selections asked for: {cause}", err=True)
     result = results[0]
     try:
         if output is not None:
@@ -74,3 +93,21 @@ def solve(
             else:
                 report_top(instance, results)
     return 130 if result.stop_reason == "interrupted" else 0
+
+
+def _shares(given: tuple[str, ...], instance: Instance, mark: str | None) -> Any:
+    """One for all items, or one for each. A share may be a percentage."""
+    shares: dict[str | None, Number] = {}
+    for name, equals, text in (entry.rpartition("=") for entry in given):
+        if (key := name if equals else None) in shares:
+            raise ValueError(f"--exposure is given twice for {name or 'all items'}")
+        shares[key] = number(text, "--exposure", mark)
+        if is_percentage(text):
+            shares[key] = float(shares[key]) / 100
+        real(shares[key], f"the exposure of {name!r}" if equals else "exposure", 0, 1)
+    if shares.keys() <= {None}:
+        return shares.get(None)
+    each, find = [shares.pop(None, 1)] * instance.n, item_finder(instance.names, ())
+    for key, share in shares.items():
+        each[instance.items.indices(np.array([find(key)], object), "--exposure")[0]] = share
+    return each

@@ -9,10 +9,10 @@ from functools import partial
 from typing import Any
 
 from .._input.numbers import is_sequence
-from .conditions import Limit, limits_of
 from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated
 from .headings import key, role, suggests_condition, suggests_cost, suggests_loss, suggests_quantity, without_unit
+from .limits import Limit, limits_of
 from .numerals import is_numeral
 from .options import Column, Options
 
@@ -26,8 +26,9 @@ class Columns:
     weights: list[int]
     name: int | None
     quantity: int | None
-    totals: list[int]  # those that a limit adds up; any other that one names holds labels
+    totals: list[int]  # those that a limit adds up
     limits: list[Limit]
+    lists: list[int]  # those whose cells are lists of labels
 
 
 def _locate(column: Column, headings: list[str], line: int) -> int:
@@ -61,15 +62,19 @@ def assign(
     )
     weights, limited = list(map(locate, options.weights_named)), {one: locate(one) for one in options.capacities_named}
     limits = limits_of(options, locate)
+    added = {limit.amounts for limit in limits if limit.amounts is not None}
     ruled = {limit.column for limit in limits if limit.column is not None}
+    lists = list(map(locate, options.lists_named))
+    for at in set(lists) - ruled:
+        options.warn(f"the column {shown(headings[at])} is read as lists of labels, but no limit names it", line)
     numeric = [
         2 * sum(is_numeral(row.cell(at)) or isinstance(row.cell(at), Uncalculated) for row in sample)
         >= sum(row.cell(at) != "" for row in sample)
         > 0
         for at in range(len(headings))
     ]
-    labelled = {limit.column for limit in limits if limit.label is not None}
-    totals = sorted(at for at in ruled - labelled if numeric[at])
+    labelled = {*lists, *(limit.column for limit in limits if limit.needs_labels)}
+    totals, ruled = sorted(added | {at for at in ruled - labelled if numeric[at]}), ruled | added
     spoken_for = {value, name, quantity, *weights, *limited.values()}
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
     free = _Unnamed(headings, numeric, roles, ruled, sample, line, options)
@@ -84,7 +89,7 @@ def assign(
     unused = [at for at in free.roles if at not in weights and at not in ruled]
     free.warn_of_ignored(unused)
     name = free.name(unused, default_name) if name is None else name
-    columns = Columns(headings, value, weights, name, quantity, totals, limits)
+    columns = Columns(headings, value, weights, name, quantity, totals, limits, lists)
     return columns, {given: headings[at] for given, at in limited.items()}
 
 

@@ -6,9 +6,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .conditions import EVERY_LABEL, Limit, same
-from .errors import shown
+from .errors import option, shown
 from .headings import role, suggests_labels
+from .label_rules import SEPARATORS, same
+from .limits import EVERY_LABEL, Limit
 
 
 def numbers_as_labels(heading: str, amounts: Sequence[Any], limit: Limit) -> str | None:
@@ -29,7 +30,7 @@ def numbers_as_labels(heading: str, amounts: Sequence[Any], limit: Limit) -> str
 
 def lists_of_labels(heading: str, labels: Sequence[str | None]) -> str | None:
     """A part that also stands alone or in another place, unlike the country in "Lyon, France"."""
-    parts = {label: re.split(r"[/,;|]", same(label)) for label in dict.fromkeys(labels) if label is not None}
+    parts = {label: re.split(SEPARATORS, same(label)) for label in dict.fromkeys(labels) if label is not None}
     places: dict[str, set[int | None]] = {}
     for listed in parts.values():
         for place, part in enumerate(listed):
@@ -38,7 +39,7 @@ def lists_of_labels(heading: str, labels: Sequence[str | None]) -> str | None:
         if len(listed) > 1 and any(len(places[part]) > 1 and not part.isdecimal() for part in listed):
             return (
                 f"{shown(label)} in column {shown(heading)} looks like a list of labels, but counts as one label of "
-                "its own"
+                f"its own; if it is a list, use {option('list_columns')}"
             )
     return None
 

@@ -21,6 +21,7 @@ from .table import ItemTable
 from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 FIRST_LINE = 2  # of the first row, as in a file with a header
+_LONGEST_LIST = 1000  # of labels in a cell
 
 
 def read_frame(frame: Any, options: Options) -> list[Instance]:
@@ -31,7 +32,7 @@ def read_frame(frame: Any, options: Options) -> list[Instance]:
             names = len(columns)
         headings, columns = [*headings, str(index.name or "index")], [*columns, index]
     if index is not None and index.nlevels > 1:
-        wanted = set(map(key, options.columns_named)) - set(map(key, headings))
+        wanted = set(map(key, [*options.columns_named, *options.rule_columns])) - set(map(key, headings))
         levels = [level for level in index.names if key(level) in wanted]
         headings, columns = [*headings, *map(str, levels)], [*columns, *map(index.get_level_values, levels)]
 
@@ -81,6 +82,8 @@ def _plain(cell: object) -> object:
         cell = float(str(cell))  # as typed, not as widened
     elif isinstance(cell, np.integer | np.bool_):
         cell = cell.item()
+    elif isinstance(cell, np.ndarray) and cell.ndim == 1 and len(cell) <= _LONGEST_LIST:
+        return cell.tolist()
     elif hasattr(cell, "__array__") or hasattr(cell, "tocsr"):  # it would be compared entry by entry
         return ["an array"]
     return "" if cell != cell else cell

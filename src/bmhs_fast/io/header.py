@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from .errors import ReadError
 from .headings import key, role, spellings, suggests_cost, suggests_loss
 from .numerals import is_numeral
-from .options import Options
+from .options import Column, Options
 
 HEADER_ROWS = 200  # how far down a header is looked for
 
@@ -60,13 +60,19 @@ def _has_value_and_weight(row: Row, options: Options) -> bool:
 
 def _has_the_named_columns(row: Row, options: Options) -> bool:
     """For a table whose headings are years, or that needs no value."""
+
     # A number that could be a column's is no heading to look for.
-    named = {key(name) for name in options.columns_named if not str(name).isdecimal() or int(name) > len(row.cells)}
-    return bool(named) and named <= spellings(row.cells[:1000])
+    def headings(names: Iterable[Column]) -> set[str]:
+        return {key(name) for name in names if not str(name).isdecimal() or int(name) > len(row.cells)}
+
+    present = spellings(row.cells[:1000])
+    choices = [[headings(options.columns_named)], *([*map(headings, subject)] for subject in options.subjects)]
+    found = [next((named for named in choice if named <= present), None) for choice in choices]
+    return None not in found and any(found)
 
 
 def _has_value_for_rules(row: Row, options: Options) -> bool:
-    has_rules = bool(options.at_least or options.at_most or options.exactly)
+    has_rules = bool(options.at_least or options.at_most or options.exactly or options.slots)
     return has_rules and not options.has_limit and _has_value(_words(row), options)
 
 

@@ -9,12 +9,12 @@ from typing import Any
 from .._input.weights import SparseRows
 from ..instance import Instance
 from ..result import plain
-from ..rules import RULES, Rule
+from ..rules import RULES, Distinct, Rule, Slots
 from .errors import ReadError, shown
 from .headings import suggests_condition, suggests_quantity
 from .options import Options
 
-FORMAT_VERSION = 2  # a plain 0-1 problem is still written as version 1
+FORMAT_VERSION = 3  # each problem is written in the earliest version that can hold it
 _LABELS = ("names", "optimum", "name", "constraint_names", "iterations")
 _SINCE_2 = ("quantity", "knapsacks", "rules", "minimize")
 _SPARSE = ("starts", "items", "amounts")
@@ -22,7 +22,9 @@ _SIDES = ("at_least", "at_most", "exactly")
 
 
 def to_json(instance: Instance) -> str:
-    fields: dict[str, Any] = {"format_version": 1 if instance.is_plain else FORMAT_VERSION}
+    fields: dict[str, Any] = {
+        "format_version": 1 if instance.is_plain else 3 if any(map(_is_since_3, instance.rules)) else 2
+    }
     fields["values"] = plain(instance.values)
     if isinstance(instance.rows, SparseRows):
         fields["weights"] = dict(zip(_SPARSE, plain(instance.rows.arrays()), strict=True))
@@ -36,6 +38,12 @@ def to_json(instance: Instance) -> str:
         fields["quantity"] = [copies if copies == "inf" else int(copies) for copies in fields["quantity"]]
     fields |= {key: plain(getattr(instance, key)) for key in _LABELS if getattr(instance, key) is not None}
     return json.dumps(fields, default=str) + "\n"
+
+
+def _is_since_3(rule: Rule) -> bool:
+    given = rule.arguments()
+    has_lists = list in map(type, given.get("labels", ())) or isinstance(given.get("pairs"), tuple)
+    return has_lists or isinstance(rule, Distinct | Slots) or "by" in given or "by_name" in given
 
 
 def _spelled(numbers: Any) -> Any:
@@ -53,6 +61,8 @@ def _unspelled(entry: Any) -> Any:
 
 
 def _label(label: Any) -> Any:
+    if isinstance(label, list):
+        return list(map(_label, label))
     return label if isinstance(label, str | int | float | None) else repr(label)
 
 
@@ -62,7 +72,7 @@ def _rule_fields(rule: Rule) -> dict[str, Any]:
         if isinstance(entry, dict):  # the keys of a JSON object can only be text
             pairs = [[_label(label), _spelled(number)] for label, number in entry.items()]
             entry = dict(pairs) if all(isinstance(label, str) for label, _ in pairs) else pairs
-        elif key == "labels":
+        elif key in ("labels", "by"):
             entry = list(map(_label, entry))
         fields[key] = entry if isinstance(entry, dict | list) else _spelled(entry) if key in _SIDES else plain(entry)
     return fields
@@ -99,9 +109,9 @@ def _lower_keys(fields: Any, expected: str) -> dict[str, Any]:
 def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
     fields = _lower_keys(fields, "values, weights and capacity")
     version = fields.get("format_version", FORMAT_VERSION)
-    if version not in (1, 2):
-        raise ReadError(f"format_version is {shown(version)}, but this release reads only 1 and {FORMAT_VERSION}")
-    extras = {key: fields.pop(key) for key in _SINCE_2 if version == 2 and fields.get(key) is not None}
+    if version not in (1, 2, 3):
+        raise ReadError(f"format_version is {shown(version)}, but this release reads only 1 to {FORMAT_VERSION}")
+    extras = {key: fields.pop(key) for key in _SINCE_2 if version != 1 and fields.get(key) is not None}
     for key, entry in fields.items():
         if key in _SINCE_2 and entry:
             options.warn(f"the key {shown(key)} is ignored, since format_version is 1")
@@ -146,6 +156,8 @@ def _rule(fields: Any) -> Rule:
         fields[side] = (
             {label: _unspelled(one) for label, one in pairs} if isinstance(limit, dict | list) else _unspelled(limit)
         )
+    if isinstance(slots := fields.get("slots"), list) and all(isinstance(one, list) for one in slots):
+        fields["slots"] = dict(slots)
     rule: Rule = RULES[kind](**fields)
     return rule
 

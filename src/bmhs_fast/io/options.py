@@ -10,6 +10,7 @@ from .._input.frames import row_labels
 from .._input.numbers import is_sequence
 from .errors import ReadError, ReadWarning, option
 from .headings import key, spellings
+from .subjects import readings
 
 LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94")
 FORMATS = (*LAYOUTS, "pisinger-csv", "pabulib", "table", "csv", "tsv", "xlsx", "json")
@@ -38,6 +39,9 @@ class Options:
     at_least: Mapping[str, Any] | None = None
     at_most: Mapping[str, Any] | None = None
     exactly: Mapping[str, Any] | None = None
+    slots: Mapping[str, Any] | None = None
+    list_columns: Column | Sequence[Column] | None = None
+    category_budgets: bool = False
     include: Any = None
     exclude: Any = None
     conflicts: Any = None
@@ -48,11 +52,14 @@ class Options:
 
     def __post_init__(self) -> None:
         choices = {"format": FORMATS, "decimal": (".", ","), "total_row": ("skip", "keep"), "empty": ("skip", "zero")}
-        if not isinstance(self.skip_unusable, bool):
-            raise TypeError(f"skip_unusable must be True or False, not {self.skip_unusable!r}")
+        for name in ("skip_unusable", "category_budgets"):
+            if not isinstance(getattr(self, name), bool):
+                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}")
         for name in ("at_least", "at_most", "exactly"):
             if not isinstance(getattr(self, name), Mapping | None):
                 raise TypeError(f"{name} must map 'items' or columns to numbers, as in {{'items': 5}}")
+        if not isinstance(self.slots, Mapping | None):
+            raise TypeError("slots must map 'column:slot' to numbers, as in {'position:GK': 1}")
         for pair in (("capacity", "knapsacks"), ("quantity", "quantity_column")):
             if all(getattr(self, name) is not None for name in pair):
                 raise ValueError(f"give {option(pair[0])} or {option(pair[1])}, not both")
@@ -70,8 +77,11 @@ class Options:
 
     @property
     def weights_named(self) -> list[Column]:
-        given = self.weight_columns
-        return [] if given is None else [given] if isinstance(given, str | int) else list(given)
+        return _as_list(self.weight_columns)
+
+    @property
+    def lists_named(self) -> list[Column]:
+        return _as_list(self.list_columns)
 
     @property
     def capacities_named(self) -> list[str]:
@@ -81,14 +91,26 @@ class Options:
         return [] if labels is None or list(labels) == list(range(len(labels))) else list(labels)
 
     @property
+    def subjects(self) -> list[list[set[str]]]:
+        """For each limit on a column, the sets of columns that it may mean."""
+        sides = (self.at_least, self.at_most, self.exactly, self.slots)
+        texts = [str(subject) for side in sides for subject in side or () if key(subject) != "items"]
+        return [[{one.column, one.amounts or one.column} for one in readings(text)] for text in texts]
+
+    @property
     def rule_columns(self) -> list[str]:
-        sides = (self.at_least, self.at_most, self.exactly)
-        return [str(name).partition(":")[0] for side in sides for name in side or () if key(name) != "items"]
+        """All that the limits may mean."""
+        return [column for subject in self.subjects for columns in subject for column in columns]
 
     @property
     def columns_named(self) -> list[Column]:
+        """By the other options."""
         single = [one for one in (self.value_column, self.name_column, self.quantity_column) if one is not None]
-        return [*single, *self.weights_named, *self.capacities_named, *self.rule_columns]
+        return [*single, *self.weights_named, *self.capacities_named]
+
+    def refuse_category_budgets(self) -> None:
+        if self.category_budgets:
+            raise ReadError(f"--category-budgets is for Pabulib files; use {option('at_most')} with 'cost by category'")
 
     def under(self, headings: Sequence[object]) -> Options:
         """With a pandas Series of capacities as a mapping, or as a list if none of its labels is a heading."""
@@ -118,3 +140,7 @@ class Options:
                 f"{option('capacity')} for each, or choose the columns with {option('weight_columns')}"
             )
         return given
+
+
+def _as_list(given: Column | Sequence[Column] | None) -> list[Column]:
+    return [] if given is None else [given] if isinstance(given, str | int) else list(given)

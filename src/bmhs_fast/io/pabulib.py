@@ -10,17 +10,23 @@ from decimal import Decimal
 from .._input.labels import check_item_labels
 from .._support.types import Number
 from ..instance import Instance
-from ..rules import Exclude
+from ..rules import Exclude, Total
 from . import conditions, numerals
 from .delimited import delimited_rows
 from .errors import ReadError, option, shown
 from .header import Row
 from .headings import key
+from .label_rules import LabelColumn, same
 from .options import Options
 from .table import ItemTable
 
 _SECTION = re.compile(r'^[ \t"]*(META|PROJECTS|VOTES)[ \t";,]*$', re.IGNORECASE | re.MULTILINE)
 _LIMITS = re.compile(r"(?:budget|min|max)_per_\w+|(?:min|max)_project_cost")
+# For each key with budgets, the key that lists what they are for, and the projects' column that says the same.
+_BUDGETS = {
+    "budget_per_category": ("categories", "category"),
+    "budget_per_neighborhood": ("neighborhoods", "neighborhood"),
+}
 _THRESHOLD = "min_project_score_threshold"
 # For each `vote_type`, the column with a project's support. `votes` only counts the voters who name it.
 _SUPPORT = {"approval": "votes", "choose-1": "votes", "cumulative": "score", "scoring": "score", "ordinal": "score"}
@@ -61,8 +67,12 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
             projects = _completed(projects, heading, counted)
     if not options.has_limit and "budget" not in meta:
         raise ReadError(f"META states no budget; give it with {option('capacity')}")
-    for name in filter(_LIMITS.fullmatch, meta):
-        options.warn(f"{shown(name)} is ignored: only the total budget limits the selection", meta[name].line)
+    budgets = [name for name in _BUDGETS if name in meta and options.category_budgets]
+    if options.category_budgets and not budgets:
+        raise ReadError(f"META has no {' or '.join(_BUDGETS)} for --category-budgets")
+    for name in (name for name in meta if _LIMITS.fullmatch(name) and name not in budgets):
+        advice = "--category-budgets (category_budgets=True in Python) keeps it" if name in _BUDGETS else ""
+        options.warn(f"{shown(name)} is ignored: {advice or 'it does not limit the selection here'}", meta[name].line)
 
     identifier = _position(projects, "project_id", 0)
     settings = replace(
@@ -72,6 +82,7 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
         weight_columns=options.weights_named or "cost",
         name_column=options.name_column or 1 + _position(projects, "name", identifier),
         total_row=options.total_row or "keep",
+        category_budgets=False,
         include=None,
         exclude=None,
         conflicts=None,
@@ -82,6 +93,7 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
     rules, values = conditions.item_rules(options, instance.names, ids), instance.values.copy()
     if tuple(ids) != instance.names:
         check_item_labels({"project_id": ids}, None, rules)
+    rules += [_budget_rule(name, meta, [projects[0], *table.items], options) for name in budgets]
     if threshold:
         at = _position(projects, support, 0)
         below = [_parsed(row.cell(at), f"in column {support!r}", row.line) < threshold for row in table.items]
@@ -89,6 +101,29 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
             values[below] = 0  # so that the published methods, which take no rules, leave them too
             rules.append(Exclude(below))
     return [instance.replace(values=values, rules=[*instance.rules, *rules]) if rules else instance]
+
+
+def _budget_rule(name: str, meta: dict[str, Row], projects: list[Row], options: Options) -> Total:
+    """A project in several categories counts in full under each."""
+    (listing, heading), row = _BUDGETS[name], meta[name]
+    labels, amounts = _listed(meta[listing].cell(1)) if listing in meta else [], _listed(row.cell(1))
+    if len(labels) != len(amounts):
+        raise ReadError(f"{name} has {len(amounts)} numbers, but META lists {len(labels)} {listing}", row.line)
+    at, cost = _position(projects, heading, -1), _position(projects, "cost", -1)
+    if min(at, cost) < 0:
+        raise ReadError(f"{name} needs the columns {heading!r} and 'cost' among the projects", projects[0].line)
+    column = LabelColumn(heading, [one.cell(at) for one in projects[1:]], ",")
+    budgets = {
+        column.find(label): _parsed(amount, f"for {name}", row.line, ".")
+        for label, amount in zip(labels, amounts, strict=True)
+        if same(label) in column.spelling
+    }
+    for label in column.spelling.values():
+        if label not in budgets:
+            options.warn(f"the {heading} {shown(label)} is not among META's {listing}, so it has no budget", row.line)
+    mark = options.decimal or numerals.decimal_mark(one.cell(cost) for one in projects[1:])
+    costs = [_parsed(one.cell(cost) or 0, "in column 'cost'", one.line, mark) for one in projects[1:]]
+    return Total(costs, by=column.labels, at_most=budgets, name="cost", by_name=heading)
 
 
 def _position(rows: list[Row], heading: str, otherwise: int) -> int:

@@ -11,13 +11,14 @@ from .._input.frames import is_frame, row_labels
 from .._support.checks import warn, whole
 from ..instance import Instance
 from . import prose
-from .conditions import keywords, limits_of, refuse_columns
+from .conditions import keywords
 from .delimited import read_delimited
 from .errors import ReadError, option, placed
 from .evidence import read_layout
 from .frames import FIRST_LINE, read_frame
 from .header import Row, is_header
 from .json_format import read_json
+from .limits import limits_of, refuse_columns
 from .options import Column, Options
 from .pabulib import looks_like_pabulib, read_pabulib
 from .pisinger import looks_like_pisinger, read_pisinger
@@ -45,6 +46,9 @@ class ReadOptions(TypedDict, total=False):
     at_least: Mapping[str, Any] | None
     at_most: Mapping[str, Any] | None
     exactly: Mapping[str, Any] | None
+    slots: Mapping[str, Any] | None
+    list_columns: Column | Sequence[Column] | None
+    category_budgets: bool
     include: Any
     exclude: Any
     conflicts: Any
@@ -84,9 +88,16 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
         The column with each item's copies, or one number for all; and as in `Instance`.
     at_least, at_most, exactly
         Mappings to numbers, from ``"items"`` (their count), a column of numbers (its total), a column of text (the
-        count of each label) or ``"column:label"``.
+        count of each label), ``"column:label"``, ``"amounts by column"`` (a total for each label), ``"amounts by
+        column:label"``, ``"distinct column"`` (how many labels occur) or ``"distinct column each 4"``.
+    slots
+        A mapping from ``"column:slot"`` to the number of items in that slot; see `Slots`.
+    list_columns
+        Columns whose cells are lists of labels, separated by ``/``, ``,``, ``;`` or ``|``.
+    category_budgets
+        Keep a Pabulib file's budget for each category or neighborhood.
     include, exclude, conflicts, requires
-        Items, or pairs of them, by name or index.
+        Items, or pairs of them, by name or index. What is required may be a list of alternatives, or ``"a|b"``.
 
     Warns
     -----
@@ -187,8 +198,10 @@ def _recognise(text: str, options: Options) -> str:
 
 def with_capacity(instance: Instance, options: Options) -> Instance:
     """The instance with what the caller gave in place of its own capacity and quantities, and beside its rules."""
-    if options.quantity_column is not None:
-        raise ReadError(f"only a table has columns for {option('quantity_column')}")
+    for name in ("quantity_column", "list_columns"):
+        if getattr(options, name) not in (None, (), []):
+            raise ReadError(f"only a table has columns for {option(name)}")
+    options.refuse_category_budgets()
     changes = keywords(options, limits_of(options, refuse_columns), instance.names, instance.rules)
     if len(changes.get("rules", ())) == len(instance.rules):
         changes.pop("rules", None)

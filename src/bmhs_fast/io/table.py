@@ -11,11 +11,13 @@ from typing import Any
 
 from .._support.types import Number
 from ..instance import Instance, check_size
-from ..rules import Rule
+from ..rules import Rule, Total
 from . import conditions, doubts, numerals
 from .columns import Columns, assign
 from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated, find_header
+from .label_rules import SEPARATORS, LabelColumn, label_rules, slots_rule
+from .limits import SLOT, Limit
 from .options import Options
 from .total_rows import IS_TOTAL, find_total_rows
 
@@ -56,6 +58,7 @@ class ItemTable:
         self.sample = head[at + 1 :]
         if not self.sample:
             raise ReadError("there are no items below the header", self.header.line)
+        options.refuse_category_budgets()
         self.options = options.under(self.header.cells)
         self.columns: Columns
         self.columns, headings_of = assign(self.header, self.sample, self.options, default_name)
@@ -146,17 +149,28 @@ class ItemTable:
         rules: list[Rule] = []
         for at in dict.fromkeys(limit.column for limit in self.columns.limits if limit.column is not None):
             heading, limits = self.columns.headings[at], [limit for limit in self.columns.limits if limit.column == at]
-            if at in self.columns.totals:
-                rules += conditions.total_rules(heading, numbers[at], limits)
-                problems = [doubts.numbers_as_labels(heading, numbers[at], limit) for limit in limits]
+            if at in self.columns.totals and not any(limit.needs_labels for limit in limits):
+                rules += [Total(numbers[at], name=heading, **{limit.side: limit.number}) for limit in limits]
+                self._warn_of(doubts.numbers_as_labels(heading, numbers[at], limit) for limit in limits)
             else:
-                rules.append(groups := conditions.groups_rule(heading, [row.cell(at) for row in rows], limits))
-                problems = [
-                    check(heading, groups.labels) for check in (doubts.lists_of_labels, doubts.labels_given_once)
-                ]
-            for problem in filter(None, problems):
-                self.options.warn(problem, self.header.line)
+                rules += self._label_rules(at, [row.cell(at) for row in rows], limits, numbers)
         return rules
+
+    def _label_rules(self, at: int, cells: list[object], limits: list[Limit], numbers: dict[int, Any]) -> list[Rule]:
+        heading, separators = self.columns.headings[at], SEPARATORS if at in self.columns.lists else None
+        amounts = {added: (self.columns.headings[added], numbers[added]) for added in self.columns.totals}
+        column = LabelColumn(heading, cells, separators)
+        if (rules := label_rules(column, limits, amounts)) and separators is None:
+            self._warn_of(check(heading, column.labels) for check in (doubts.lists_of_labels, doubts.labels_given_once))
+        if slots := [limit for limit in limits if limit.side == SLOT]:
+            column = LabelColumn(heading, cells, separators or "/")
+            self._warn_of([doubts.lists_of_labels(heading, list(column.spelling.values()))])
+            rules.append(slots_rule(column, slots))
+        return rules
+
+    def _warn_of(self, problems: Iterable[str | None]) -> None:
+        for problem in filter(None, problems):
+            self.options.warn(problem, self.header.line)
 
     def _is_item(self, row: Row) -> bool:
         width = len(self.header.cells)

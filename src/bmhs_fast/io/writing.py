@@ -16,9 +16,10 @@ import numpy as np
 
 from .._input.weights import SparseRows
 from .._support.extras import require
+from .._support.types import Array
 from ..instance import Instance
 from ..result import Result, plain
-from ..rules import Groups, Total
+from ..rules import Slots
 from .json_format import to_json
 
 INSTANCE_FORMATS = ("json", "pisinger", "orlib")
@@ -128,11 +129,12 @@ def selection_rows(
     kept = np.r_[: ends[0], count - ends[1] : count] if ends and count > sum(ends) else np.arange(count)
     header, *rows = selection_table(instance, items[kept])
     before = {heading: column[kept].tolist() for heading, column in extra.items()}
-    after = {}
     for rule in instance.rules:
-        if isinstance(rule, Groups | Total) and rule.name and rule.name not in header:
-            cells = rule.labels if isinstance(rule, Groups) else rule.amounts
-            after[rule.name] = [_cell(cells[item]) for item in items[kept]]
+        if isinstance(rule, Slots):
+            heading = "slot" if "slot" not in before else f"slot {len(before) + 1}"
+            before[heading] = _slots_of(rule, result, items, counts, kept)
+    known = [(name, cells) for rule in instance.rules for name, cells in rule.columns() if name and name not in header]
+    after = {name: [_cell(cells[item]) for item in items[kept]] for name, cells in known if cells is not None}
     rows = [
         [row[0], *(cells[at] for cells in before.values()), *row[1:], *(cells[at] for cells in after.values())][:width]
         for at, row in enumerate(rows)
@@ -140,7 +142,27 @@ def selection_rows(
     return [header[0], *before, *header[1:], *after][:width], rows, count
 
 
+def _slots_of(rule: Slots, result: Result, items: Array, counts: Array, kept: Array) -> list[str]:
+    """For these rows of the selection. An item in several knapsacks has several rows, which share its slots."""
+    places: dict[int, list[tuple[Any, int]]] = {}
+    for slot, item, copies in rule.places(result.counts):
+        places.setdefault(item, []).insert(0, (slot, copies))
+    texts = []
+    for item, left in zip(items.tolist(), counts.tolist(), strict=True):
+        parts, is_one = [], left == 1
+        while left:
+            slot, copies = places[item].pop()
+            if copies > left:
+                places[item].append((slot, copies - left))
+            parts.append(str(slot) if is_one else f"{slot} × {min(left, copies)}")
+            left -= min(left, copies)
+        texts.append(", ".join(parts))
+    return [texts[at] for at in kept]
+
+
 def _cell(content: Any) -> Any:
+    if isinstance(content, list):
+        return ", ".join(map(str, content))
     content = content.item() if isinstance(content, np.generic) else plain(content)
     return "" if content is None else content if isinstance(content, int | float) else str(content)
 
@@ -151,9 +173,10 @@ def write_selection(instance: Instance, result: Result | list[Result], path: str
     suffix = Path(path).suffix.lower()
 
     def fields(one: Result) -> dict[str, Any]:
-        return one.to_dict() | (
-            {} if instance.names is None else {"names": [instance.names[item] for item in one.items]}
-        )
+        names = {} if instance.names is None else {"names": [instance.names[item] for item in one.items]}
+        filled = [rule.filled_by(one) for rule in instance.rules if isinstance(rule, Slots)]
+        slots = {"slots": {str(slot): items for each in filled for slot, items in each.items()}} if filled else {}
+        return one.to_dict() | names | slots
 
     if suffix == ".json":
         document = list(map(fields, result)) if isinstance(result, list) else fields(result)

@@ -1,0 +1,118 @@
+"""What all rules have in common."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._input.frames import row_labels
+from .._input.helpers import Helpers
+from .._input.items import Items
+from .._input.labels import check_order
+from .._input.rows import Rows
+from .._support.types import Integers
+
+LISTED = 6  # entries of a rule that a message spells out
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rule:
+    """The base of all rules."""
+
+    item_labels: ClassVar[Any] = None  # of the pandas column that the rule was made from
+    has_positions: ClassVar[bool] = False  # whether the caller gave items as integers, which might be meant as labels
+
+    def arguments(self) -> dict[str, Any]:
+        return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        mine, theirs = self.arguments(), other.arguments()
+        return mine.keys() == theirs.keys() and all(
+            np.array_equal(one, theirs[key]) if isinstance(one, np.ndarray) else one == theirs[key]
+            for key, one in mine.items()
+        )
+
+    def __hash__(self) -> int:
+        return hash((type(self), *self.arguments()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restore, (type(self), self.arguments())
+
+    def __repr__(self) -> str:
+        texts, given = [], self.arguments()
+        for field in (field for field in fields(self) if field.name in given):
+            one = given[field.name]
+            text = abridged(one) if isinstance(one, np.ndarray | tuple) else repr(one)
+            texts.append(f"{field.name}={text}" if field.kw_only else text)
+        return f"{type(self).__name__}({', '.join(texts)})"
+
+    def as_rows(self, items: Items) -> Rows:
+        """The rule as rows, once it has been checked against these items."""
+        raise NotImplementedError
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        """A heading, and a text that says how the rule stands with so many copies of each item."""
+        raise NotImplementedError
+
+    def standing_lines(self, counts: Integers, items: Items) -> list[tuple[str, str]]:
+        """The same, in several lines where a rule has much to say."""
+        return [self.standing(counts, items)]
+
+    def columns(self) -> list[tuple[str | None, Any]]:
+        """What it knows of each item, with the heading of that."""
+        return []
+
+    # The rest is for a rule whose rows say only a part of it.
+
+    def helpers(self, most: Integers, first: int, are_determined: bool) -> Helpers | None:
+        """Variables of its own, numbered from `first`, given the most copies of each item. If they `are_determined`,
+        a selection should allow them only one set of values."""
+        return None
+
+    def is_kept_beyond_its_rows(self, counts: Integers) -> bool:
+        return True
+
+    @property
+    def useful_copies(self) -> int:
+        """Of one item, which may help to keep it although its rows do not show that."""
+        return 0
+
+    def shortage(self, most: Integers) -> str | None:
+        """Why so many copies of each item are too few for it, if it can tell."""
+        return None
+
+
+def restore(kind: type[Rule], arguments: dict[str, Any]) -> Rule:
+    rule = kind(**arguments)
+    vars(rule)["has_positions"] = False  # any doubt about them was raised when the rule was first used
+    return rule
+
+
+def abridged(entries: Any) -> str:
+    first = entries[:LISTED].tolist() if isinstance(entries, np.ndarray) else list(entries[:LISTED])
+    return str(first) if len(entries) <= LISTED else f"{str(first)[:-1]}, ... {len(entries):,} in all]"
+
+
+def listing(texts: list[str], count: int) -> str:
+    return "; ".join(texts) + (f"; and {count - len(texts):,} more" if count > len(texts) else "")
+
+
+def keep_column(rule: Any, field: str, column: Any, heading: str = "name") -> None:
+    """Store a checked column, and what a pandas or polars one knows about itself."""
+    given, kept = getattr(rule, field), vars(rule)
+    if kept[heading] is None and isinstance(getattr(given, "name", None), str):
+        kept[heading] = given.name or None
+    kept[field], labels = column, row_labels(given)
+    if labels is not None and rule.item_labels is not None:
+        check_order({f"{field} of {type(rule).__name__}": labels, "its other column": rule.item_labels})
+    elif rule.item_labels is None:
+        kept["item_labels"] = labels
+
+
+def check_length(rule: Rule, what: str, length: int, items: Items) -> None:
+    if length != items.n:
+        raise ValueError(f"{type(rule).__name__} has {length} {what} for {items.n} items")

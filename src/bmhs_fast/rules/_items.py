@@ -1,0 +1,164 @@
+"""Rules that name items: alone, or in pairs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._input.column import column_of
+from .._input.frames import row_labels
+from .._input.items import Items, as_references, has_integers
+from .._input.numbers import is_sequence
+from .._input.rows import Rows
+from .._input.sequences import as_sequence
+from .._support.checks import warn
+from .._support.types import Array, Integers
+from ._base import LISTED, Rule, check_length, listing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Pairs(Rule):
+    pairs: Any
+
+    def __post_init__(self) -> None:
+        pairs = as_references(self.pairs, f"the pairs of {type(self).__name__}", 2)
+        vars(self).update(pairs=pairs, has_positions=has_integers(pairs))
+
+    def _rows(self, items: Items, second: int, high: int) -> Rows:
+        """Whether the first is taken, plus `second` times whether the second is, is at most `high`."""
+        pairs = items.indices(self.pairs, type(self).__name__)
+        amounts = np.tile(np.array([1, second], np.int64), (len(pairs), 1))
+        amounts[pairs[:, 0] == pairs[:, 1]] = 1 + second, 0
+        starts = np.arange(0, pairs.size + 1, 2, dtype=np.intp)
+        return Rows("the pairs", starts, pairs.ravel(), amounts.ravel(), (), [high], counts_copies=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Conflicts(_Pairs):
+    """Pairs of items, by index or name, that must not both be taken."""
+
+    def as_rows(self, items: Items) -> Rows:
+        return self._rows(items, 1, 1)
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        first, second = counts[items.indices(self.pairs, "Conflicts").T] > 0
+        broken = np.count_nonzero(first & second)
+        return "conflicts", f"{len(first) - broken:,} of {len(first):,} kept apart"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Requires(_Pairs):
+    """Pairs of items, by index or name, in which the first is taken only with the second.
+
+    The second may be a list of alternatives, of which one is enough.
+    """
+
+    _flat: ClassVar[tuple[Array, Array] | None] = (
+        None  # with alternatives: all items in turn, and where each pair starts
+    )
+
+    def __post_init__(self) -> None:
+        where = "the pairs of Requires"
+        if is_sequence(self.pairs) and not isinstance(self.pairs, dict | set | frozenset):
+            vars(self)["pairs"] = as_sequence(self.pairs, where)
+        if not _has_alternatives(self.pairs):
+            super().__post_init__()
+            return
+        if not all(is_sequence(pair) and len(pair) == 2 and not is_sequence(pair[0]) for pair in self.pairs):
+            raise ValueError(f"{where} must each be an item, and another or a list of alternatives")
+        pairs = [
+            (
+                as_references(first, where).item(),
+                tuple(as_references(second, f"the alternatives for {first!r}").tolist()),
+            )
+            for first, second in self.pairs
+        ]
+        flat = as_references(np.array([one for first, rest in pairs for one in (first, *rest)], object), where)
+        starts = np.cumsum([0, *(1 + len(rest) for _, rest in pairs)])
+        vars(self).update(pairs=tuple(pairs), _flat=(flat, starts), has_positions=has_integers(flat))
+
+    def as_rows(self, items: Items) -> Rows:
+        if self._flat is None:
+            return self._rows(items, -1, 0)
+        listed, starts = items.indices(self._flat[0], "Requires"), self._flat[1]
+        rows = np.repeat(np.arange(len(self.pairs)), np.diff(starts))
+        amounts = np.zeros(len(listed), np.int64)
+        amounts[np.unique(rows * items.n + listed, return_index=True)[1]] = -1  # an alternative counts once
+        is_its_own = np.bincount(rows, listed == listed[starts[rows]]) > 1
+        amounts[starts[:-1]] = ~is_its_own
+        return Rows("the pairs", starts, listed, amounts, (), [0], counts_copies=False)
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        rows = self.as_rows(items)
+        met = sum(total <= 0 for total in rows.totals(column_of(counts)))
+        in_use = np.count_nonzero(counts[rows.items.array[rows.starts.array[:-1]]])
+        return "requires", f"{met:,} of {rows.m:,} met, {in_use:,} in use"
+
+
+def _has_alternatives(pairs: Any) -> bool:
+    if (
+        not is_sequence(pairs)
+        or isinstance(pairs, dict)
+        or (isinstance(pairs, np.ndarray) and not pairs.dtype.hasobject)
+    ):
+        return False
+    return any(
+        isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2 and is_sequence(pair[1]) for pair in pairs
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Listed(Rule):
+    items: Any
+    _taken: ClassVar[bool]
+    _mask_length: ClassVar[int | None] = None
+
+    def __post_init__(self) -> None:
+        listed = as_references(self.items, f"the items of {type(self).__name__}")
+        if listed.dtype == bool:
+            vars(self).update(
+                _mask_length=len(listed), item_labels=row_labels(self.items), items=np.flatnonzero(listed)
+            )
+            self.items.flags.writeable = False
+        else:
+            vars(self).update(items=listed, has_positions=has_integers(listed))
+
+    def _check_mask(self, items: Items) -> None:
+        if self._mask_length is not None:
+            check_length(self, "entries in its mask", self._mask_length, items)
+        elif self.has_positions and self.items.dtype != object:
+            distinct = set(self.items.tolist())
+            if distinct <= {0, 1} and len(distinct) < len(self.items) and len(self.items) >= min(items.n, 3):
+                warn(
+                    f"{type(self).__name__} has only 0 and 1, which looks like a mask but is taken as the positions "
+                    "of items; for a mask, convert it to bool"
+                )
+
+    def as_rows(self, items: Items) -> Rows:
+        self._check_mask(items)
+        listed = items.indices(self.items, type(self).__name__)
+        starts, ones = np.arange(len(listed) + 1, dtype=np.intp), np.ones(len(listed), np.int64)
+        if self._taken:
+            return Rows("the counts", starts, listed, ones, lows=[1])
+        return Rows("the counts", starts, listed, ones, highs=[0])
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        listed = items.indices(self.items, type(self).__name__)
+        text = listing([items.short(item) for item in listed[:LISTED]], len(listed))
+        return "included" if self._taken else "excluded", text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Include(_Listed):
+    """Items, by index or name, of which at least one copy must be taken."""
+
+    _taken: ClassVar[bool] = True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Exclude(_Listed):
+    """Items, by index or name, that must not be taken."""
+
+    _taken: ClassVar[bool] = False

@@ -1,0 +1,175 @@
+"""Slots to be filled, by items that may each fill one of several.
+
+By Hall's theorem, the items can fill the slots exactly if they are as many, and no set of slots has fewer places than
+there are items confined to it. Where few sets matter, each is a row. Otherwise helpers count the copies of each kind
+of item in each slot.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from .._input.groups import Labels
+from .._input.helpers import Helpers
+from .._input.items import Items
+from .._input.numbers import is_sequence
+from .._input.rows import Rows
+from .._support.checks import whole
+from .._support.types import Array, Integers
+from ._base import LISTED, Rule, abridged, check_length, keep_column, listing
+from ._matching import Filling, fill, linked_unions, members
+
+if TYPE_CHECKING:
+    from ..result import Result
+
+_MOST_SETS = 64  # of slots, beyond which their long rows cost more than helpers do
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Slots(Rule):
+    """Every slot is filled, and each chosen item, or copy, fills one slot that it names.
+
+    Parameters
+    ----------
+    labels
+        For each item, the slots that it can fill: a list, or text such as ``"PG/SG"``, which is split at ``/``. An item
+        that names none of `slots` cannot be chosen.
+    slots
+        A mapping from each slot to the number of items in it, or a list in which a slot may be repeated.
+    name
+        What the labels are, for messages.
+    """
+
+    labels: Any
+    slots: Any
+    _: KW_ONLY
+    name: str | None = None
+    _kinds: ClassVar[list[int]]  # each a bit set of slots; the first is that of none
+    _kind_of: ClassVar[Array]  # each item's
+    _sets: ClassVar[list[int] | None]  # of slots, that have a row
+
+    def __post_init__(self) -> None:
+        given = Labels(self.labels)
+        keep_column(self, "labels", given.of_items)
+        entries = [
+            tuple(one) if isinstance(one, list) else one if isinstance(one, str) else (one,) for one in self.labels
+        ]
+        named = {
+            one: [*map(str.strip, one.split("/"))] if isinstance(one, str) else one for one in dict.fromkeys(entries)
+        }
+        slots = _checked_slots(
+            self.slots, {slot: None for listed in named.values() for slot in listed if slot is not None}
+        )
+        bits, kinds = {slot: 1 << at for at, slot in enumerate(slots) if slots[slot]}, {0: 0}
+        number = {
+            one: kinds.setdefault(sum(bits.get(slot, 0) for slot in set(listed)), len(kinds))
+            for one, listed in named.items()
+        }
+        kind_of, sets = np.array([number[one] for one in entries], np.intp), linked_unions([*kinds][1:], _MOST_SETS)
+        vars(self).update(slots=slots, _kinds=[*kinds], _kind_of=kind_of, _sets=sets)
+
+    def filled_by(self, result: Result) -> dict[Any, list[int]]:
+        """The indices of the items in each slot, with an index repeated for copies. Other ways may be just as valid."""
+        filled: dict[Any, list[int]] = {slot: [] for slot in self.slots}
+        for slot, item, copies in self.places(result.counts):
+            filled[slot] += [item] * copies
+        return filled
+
+    def places(self, counts: Integers) -> Iterator[tuple[Any, int, int]]:
+        """A slot, an item, and its copies there."""
+        counts, names = np.asarray(counts, np.int64), list(self.slots)
+        if counts.shape != self._kind_of.shape:
+            raise ValueError(f"these Slots are for {len(self.labels)} items, but the result is for {counts.size}")
+        placed, short = self._fill(counts)
+        if short or sum(counts[counts > 0].tolist()) != sum(self.slots.values()):
+            raise ValueError("the result does not fill these Slots; it must come from a problem with this rule")
+        for item in np.flatnonzero(counts).tolist():
+            left, of_its_kind = int(counts[item]), placed[self._kind_of[item]]
+            for slot, room in sorted(of_its_kind.items()):
+                if copies := min(left, room):
+                    left, of_its_kind[slot] = left - copies, room - copies
+                    yield names[slot], item, copies
+
+    def _supply(self, counts: Integers) -> list[int]:
+        supply, taken = [0] * len(self._kinds), np.flatnonzero(counts)
+        for kind, copies in zip(self._kind_of[taken].tolist(), counts[taken].tolist(), strict=True):
+            supply[kind] += copies
+        return supply
+
+    def _fill(self, counts: Integers) -> Filling:
+        return fill(self._kinds, self._supply(counts), list(self.slots.values()))
+
+    def as_rows(self, items: Items) -> Rows:
+        check_length(self, "labels", len(self.labels), items)
+        sizes = list(self.slots.values())
+        sets = self._sets or [(1 << len(sizes)) - 1]
+        places = [sum(sizes[slot] for slot in members(one)) for one in sets]
+        # A set that shares no kind of item with other slots must be filled by those confined to it.
+        are_closed = [all(kind & one in (0, kind) for kind in self._kinds) for one in sets]
+        confined = np.array([[bool(kind) and kind & one == kind for kind in self._kinds] for one in sets])
+        rows, entries = np.nonzero(np.vstack([confined, np.arange(len(self._kinds)) == 0])[:, self._kind_of])
+        lows = [count if is_closed else 0 for count, is_closed in zip(places, are_closed, strict=True)]
+        starts = np.searchsorted(rows, np.arange(len(sets) + 2))
+        return Rows("the counts", starts, entries, np.ones(len(entries), np.int64), [*lows, 0], [*places, 0])
+
+    def helpers(self, most: Integers, first: int, are_determined: bool) -> Helpers | None:
+        """A row for each slot, and one for each kind of item."""
+        if self._sets is not None:
+            return None
+        sizes, n = list(self.slots.values()), len(self._kind_of)
+        pairs = [(kind, slot) for kind, bits in enumerate(self._kinds) for slot in members(bits)]
+        (kinds, slots), own = np.array(pairs).T, first + np.arange(len(pairs))
+        rows = np.concatenate([slots, len(sizes) + kinds, len(sizes) + self._kind_of])
+        entries, amounts = np.concatenate([own, own, np.arange(n)]), np.repeat([1, -1], [2 * len(own), n])
+        order, limits = np.argsort(rows, kind="stable"), sizes + [0] * len(self._kinds)
+        starts = np.searchsorted(rows[order], np.arange(len(limits) + 1))
+
+        def values_for(counts: Integers) -> Integers:
+            placed = self._fill(counts).placed
+            return np.array([placed[kind].get(slot, 0) for kind, slot in pairs], np.int64)
+
+        flows = Rows("the counts", starts, entries[order], amounts[order], limits, limits)
+        return Helpers(np.array(sizes, np.int64)[slots], [flows], values_for)
+
+    def is_kept_beyond_its_rows(self, counts: Integers) -> bool:
+        return self._sets is not None or not self._fill(counts).short
+
+    def shortage(self, most: Integers) -> str | None:
+        if not (short := self._fill(most).short):
+            return None
+        names, bits = [[*self.slots][slot] for slot in short], sum(1 << slot for slot in short)
+        needed = sum(self.slots[name] for name in names)
+        able = sum(copies for kind, copies in zip(self._kinds, self._supply(most), strict=True) if kind & bits)
+        which = f"the slot {names[0]!r} needs" if len(names) == 1 else f"the slots {', '.join(map(repr, names))} need"
+        return f"{which} {needed:,}, but only {able:,} can fill {'it' if len(names) == 1 else 'them'}"
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        texts = [" ".join(line) for line in self.standing_lines(counts, items)]
+        return self.name or "slots", listing(texts, len(texts))
+
+    def standing_lines(self, counts: Integers, items: Items) -> list[tuple[str, str]]:
+        texts: dict[Any, list[str]] = {slot: [] for slot in self.slots}
+        for slot, item, copies in self.places(counts):
+            texts[slot].append(items.short(item) + (f" × {copies:,}" if copies > 1 else ""))
+        return [(f"slot {slot}", listing(inside[:LISTED], len(inside))) for slot, inside in texts.items() if inside]
+
+    def columns(self) -> list[tuple[str | None, Any]]:
+        return [(self.name, self.labels)]
+
+
+def _checked_slots(given: Any, named: dict[Hashable, None]) -> dict[Any, int]:
+    if not hasattr(given, "items") and not is_sequence(given):
+        raise TypeError(f"the slots of Slots must map each to its number of items, as in {{'C': 1}}, not {given!r:.40}")
+    slots = dict((given if hasattr(given, "items") else Counter(given)).items())
+    if not slots:
+        raise ValueError("Slots needs at least one slot")
+    for slot in slots:
+        if slot not in named:
+            hint = "; text is split at '/', so name it in a list" if "/" in str(slot) else ""
+            raise ValueError(f"no item can fill the slot {slot!r}; the items name {abridged(tuple(named))}{hint}")
+    return {slot: whole(count, f"the number for the slot {slot!r}", 0) for slot, count in slots.items()}
