@@ -1,20 +1,20 @@
 """How soon are line-ups, varied line-ups and budgets by department proven, beside HiGHS and CP-SAT?
 
-Our time is a whole call from the table's columns. Theirs leaves out building the model, which is the usual one: a
-variable for each player in each slot, and one for each team in a stack. CP-SAT runs with one worker and with eight, and
-the better counts.
+A line-up's time leaves out building the model, on all sides. Theirs is the usual one: a variable for each player in
+each slot, and one for each team in a stack. CP-SAT runs with one worker and with eight, and the better counts.
 """
 
 import math
 import statistics
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import arguments, table
+from common import arguments, medians, table
 from milp import Answer, Programme, cp_sat, highs
 from remote import Remote
 from scipy import sparse
@@ -93,13 +93,15 @@ def line_ups() -> Iterator[list[object]]:
         players, runs = pd.read_csv(path_of(sport)), []
         task, _ = usual_model(players, SLOTS[sport], stacks)
         for _ in range(5):
-            result, seconds = timed(lambda: bf.solve(line_up(players, SLOTS[sport], stacks)))  # noqa: B023
+            build = partial(line_up, players, SLOTS[sport], stacks)
+            result, (building, seconds) = bf.solve(build()), medians(build, partial(bf.solve, build()), budget=0.05)
             others = peers(task)
             assert result.optimal and all(one.proven and one.value == round(100 * result.value) for one in others)
-            runs.append([seconds, *(one.seconds for one in others)])
-        ours, *theirs = map(statistics.median, zip(*runs, strict=True))
+            runs.append([building, seconds, *(one.seconds for one in others)])
+        building, ours, *theirs = map(statistics.median, zip(*runs, strict=True))
         cells = [f"{1000 * one:,.0f} ms ({one / ours:,.1f}×)" for one in theirs]
-        yield [sport + ", stacks of four and three" * bool(stacks), result.value, f"{1000 * ours:.1f} ms", *cells]
+        times = (f"{1000 * one:.1f} ms" for one in (building, ours))
+        yield [sport + ", stacks of four and three" * bool(stacks), result.value, *times, *cells]
 
 
 def varied() -> Iterator[list[object]]:
@@ -147,7 +149,7 @@ def budgets() -> Iterator[list[object]]:
 
 
 if given.only in (None, "line-ups"):
-    table(["Line-up", "Points", "auto", "HiGHS", "CP-SAT"], line_ups())
+    table(["Line-up", "Points", "Our building", "auto", "HiGHS", "CP-SAT"], line_ups())
 if given.only in (None, "varied"):
     table([f"{given.count} line-ups that differ by three", "The last", "Time", "Ratio"], varied())
 if given.only in (None, "budgets"):

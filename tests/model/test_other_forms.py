@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from bmhs_fast._model.cycles import strong_components
 from bmhs_fast._model.disaggregation import disaggregated
 from bmhs_fast._model.divisibility import is_indivisible
+from bmhs_fast._model.dominance import without_dominated
 from bmhs_fast._model.model import NO_LOW, Model
 from bmhs_fast._model.pieces import BinaryPieces
 
@@ -71,3 +72,19 @@ def test_indivisible_sums_have_no_selection(batch):
             assert not selections(model)
             refuted += 1
     assert refuted > 10
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_a_best_selection_does_without_the_dominated(batch):
+    draw, struck = np.random.default_rng(batch), 0
+    for _ in range(60):
+        groups, upper = draw.integers(0, 2, 7), draw.choice([1, 1, 1, 2], 7)
+        rows = [draw.integers(-2, 6, 7), groups * draw.choice([1, 2]), 1 - groups, draw.choice([0, 1, 1, 1, 1, -1], 7)]
+        high = draw.integers(1, [9, 4, 3, 4])
+        model = model_of(rows, [NO_LOW, draw.choice([0, 1]), 0, draw.choice([NO_LOW, 1])], high, upper)
+        model = model.replace(values=draw.integers(-2, 5, 7))
+        fewer = model.replace(upper=without_dominated(model))
+        whole, part = (max((one.values @ x for x in selections(one)), default=None) for one in (model, fewer))
+        assert whole == part
+        struck += (fewer.upper == 0).sum()
+    assert struck > 10

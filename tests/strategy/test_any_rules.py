@@ -4,13 +4,18 @@ import io
 import json
 import os
 import pickle
+from collections import Counter
+from random import Random
 
 import pytest
 from general import all_selections, check_general, random_problem
 
 import bmhs_fast as bf
+from bmhs_fast._any_constraints import prover
+from bmhs_fast._call import ranking
 from bmhs_fast._strategy import provers, top
 from bmhs_fast.io.writing import instance_text
+from bmhs_fast.rules import _slots
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 5)
 
@@ -26,6 +31,9 @@ def cases(batch):
 def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
     if batch % 2:  # so that harmony search and the reduced tree get their turn
         monkeypatch.setattr(provers, "_QUICK_TRY", 0)
+        monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
+    if batch % 3 == 0:  # slots by helpers
+        monkeypatch.setattr(_slots, "_MOST_SETS", 0)
     for problem, instance, selections, values in cases(batch):
         for method, iterations in (("auto", None), ("exact", None), ("exact", 2), ("bmhs+", 3000)):
             try:
@@ -47,6 +55,8 @@ def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
 def test_the_k_best(batch, monkeypatch):
     if batch % 2:  # splitting alone
         monkeypatch.setattr(top, "_list_near_the_best", lambda *_: None)
+    if batch % 4 < 2:
+        monkeypatch.setattr(_slots, "_MOST_SETS", 0)
     if batch % 3 == 0:  # a core of one item first
         monkeypatch.setattr(top, "_FIRST_CORE", -11)
         monkeypatch.setattr(top, "_CORE_GAIN", 1)
@@ -61,6 +71,34 @@ def test_the_k_best(batch, monkeypatch):
         for result, counts in zip(results, listed, strict=True):
             check_general(result, problem, selections, selections[counts])
             assert result.optimal
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_each_varied_selection_is_the_best_that_the_earlier_ones_allow(batch, monkeypatch):
+    if batch % 2:
+        monkeypatch.setattr(_slots, "_MOST_SETS", 0)
+        monkeypatch.setattr(ranking, "_FIRST_LIST", 1)
+    rng = Random(batch)
+    for problem, instance, selections, _ in cases(batch):
+        differ_by, share = rng.choice([(1, None), (2, None), (None, 0.5), (1, 0.7), (None, {0: 0.2}), (None, 1)])
+        shares = [share.get(item, 1) if isinstance(share, dict) else share or 1 for item in range(instance.n)]
+        allowed, uses, best = dict(selections), Counter(), min if problem["minimize"] else max
+        if not allowed:
+            with pytest.raises(bf.Infeasible):
+                bf.top(instance, 7, differ_by=differ_by, exposure=share)
+            continue
+        results = bf.top(instance, 7, differ_by=differ_by, exposure=share)
+        for result in results:
+            check_general(result, problem, allowed, best(allowed.values()))
+            assert result.optimal
+            del allowed[tuple(result.counts.tolist())]
+            uses.update(result.items.tolist())
+            for counts in list(allowed):
+                items = {item for item, count in enumerate(counts) if count}
+                is_too_near = len(items - set(result.items.tolist())) < (differ_by or 0)
+                if is_too_near or any(uses[item] + 1 > 7 * shares[item] for item in items):
+                    del allowed[counts]
+        assert len(results) == 7 or not allowed
 
 
 def test_pickles_and_json_keep_everything():

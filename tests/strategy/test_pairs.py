@@ -6,6 +6,7 @@ from graphs import BATCHES, graph_runs, random_graph
 from scipy.optimize import linprog
 
 import bmhs_fast as bf
+from bmhs_fast._any_constraints import prover
 from bmhs_fast._bmhs_plus.first_selection import first_selection
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.multipliers import Multipliers
@@ -19,6 +20,7 @@ MANY = bf.generate("many-conflicts", 300, seed=1)
 @pytest.mark.parametrize("batch", BATCHES)
 def test_values_bounds_and_verdicts(batch, monkeypatch):
     monkeypatch.setattr(provers, "_QUICK_TRY", 0)
+    monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
     if batch % 2:
         monkeypatch.setattr(provers, "_MANY_CONFLICTS", 0.01)
     for seed in range(25 * batch, 25 * batch + 25):

@@ -18,6 +18,20 @@ _FAIR_NODES = 500  # a tree is not started unless the work that is left allows a
 _LITTLE = 1 / 8  # of the work so far: a tree that has had less is started afresh after a better selection
 _FILL_IN = 8  # lines that a pivot changes, for each entry of a column
 _ACTIVE_ROWS = 50  # likewise in all, where rows outnumber the variables and most are slack
+_SMALL_TABLEAU, _FIRST_TRY = 10_000, 60_000  # entries, and about the work that all other preparations would take
+
+
+def try_a_bare_tree(run: Run[Model], memory_limit: int) -> None:
+    """On a presolved model, as it is. Most small ones end here."""
+    model, budget = run.problem, run.budget
+    if model.n * model.m > _SMALL_TABLEAU or not run.going:
+        return
+    tree = BranchAndBound(model, np.arange(model.m, dtype=np.intp), memory_limit, run.watch)
+    tree.run(run.goal + model.floor, int(min(_FIRST_TRY, budget.work_left)), budget.steps_left)
+    budget.charge(tree.work, tree.steps)
+    if tree.found:
+        run.offer(tree.counts, tree.value - model.floor)
+    run.tighten(tree.bound - model.floor)
 
 
 class TreeProver:

@@ -19,7 +19,7 @@ cdef class Labels:
     cdef readonly tuple of_items
     cdef readonly dict numbers
     cdef readonly bint has_lists
-    cdef Column groups, items  # each item's number, or -1; with lists, a number and an item for each entry
+    cdef readonly Column groups, items  # each item's number, or -1; with lists, a number and an item for each entry
 
     def __init__(self, data):
         cdef list labels = as_list(data)

@@ -35,9 +35,8 @@ def disaggregated(model: Model) -> tuple[Model, Array]:
     high = upper[others] * (amounts > 0).sum(axis=1) - upper[others]
     variables = np.column_stack([part.variables[others], part.variables[switches]])
     kept = model.only_rows(np.delete(np.arange(model.m), rows[is_split]))
-    return kept.with_rows(np.full(len(others), 2), variables.ravel(), amounts.ravel(), NO_LOW, high), np.delete(
-        staying, rows[is_split]
-    )
+    with_pairs = kept.with_rows(np.full(len(others), 2), variables.ravel(), amounts.ravel(), NO_LOW, high)
+    return with_pairs, np.delete(staying, rows[is_split])
 
 
 def _without_equal_pairs(model: Model) -> Model:

@@ -24,6 +24,7 @@ class Cost(NamedTuple):
 AS_MODEL = Cost(entry=1 / 10)
 AS_PACKING = Cost(5000, entry=1 / 2, row=2000)
 PAIRS = Cost(3000, item=1, entry=1 / 2)
+DOMINANCE = Cost(item=5, entry=1 / 4)
 MERGING = Cost(item=2, entry=1 / 3)
 BOUNDED_MODEL = Cost(10_000, item=1, entry=1 / 2)
 ROUNDED_MODEL = Cost(20_000, item=2, entry=1)

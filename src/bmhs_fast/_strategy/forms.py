@@ -10,6 +10,7 @@ from .._formulation.packing import packing_of
 from .._input.column import column_of
 from .._model.cycles import without_cycles
 from .._model.disaggregation import disaggregated
+from .._model.dominance import without_dominated
 from .._model.merging import merged
 from .._model.model import NO_LOW, Model
 from .._model.problem import Problem
@@ -45,8 +46,8 @@ def as_model(run: Run[Problem]) -> Part[Model]:
 
 def simplified(run: Run[Model]) -> Part[Model] | None:
     """Without what the rows settle by themselves. None if that was everything, or a contradiction."""
-    restriction, work = restricted(run.problem)
-    run.budget.charge(work)
+    restriction, work = restricted(run.problem, None, without_dominated(run.problem))
+    run.budget.charge(work + costs.DOMINANCE.on(run.problem))
     if restriction is None:
         run.tighten(-np.inf)
         return None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._any_constraints.listing import bands
+from .._any_constraints.prover import try_a_bare_tree
 from .._bmhs_plus.search import HarmonySearch
 from .._lp.prices import relax
 from .._model.divisibility import is_indivisible
@@ -80,10 +81,8 @@ class Router:
 
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
-        if self._solve_groups(run) and run.finished:
-            return
-        if self.memory_limit is not None and (nest := nesting(model)) is not None:
-            spend(run, NestedBudgets(run, nest, self.memory_limit), min(SECOND, run.budget.share(_NESTED_SHARE)))
+        if self.memory_limit is not None and model.m > 1:
+            self._try_quick_proofs(run, self.memory_limit)
             if run.finished:
                 return
         if model.m == 1:
@@ -108,6 +107,14 @@ class Router:
         if not run.finished:
             run.budget.out_of_memory = False
             self._follow_policy(forms.without_duplicates(run))
+
+    def _try_quick_proofs(self, run: Run[Model], memory_limit: int) -> None:
+        if self._solve_groups(run):
+            return
+        if (nest := nesting(run.problem)) is not None:
+            spend(run, NestedBudgets(run, nest, memory_limit), min(SECOND, run.budget.share(_NESTED_SHARE)))
+        else:
+            try_a_bare_tree(run, memory_limit)
 
     def _bound_without_rules(self, run: Run[Model]) -> None:
         """That knapsack is often quick to solve, and its best selection may even keep the rules."""

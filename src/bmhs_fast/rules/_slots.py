@@ -8,7 +8,7 @@ of item in each slot.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -56,21 +56,13 @@ class Slots(Rule):
     def __post_init__(self) -> None:
         given = Labels(self.labels)
         keep_column(self, "labels", given.of_items)
-        entries = [
-            tuple(one) if isinstance(one, list) else one if isinstance(one, str) else (one,) for one in self.labels
-        ]
-        named = {
-            one: [*map(str.strip, one.split("/"))] if isinstance(one, str) else one for one in dict.fromkeys(entries)
-        }
-        slots = _checked_slots(
-            self.slots, {slot: None for listed in named.values() for slot in listed if slot is not None}
-        )
+        if given.has_lists:  # each distinct list as one label
+            given = Labels([_SlotList(one) if isinstance(one, list) else one for one in self.labels])
+        named = [_slots_in(label) for label in given.numbers]
+        slots = _checked_slots(self.slots, {slot: None for listed in named for slot in listed})
         bits, kinds = {slot: 1 << at for at, slot in enumerate(slots) if slots[slot]}, {0: 0}
-        number = {
-            one: kinds.setdefault(sum(bits.get(slot, 0) for slot in set(listed)), len(kinds))
-            for one, listed in named.items()
-        }
-        kind_of, sets = np.array([number[one] for one in entries], np.intp), linked_unions([*kinds][1:], _MOST_SETS)
+        numbers = [kinds.setdefault(sum(bits.get(slot, 0) for slot in set(listed)), len(kinds)) for listed in named]
+        kind_of, sets = np.array([*numbers, 0])[given.groups.array], linked_unions([*kinds][1:], _MOST_SETS)
         vars(self).update(slots=slots, _kinds=[*kinds], _kind_of=kind_of, _sets=sets)
 
     def filled_by(self, result: Result) -> dict[Any, list[int]]:
@@ -109,11 +101,14 @@ class Slots(Rule):
         sizes = list(self.slots.values())
         sets = self._sets or [(1 << len(sizes)) - 1]
         places = [sum(sizes[slot] for slot in members(one)) for one in sets]
+        kinds = np.array(self._kinds, np.int64 if len(sizes) < 63 else object)
+        shared = kinds & np.array([*sets, 0], kinds.dtype)[:, None]  # the last row is for those that name no slot
+        confined = (shared == kinds) & (kinds != 0)
+        confined[-1, 0] = True
+        rows, entries = np.divmod(np.flatnonzero(confined[:, self._kind_of]), items.n)
         # A set that shares no kind of item with other slots must be filled by those confined to it.
-        are_closed = [all(kind & one in (0, kind) for kind in self._kinds) for one in sets]
-        confined = np.array([[bool(kind) and kind & one == kind for kind in self._kinds] for one in sets])
-        rows, entries = np.nonzero(np.vstack([confined, np.arange(len(self._kinds)) == 0])[:, self._kind_of])
-        lows = [count if is_closed else 0 for count, is_closed in zip(places, are_closed, strict=True)]
+        are_closed = (confined | (shared == 0)).all(axis=1).tolist()
+        lows = [count if is_closed else 0 for count, is_closed in zip(places, are_closed, strict=False)]
         starts = np.searchsorted(rows, np.arange(len(sets) + 2))
         return Rows("the counts", starts, entries, np.ones(len(entries), np.int64), [*lows, 0], [*places, 0])
 
@@ -160,6 +155,21 @@ class Slots(Rule):
 
     def columns(self) -> list[tuple[str | None, Any]]:
         return [(self.name, self.labels)]
+
+
+class _SlotList(tuple[Hashable, ...]):
+    """Unlike a tuple of the caller's, which is one slot."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is _SlotList and super().__eq__(other)
+
+    __hash__ = tuple.__hash__
+
+
+def _slots_in(label: Hashable) -> Sequence[Hashable]:
+    if isinstance(label, str):
+        return [part.strip() for part in label.split("/")]
+    return label if isinstance(label, _SlotList) else [label]
 
 
 def _checked_slots(given: Any, named: dict[Hashable, None]) -> dict[Any, int]:
