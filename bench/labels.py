@@ -25,6 +25,7 @@ parser = arguments(__doc__)
 parser.add_argument("--pydfs-python", type=Path, help="an interpreter with pydfs-lineup-optimizer")
 parser.add_argument("--only", choices=["line-ups", "varied", "budgets"], help="one of the three tables")
 parser.add_argument("--count", type=int, default=150, help="of varied line-ups")
+parser.add_argument("--peer-count", type=int, default=12, help="of those, for the others, which slow down with each")
 parser.add_argument("--limit", type=float, default=10, help="seconds for the other solvers")
 given = parser.parse_args()
 
@@ -105,26 +106,28 @@ def line_ups() -> Iterator[list[object]]:
 
 
 def varied() -> Iterator[list[object]]:
-    """Ties may be broken differently, after which the values can differ a little."""
     players, slots = pd.read_csv(path_of("basketball")), SLOTS["basketball"]
 
     def ours() -> tuple[list[bf.Result], float]:
         return timed(lambda: bf.top(line_up(players, slots, []), given.count, differ_by=DIFFER_BY))
 
     (task, who), total, (results, first) = usual_model(players, slots, []), 0.0, ours()
-    for result in results:  # with our own earlier line-ups, so that every value must agree
+    for result in results[: given.peer_count]:  # with our own earlier line-ups, so that every value must agree
         answer = highs(task, math.inf)
         assert result.optimal and answer.value == round(100 * result.value)
         cut, total = sparse.csr_array([np.isin(who, result.items).astype(int)]), total + answer.seconds
         limits = {"low": np.append(task.low, 0), "high": np.append(task.high, len(result.items) - DIFFER_BY)}
         task = task._replace(matrix=sparse.vstack([task.matrix, cut], "csr"), **limits)
     seconds = statistics.median([first, ours()[1], ours()[1]])
-    yield ["top", results[-1].value, f"{seconds:.2f} s", ""]
-    yield ["HiGHS, solving again for each", answer.value / 100, f"{total:.0f} s", f"{total / seconds:,.0f}×"]
+    totals = {"HiGHS, solving again for each": total}
     if given.pydfs_python:
-        peer = Remote(PYDFS, "line_ups()", "outcome[-1]", python=given.pydfs_python)
-        total, last = peer.time({"path": str(path_of("basketball")), "count": given.count, "differ_by": DIFFER_BY})
-        yield ["pydfs-lineup-optimizer", last, f"{total:.0f} s", f"{total / seconds:,.0f}×"]
+        peer = Remote(PYDFS, "line_ups()", "outcome[0]", python=given.pydfs_python)
+        variables = {"path": str(path_of("basketball")), "count": given.peer_count, "differ_by": DIFFER_BY}
+        totals["pydfs-lineup-optimizer"], best = peer.time(variables)
+        assert best == results[0].value
+    yield ["top", given.count, f"{seconds:.2f} s", ""]
+    for name, total in totals.items():
+        yield [name, given.peer_count, f"{total:.1f} s", f"{total / given.peer_count / (seconds / given.count):,.0f}×"]
 
 
 def budgets() -> Iterator[list[object]]:
@@ -151,6 +154,6 @@ def budgets() -> Iterator[list[object]]:
 if given.only in (None, "line-ups"):
     table(["Line-up", "Points", "Our building", "auto", "HiGHS", "CP-SAT"], line_ups())
 if given.only in (None, "varied"):
-    table([f"{given.count} line-ups that differ by three", "The last", "Time", "Ratio"], varied())
+    table(["Line-ups that differ by three", "Count", "Time", "Ratio, for each"], varied())
 if given.only in (None, "budgets"):
     table(["Values", "auto", "HiGHS", "CP-SAT"], budgets())

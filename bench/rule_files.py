@@ -14,12 +14,12 @@ import bmhs_fast as bf
 Problem = dict[str, Any]  # the arguments of `solve`
 
 
-def _numbers(text: str) -> Any:
+def numbers_in(text: str) -> Any:
     return np.array(re.findall(r"-?\d+", text), np.int64)
 
 
 def _hifi(text: str) -> Problem:
-    numbers = _numbers(text)
+    numbers = numbers_in(text)
     n, _, capacity = numbers[:3]
     values, weights, pairs = np.split(numbers[3:], [n, 2 * n])
     rules = [bf.Conflicts(pairs.reshape(-1, 2) - 1)]
@@ -27,7 +27,7 @@ def _hifi(text: str) -> Problem:
 
 
 def _bettinelli(text: str) -> Problem:
-    numbers = _numbers(text)
+    numbers = numbers_in(text)
     n, capacity = numbers[:2]
     (_, values, weights), pairs = numbers[2 : 2 + 3 * n].reshape(n, 3).T, numbers[2 + 3 * n :].reshape(-1, 2)
     return {"values": values, "weights": weights, "capacity": capacity, "rules": [bf.Conflicts(pairs)]}
@@ -35,7 +35,7 @@ def _bettinelli(text: str) -> Problem:
 
 def _set_union(text: str) -> Problem:
     """The elements follow the items, with a weight and no value."""
-    head, values, weights, needs = map(_numbers, re.split(r"(?im)^\s*(?:the|relation) .*$", text))
+    head, values, weights, needs = map(numbers_in, re.split(r"(?im)^\s*(?:the|relation) .*$", text))
     items, elements, capacity = head
     pairs = np.argwhere(needs.reshape(items, elements)) + np.array([0, items])
     values, weights = np.pad(values, (0, elements)), np.pad(weights, (items, 0))
@@ -43,7 +43,7 @@ def _set_union(text: str) -> Problem:
 
 
 def _demands(text: str) -> Problem:
-    numbers = _numbers(text)
+    numbers = numbers_in(text)
     n, m, q, _ = numbers[:4]
     values, weights, capacities, amounts, minimums = np.split(numbers[4:], np.cumsum([n, m * n, m, q * n]))
     rules = [bf.Total(row, at_least=least) for row, least in zip(amounts.reshape(q, n), minimums, strict=True)]
@@ -65,10 +65,10 @@ def rule_set(instances: Path, name: str, half: str) -> list[tuple[str, Problem, 
     """Each file's name, its problem and its record."""
     with open(instances / name / "values.csv", newline="") as file:
         rows = [row for number, row in enumerate(csv.DictReader(file)) if number % 4 in HALVES[half]]
-    return [(row["file"], READERS[name](_text(instances / name / row["file"])), int(row["value"])) for row in rows]
+    return [(row["file"], READERS[name](text_of(instances / name / row["file"])), int(row["value"])) for row in rows]
 
 
-def _text(path: Path) -> str:
+def text_of(path: Path) -> str:
     return (gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()).decode()
 
 

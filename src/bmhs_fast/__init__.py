@@ -9,7 +9,7 @@ from .instance import Instance
 from .methods import BMHS, Auto, BMHSPlus, Exact, Method
 from .objective import Objective
 from .result import Improvement, Infeasible, NoSelection, Progress, Result
-from .solver import solve, top
+from .solver import pack, solve, top
 
 if TYPE_CHECKING:
     from ._support.cpu import cpu_path
@@ -55,6 +55,7 @@ __all__ = [
     "cpu_path",
     "generate",
     "load",
+    "pack",
     "read",
     "read_all",
     "run_study",

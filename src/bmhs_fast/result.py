@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import chain, repeat
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -16,7 +18,7 @@ from ._model.placement import contents
 from ._model.placement import placement as as_placement
 from ._support.types import Array, Integers, Number, Selection
 
-FORMAT_VERSION = 3  # each result is written in the earliest version that can hold it
+FORMAT_VERSION = 4  # each result is written in the earliest version that can hold it
 MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
 _MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
 DISPLAY_NAMES = "_names"  # where a solver puts the instance's names for its items and constraints
@@ -66,8 +68,32 @@ class _ListedCopies:
             return None
         if (copies := sum(result.placement[0][2].tolist())) > MOST_LISTED:
             raise ValueError(f"{copies:,} copies are more than the {MOST_LISTED:,} that knapsacks lists; use contents")
-        listed = vars(result)["knapsacks"] = tuple(np.repeat(*one) for one in contents(*result.placement))
+        listed = vars(result)["knapsacks"] = _for_each_bin(result, [np.repeat(*one) for one in contents(*result.placement)])
         return listed
+
+
+class _Repeated(Sequence[Any]):
+    """In place of a tuple that would be too long."""
+
+    def __init__(self, entries: list[Any], repeats: Integers) -> None:
+        self.entries, self.ends = entries, np.cumsum(repeats)
+
+    def __len__(self) -> int:
+        return int(self.ends[-1])
+
+    def __getitem__(self, at: Any) -> Any:
+        if isinstance(place := range(len(self))[at], range):
+            return tuple(self[one] for one in place)
+        return self.entries[np.searchsorted(self.ends, place, "right")]
+
+
+def _for_each_bin(result: Result, entries: list[Any]) -> Any:
+    """From one for each knapsack of the placement. Equal bins share theirs."""
+    if result.repeats is None:
+        return tuple(entries)
+    if result.value > _MOST_REPEATS:
+        return _Repeated(entries, result.repeats)
+    return tuple(chain.from_iterable(map(repeat, entries, result.repeats.tolist())))
 
 
 class Improvement(NamedTuple):
@@ -95,7 +121,8 @@ class Result:
     Attributes
     ----------
     value
-        The selection's value, added up from the caller's data and in the caller's type of number.
+        After `pack`, the number of bins. Else the selection's value, added up from the caller's data and in the
+        caller's type of number.
     weight
         Its weight: one number, or an array if the weights were given as rows.
     x
@@ -108,6 +135,9 @@ class Result:
         With several knapsacks, a dict for each, from the index of an item to its copies there. Otherwise None.
     knapsacks
         The same as an array of indices for each knapsack, in which an index is repeated for copies.
+    patterns
+        The same with equal knapsacks grouped: pairs of how many there are, and their dict. It stays small where
+        `pack` fills millions of bins alike.
     bound
         A value that no feasible selection beats: an upper bound, or a lower one when minimising. With a function,
         it is infinite unless every selection was tried.
@@ -147,6 +177,7 @@ class Result:
     knapsacks: tuple[Array, ...] | None = _ListedCopies()  # type: ignore[assignment]
 
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
+    repeats: ClassVar[Integers | None] = None  # set by `pack`, if a knapsack of `placement` stands for several bins
 
     def __post_init__(self) -> None:
         if self.counts is None:
@@ -165,14 +196,24 @@ class Result:
 
     @property
     def contents(self) -> tuple[dict[int, int], ...] | None:
-        return self.placement and tuple(dict(one.T.tolist()) for one in contents(*self.placement))
+        return self.placement and _for_each_bin(self, [dict(one.T.tolist()) for one in contents(*self.placement)])
+
+    @property
+    def patterns(self) -> tuple[tuple[int, dict[int, int]], ...] | None:
+        if self.placement is None:
+            return None
+        counts: Counter[tuple[tuple[int, int], ...]] = Counter()
+        for at, inside in enumerate(contents(*self.placement)):
+            counts[tuple(map(tuple, inside.T.tolist()))] += 1 if self.repeats is None else int(self.repeats[at])
+        return tuple((count, dict(inside)) for inside, count in counts.most_common())
 
     def to_dict(self) -> dict[str, Any]:
         """All fields and a `format_version`, in types that `json.dumps` accepts.
 
         For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`, and else version 2. Where
         `knapsacks` would repeat indices over ten million times, version 3 has `contents` in its place, with pairs of
-        an item and its copies. JSON has no infinity, so an infinite bound or value of a function is None.
+        an item and its copies; or if bins repeat too, version 4 has `patterns`, each a count and such pairs. JSON has no
+        infinity, so an infinite bound or value of a function is None.
         """
         entries: dict[str, Any] = {"format_version": 1}
         entries |= {field.name: plain(getattr(self, field.name)) for field in fields(self)[:-2]}
@@ -181,6 +222,9 @@ class Result:
         entries |= {key: finite(entries[key]) for key in ("value", "bound")}
         entries["history"] = [[iteration, finite(value)] for iteration, value in entries["history"]]
         entries["counts"] = plain(self.counts)
+        if self.repeats is not None and sum(entries["counts"]) > _MOST_REPEATS:
+            patterns = [[count, list(map(list, inside.items()))] for count, inside in self.patterns or ()]
+            return entries | {"format_version": 4, "patterns": patterns}
         if self.placement and sum((self.placement[0][2] - 1).tolist()) > _MOST_REPEATS:
             return entries | {"format_version": 3, "contents": [one.T.tolist() for one in contents(*self.placement)]}
         return entries | {"format_version": 2, "knapsacks": plain(self.knapsacks)}
@@ -207,13 +251,15 @@ class Result:
 
         listing = partial(listed_items, names, most=_SHOWN)
         inside = [listing(*one) for one in contents(*self.placement)[:_SHOWN]] if self.placement else []
+        places = [f"knapsack {number + 1}" for number in range(_SHOWN)]
+        places = places if self.repeats is None else [f"{count:,} ×" for count in self.repeats[:_SHOWN]]
         headings = constraints or ["weight" if len(loads) == 1 else f"weight {k + 1}" for k in range(len(loads))]
         rows = [
             ("value", f"{self.value} (optimal)" if self.optimal else self.value),
             *([] if self.optimal else [("bound", f"{self.bound} (gap {100 * self.gap:.3g}%)")]),
             *list(zip(headings, loads, strict=True))[:_SHOWN],
             (f"{len(self.items):,} of {len(self.x):,} items", listing(self.items, self.counts[self.items])),
-            *((f"knapsack {number}", text) for number, text in enumerate(inside, 1)),
+            *zip(places, inside, strict=False),
             ("method", f"{self.method}, {self.runtime:.2g} s, stopped: {self.stop_reason.replace('_', ' ')}"),
         ]
         cells = (

@@ -1,4 +1,4 @@
-"""`solve` and `top`, which only wire the parts together."""
+"""`solve`, `top` and `pack`, which only wire the parts together."""
 
 from __future__ import annotations
 
@@ -134,3 +134,48 @@ def top(
     if not isinstance(instance, Instance):
         raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
     return course.find_top(instance, whole(k, "k", 1, MOST_SELECTIONS), differ_by, exposure, settings, progress).results
+
+
+def pack(
+    weights: Any,
+    capacity: Any = None,
+    quantity: Any = None,
+    time_limit: float | None = None,
+    *,
+    names: Iterable[object] | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    callback: Callback | None = None,
+    progress: bool = False,
+) -> Result:
+    """Put every item into a bin, with as few bins as possible. It never takes more than first fit decreasing does.
+
+    Parameters
+    ----------
+    weights
+        The items' weights, one row of them for each of several constraints, or a mapping from names to weights. Or an
+        `Instance`, whose values are ignored.
+    capacity
+        Of a bin: one number, or one for each constraint.
+    quantity
+        The copies of each item, or one number for all.
+    time_limit
+        Seconds. Without one, it does about a second's work, unless it has a proof sooner.
+    names
+        A name for each item, for messages and notebooks.
+    seed, workers, callback, progress
+        As in `solve`.
+
+    Returns
+    -------
+    Result
+        Its `value` is the number of bins, `bound` a lower bound on that, `knapsacks` their contents, and `patterns` the
+        same with equal bins grouped.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, such as an item that is larger than a bin, which is named.
+    """
+    settings = checked_settings("auto", seed, None, time_limit, None, workers)
+    return course.pack(weights, capacity, quantity, names, settings, callback, progress)

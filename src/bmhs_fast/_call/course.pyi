@@ -22,3 +22,14 @@ def find_best(
 def find_top(
     instance: InstanceData, k: int, differ_by: Any, exposure: Any, settings: Settings, progress: bool
 ) -> Selections: ...
+def perform(
+    run: Run[Any],
+    search: Callable[[Any], None],
+    instance: InstanceData,
+    formulation: Any,
+    callback: Callback | None,
+    progress: bool,
+) -> int: ...
+def pack(
+    weights: Any, capacity: Any, quantity: Any, names: Any, settings: Settings, callback: Callback | None, progress: bool
+) -> Result: ...

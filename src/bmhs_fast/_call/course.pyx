@@ -78,7 +78,12 @@ cpdef object find_best(InstanceData instance, Settings settings, initial, callba
 
 
 def find_top(InstanceData instance, k, differ_by, exposure, Settings settings, progress):
-    return late("ranking", settings).ranked(instance, k, differ_by, exposure, settings, progress, perform)
+    return late("ranking", settings).ranked(instance, k, differ_by, exposure, settings, progress)
+
+
+def pack(weights, capacity, quantity, names, Settings settings, callback, progress):
+    module = late("bin_packing", settings)
+    return module.packed(module.items_to_pack(weights, capacity, quantity, names), settings, callback, progress)
 
 
 cpdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:

@@ -8,7 +8,8 @@ import numpy as np
 
 from .._input.data import InstanceData
 from .._input.sequences import as_sequence
-from .._model.placement import from_rows
+from .._model.bins import Patterns
+from .._model.placement import from_rows, placement
 from .._support.types import Array, Integers
 from ..result import Result
 from .checking import breach_in
@@ -37,6 +38,8 @@ def _as_counts(initial: Any, instance: InstanceData) -> Integers:
     if isinstance(initial, Result):
         if knapsacks and initial.placement is not None:
             placed, count = initial.placement
+            if initial.repeats is not None and initial.value == knapsacks:
+                placed, count = placement(*Patterns(placed, initial.repeats).places(), 1), knapsacks
             if (len(initial.x), count) != (instance.n, knapsacks):
                 raise ValueError(f"initial is a Result for {len(initial.x)} items and {count} knapsacks")
             return placed

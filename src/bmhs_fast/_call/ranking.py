@@ -25,6 +25,7 @@ from .._strategy.top import search_top
 from ..methods import Published
 from ..result import Infeasible, Result
 from .checking import checked_result
+from .course import perform
 from .infeasibility import no_selection
 from .variety import Variety
 
@@ -39,13 +40,7 @@ class Selections(NamedTuple):
 
 
 def ranked(
-    instance: InstanceData,
-    k: int,
-    differ_by: Any,
-    exposure: Any,
-    settings: Settings,
-    progress: bool,
-    perform: Callable[..., object],
+    instance: InstanceData, k: int, differ_by: Any, exposure: Any, settings: Settings, progress: bool
 ) -> Selections:
     if instance.objective is not None:
         raise ValueError(

@@ -20,9 +20,8 @@ from .._model.units import FLOAT_MARGIN, Units
 from .._support.types import Array, Integers
 from .copies import most_copies
 from .integer_rows import assembled, first_copies, whole_column, whole_rows
-from .rounding import rounded_knapsacks, rounded_values
-
-_SAFETY = 1e-8  # for counting the copies that fit in float arithmetic, which must never rule one out
+from .knapsacks import fitting_copies, whole_knapsacks
+from .rounding import rounded_values
 
 
 class Encoding(NamedTuple):
@@ -82,7 +81,7 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
     if instance.objective is not None:  # any item might pay
         values, sign = column_of(np.ones(instance.n, np.int64)), 1
     all_rows, knapsacks = [*_capacity_rows(instance), *instance.rule_rows, *further], instance.knapsack_capacities
-    fitting, useful = _fitting_copies(instance) if knapsacks else None, [rule.useful_copies for rule in instance.rules]
+    fitting, useful = fitting_copies(instance, knapsacks) if knapsacks else None, [rule.useful_copies for rule in instance.rules]
     most = most_copies(instance, values, sign, all_rows, fitting, spare + max(useful, default=0))
     split, helpers = first_copies(all_rows, most), list[Helpers]()
     count = instance.n + len(split)
@@ -121,7 +120,7 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
     else:
         model = Model(signed, upper, *assembled(parts, None), margin)
     if knapsacks:
-        weights, capacities = _whole_knapsacks(instance, most)
+        weights, capacities = whole_knapsacks(instance, knapsacks, most)
         model = model.replace(knapsacks=Knapsacks(widened(weights), capacities))
     units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, exact)
     return Encoding(model, units, split, unrounded, instance.n, helpers)
@@ -145,33 +144,3 @@ def _with_second_variables(values: Integers, most: Integers, parts: list[Any], s
     variables = np.column_stack([split, second[split]]).ravel()
     amounts = np.column_stack([-upper[second[split]], np.ones(count, np.int64)]).ravel()
     return model.with_rows(np.full(count, 2), variables, amounts, NO_LOW, 0)
-
-
-def _fitting_copies(instance: InstanceData) -> Column:
-    """At least as many copies of each item as the knapsacks could hold if they held nothing else."""
-    rows = np.array([as_floats(row) for row in instance.rows])
-    capacities = np.array([as_floats(one) for one in instance.knapsack_capacities or ()])
-
-    def within(capacity: Array) -> Array:
-        copies: Array = np.floor(np.where(rows > 0, capacity[:, None] / rows, np.inf).min(axis=0) * (1 + _SAFETY))
-        return copies
-
-    with np.errstate(all="ignore"):
-        if instance.n * len(capacities) > MOST_PLACES:
-            return column_of(
-                np.minimum(within(capacities.sum(axis=0)), within(capacities.max(axis=0)) * len(capacities))
-            )
-        return column_of(sum(map(within, capacities), np.zeros(instance.n)))
-
-
-def _whole_knapsacks(instance: InstanceData, most: Column) -> tuple[Integers, Integers]:
-    """A row of weights for each constraint, and a row of capacities for each knapsack."""
-    limited: list[tuple[Any, ...]] = []
-    for row, limits in zip(instance.rows, zip(*instance.knapsack_capacities or (), strict=True), strict=True):
-        if (whole := whole_column("weights", column_of(row), most, 1, True, False, instance.items)) is None:
-            limited += rounded_knapsacks(np.where(most.array > 0, row, 0), most.array, limits)
-        else:
-            known = {limit: whole[1].limit(limit, 1) for limit in set(limits)}
-            limited.append((whole[0], [known[limit] for limit in limits]))
-    weights, capacities = (np.array(part, np.int64) for part in zip(*limited, strict=True))
-    return weights, np.ascontiguousarray(np.minimum(capacities.T, weights @ most.array))

@@ -68,7 +68,7 @@ def knapsack_starts(placed: Integers, knapsacks: int) -> Array:
 
 def contents(placed: Integers, knapsacks: int) -> list[Integers]:
     """For each knapsack, a row of its items and a row of their copies."""
-    return np.split(placed[1:], knapsack_starts(placed, knapsacks)[1:-1], axis=1)
+    return np.split(placed[1:], knapsack_starts(placed, knapsacks)[1:-1], axis=1) if knapsacks else []
 
 
 def copies_before(placed: Integers) -> Integers:

@@ -35,6 +35,8 @@ cdef class ExpandingCore:
     cdef int allocate(self, Py_ssize_t n, Watch watch) except -1
     cdef int load(self, const int64_t* values, const int64_t* weights, Py_ssize_t n, Watch watch) except -1
     cdef int start(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) except -1
+    cdef void forget(self) noexcept nogil
+    cdef bint begin(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) noexcept nogil
     cdef void search(self, int64_t most_work, int64_t most_steps) noexcept nogil
     cdef void write_selection(self, uint8_t* x) noexcept nogil
     cdef object best_selection(self)

@@ -82,7 +82,28 @@ cdef class ExpandingCore:
         return 0
 
     cdef int start(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) except -1:
-        """Find the break solution of the first `count` entries of `items`, and the first bound."""
+        cdef bint has_memory
+        if count < 10000:  # not worth the cost of releasing the GIL
+            has_memory = self.begin(count, capacity, margin, most_bytes)
+        else:
+            with nogil:
+                has_memory = self.begin(count, capacity, margin, most_bytes)
+        if not has_memory:
+            raise MemoryError("not enough memory to start the dynamic programme")
+        return 0
+
+    cdef void forget(self) noexcept nogil:
+        """All of the last search, so that `begin` can start one on other items."""
+        cdef int side
+        close_frontier(&self.frontier)
+        memset(self.greedy, 0, self.count)
+        for side in range(2):
+            self.sides[side].copies = self.sides[side].useless_count = 0
+        self.flip_count = self.value = self.known = self.steps = self.work = self.side_work = 0
+        self.tests.dual_count = self.out_of_memory = 0
+
+    cdef bint begin(self, Py_ssize_t count, int64_t capacity, int64_t margin, Py_ssize_t most_bytes) noexcept nogil:
+        """Find the break solution of the first `count` of `items`, and the first bound. False without memory."""
         cdef int64_t value = 0, weight = 0, value_grain = 0, weight_grain = 0
         cdef Queue* inside = &self.sides[REMOVE].queue
         cdef Queue* outside = &self.sides[ADD].queue
@@ -92,7 +113,7 @@ cdef class ExpandingCore:
         cdef Py_ssize_t k, split
         self.ceiling, self.value_grain, self.count = INT64_MAX, 1, count
         if self.watch.stop != RUNNING:
-            return 0
+            return True
         for k in range(count):
             value, weight = value + items[k].value, weight + items[k].weight
         for k in range(count):
@@ -102,13 +123,9 @@ cdef class ExpandingCore:
             weight_grain = 1 if weight_grain == 1 else gcd(items[k].weight, weight_grain)
         self.capacity = capacity - capacity % weight_grain
         self.grain = max(margin, value_grain)
-        if count < 10000:  # not worth the cost of releasing the GIL
-            split = split_at_break(items, count, weight, self.capacity, inside, outside, self.watch)
-        else:
-            with nogil:
-                split = split_at_break(items, count, weight, self.capacity, inside, outside, self.watch)
+        split = split_at_break(items, count, weight, self.capacity, inside, outside, self.watch)
         if split < 0:
-            return 0
+            return True
         for k in range(split):
             greedy[items[k].index] = 1
             taken_value, taken_weight = taken_value + items[k].value, taken_weight + items[k].weight
@@ -122,9 +139,7 @@ cdef class ExpandingCore:
         self.raise_goal(self.value)
         if count <= FEW_ITEMS:
             self.improve_by_one_swap()
-        if not open_frontier(&self.frontier, -self.tests.break_slack, self.tests.break_value, most_bytes):
-            raise MemoryError("not enough memory to start the dynamic programme")
-        return 0
+        return open_frontier(&self.frontier, -self.tests.break_slack, self.tests.break_value, most_bytes)
 
     cdef void improve_by_one_swap(self) noexcept nogil:
         """Add the best item that still fits, or take the break item for the least valuable one that makes room."""

@@ -61,6 +61,7 @@ TURN = Cost(1000)
 
 # Several knapsacks.
 FILLING = Cost(3500, item=3)
+PART_OF_THE_BINS = Cost(10_000, item=4)
 
 # Separate budgets. The items of a step are its states.
 BUDGET_PRICES = Cost(4000, item=6)

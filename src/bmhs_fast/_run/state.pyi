@@ -1,6 +1,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from .._model.bins import Bins
 from .._model.model import Model
 from .._model.problem import Problem
 from .._model.units import Units
@@ -10,7 +11,7 @@ from .budget import Budget
 from .watch import Watch
 from .workers import Workers
 
-P = TypeVar("P", bound=Problem | Model)
+P = TypeVar("P", bound=Problem | Model | Bins)
 Finding: TypeAlias = tuple[Array, Number | None, bool, Number]
 NOTHING: int
 
@@ -40,7 +41,7 @@ class Run(Generic[P]):
     budget: Budget
     workers: Workers
     initial: Array | None
-    x: Array
+    x: Any
     value: int
     bound: int
     to_beat: int
@@ -53,7 +54,7 @@ class Run(Generic[P]):
     finished: bool
     def __init__(self, problem: P, units: Units, settings: Settings) -> None: ...
     def restart_on(self, problem: P) -> None: ...
-    def offer(self, x: Array, value: int, finder: str = ..., iteration: int | None = None) -> None: ...
+    def offer(self, x: Any, value: int, finder: str = ..., iteration: int | None = None) -> None: ...
     def tighten(self, bound: float) -> None: ...
     def caller_value(self, logged: int) -> Number: ...
     def standing(self) -> tuple[Number, Number]: ...

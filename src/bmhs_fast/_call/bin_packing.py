@@ -1,0 +1,90 @@
+"""The course of `pack`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .._formulation.knapsacks import as_bins
+from .._input.column import total_of
+from .._input.data import InstanceData
+from .._input.numbers import is_sequence
+from .._input.rows import Rows
+from .._input.sequences import as_sequence
+from .._input.weights import items_in
+from .._input.column import column_of
+from .._model.bins import Bins, Patterns
+from .._model.placement import knapsack_starts
+from .._model.units import Units
+from .._run.state import NOTHING, Run, Settings
+from .._strategy.bins import search
+from ..result import DISPLAY_NAMES, Improvement, Result, relative_gap
+from .course import perform
+from .progress import Callback
+
+
+def items_to_pack(weights: Any, capacity: Any, quantity: Any, names: Any) -> InstanceData:
+    if isinstance(weights, InstanceData):
+        if beyond := weights.extras.keys() & {"rules", "knapsacks"}:
+            raise ValueError(f"pack takes items and one capacity, but this problem has {' and '.join(sorted(beyond))}")
+        given = {"capacity": capacity, "quantity": quantity, "names": names}
+        instance = InstanceData(**weights.arguments | {key: one for key, one in given.items() if one is not None})
+    elif capacity is None:
+        raise TypeError("pack needs the capacity of a bin")
+    else:
+        if isinstance(weights, Mapping):
+            weights, names = list(weights.values()), list(weights) if names is None else names
+        if (n := items_in(weights, capacity)) is None:
+            n = items_in(weights := as_sequence(weights, "weights"), capacity) or 0
+        if is_sequence(capacity) and not n and not len(weights):
+            weights = [[]] * len(capacity)
+        instance = InstanceData(np.zeros(n, np.int64), weights, capacity, names, quantity)
+    if not instance.m:
+        raise ValueError("pack needs weights")
+    return instance
+
+
+def packed(instance: InstanceData, settings: Settings, callback: Callback | None, progress: bool) -> Result:
+    bins, sizes = as_bins(instance)
+    run = Run(bins, Units(-bins.most, Fraction(-1), int, True), settings)
+    perform(run, search, instance, None, callback, progress)
+    if run.value == NOTHING:  # Ctrl-C came before first fit had ended
+        raise KeyboardInterrupt
+    packing = Patterns(*sizes.spread(np.ascontiguousarray(run.x.placed), run.x.repeats))
+    return _checked_result(run, instance, packing)
+
+
+def _checked_result(run: Run[Bins], instance: InstanceData, packing: Patterns) -> Result:
+    counts, (_, items, copies), count = packing.totals(instance.n), packing.placed, len(packing.repeats)
+    is_whole = (counts == (1 if instance.copies is None else instance.copies.array)).all()
+    starts, entries = knapsack_starts(packing.placed, count), np.arange(len(items))
+    for weights, capacity in zip(instance.rows, instance.capacities, strict=True):
+        is_whole &= Rows("weights", starts, entries, weights[items], (), [capacity]).are_kept_by(column_of(copies))
+    if not is_whole or packing.bins != run.caller_value(run.value):
+        raise RuntimeError("a packing breaks a capacity or misses an item; this is a bug in bmhs-fast")
+    bound = packing.bins if run.proven else run.caller_value(run.bound)
+    is_stopped = run.watch.reason not in (None, "time_limit")
+    result = Result(
+        value=packing.bins,
+        weight=instance.per_constraint(tuple(total_of(weights, counts) for weights in instance.rows)),
+        x=counts > 0,
+        items=np.flatnonzero(counts),
+        bound=bound,
+        gap=relative_gap(packing.bins, bound),
+        optimal=run.proven,
+        method=run.finder,
+        seed=run.settings.seed,
+        iterations=run.watch.iterations,
+        runtime=run.settings.elapsed,
+        stop_reason="optimal" if run.proven and not is_stopped else run.watch.reason or run.budget.reason,
+        history=tuple(Improvement(at, run.caller_value(value)) for at, value in run.watch.history),
+        counts=counts,
+    )
+    del vars(result)["knapsacks"]  # they are made when they are asked for
+    vars(result).update({"placement": (packing.placed, count), DISPLAY_NAMES: (instance.names, instance.constraint_names)})
+    if packing.bins > count:
+        vars(result)["repeats"] = packing.repeats
+    return result

@@ -1,0 +1,7 @@
+from .._support.types import Array, Integers
+
+class Sizes:
+    first: Array
+    counts: Integers
+    def __init__(self, rows: Integers, counts: Integers) -> None: ...
+    def spread(self, placed: Integers, repeats: Integers) -> tuple[Integers, Integers]: ...

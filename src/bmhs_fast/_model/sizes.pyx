@@ -1,0 +1,69 @@
+"""Items that are alike as copies of one size, and packings of sizes as packings of items."""
+
+import numpy as np
+
+cimport cython
+from libc.stdint cimport int64_t
+from libc.stdlib cimport qsort
+
+
+cdef int by_item(const void* one, const void* other) noexcept nogil:
+    return ((<const int64_t*>one)[1] > (<const int64_t*>other)[1]) * 2 - 1
+
+
+@cython.final
+cdef class Sizes:
+    """`rows` have an entry for each item. Sizes fall in the first row, and have its `first` item and its `counts`."""
+
+    cdef readonly object first, counts
+    cdef object order, starts, copies
+
+    def __init__(self, rows, counts):
+        items = np.flatnonzero(counts)
+        rows, n = rows if len(items) == len(counts) else rows[:, items], len(items)
+        if len(rows) == 1 and n and 0 <= rows.min() and int(rows.max()) < 2**62 >> n.bit_length():
+            keys = (-rows[0] << n.bit_length()) + np.arange(n)  # sorting numbers is several times quicker than argsort
+            keys.sort()
+            order, rows = keys & ((1 << n.bit_length()) - 1), keys[None] >> n.bit_length()
+        else:
+            order = np.lexsort(-rows[::-1])
+            rows = rows[:, order]
+        self.order = items[order]
+        self.starts = np.flatnonzero(np.append(n > 0, (rows[:, 1:] != rows[:, :max(0, n - 1)]).any(axis=0)))
+        self.copies, self.first = counts[self.order], self.order[self.starts]
+        self.counts = np.add.reduceat(self.copies, self.starts)
+
+    def spread(self, const int64_t[:, ::1] placed, const int64_t[::1] repeats):
+        """A placement of items and its repeats, for those of sizes. Each size hands out its items in order, so a
+        pattern is split wherever one of them runs out. Empty knapsacks are left out."""
+        cdef const Py_ssize_t[::1] order = self.order
+        cdef Py_ssize_t[::1] next_of = self.starts.copy()
+        cdef int64_t[::1] left = self.copies.copy()
+        cdef int64_t[:, ::1] entries = np.empty((len(self.order) + placed.shape[1] + 16, 4), np.int64)
+        cdef Py_ssize_t first = 0, last, k, at, size = 0, begun, count = 0
+        cdef int64_t to_go, run, wanted, copies
+        while first < placed.shape[1]:
+            last, to_go = first, repeats[placed[0, first]]
+            while last < placed.shape[1] and placed[0, last] == placed[0, first]:
+                last += 1
+            while to_go:
+                run, begun = to_go, size
+                for k in range(first, last if to_go > 1 else first):
+                    run = max(1, min(run, left[next_of[placed[1, k]]] // placed[2, k]))
+                for k in range(first, last):
+                    wanted = placed[2, k]
+                    while wanted:
+                        if size == entries.shape[0]:
+                            entries = np.concatenate([entries, np.empty_like(entries)])
+                        at = next_of[placed[1, k]]
+                        copies = min(wanted, left[at])
+                        entries[size, 0], entries[size, 1] = count, order[at]
+                        entries[size, 2], entries[size, 3] = copies, run
+                        size, wanted, left[at] = size + 1, wanted - copies, left[at] - run * copies
+                        next_of[placed[1, k]] += left[at] == 0
+                qsort(&entries[begun, 0], size - begun, 32, by_item)
+                to_go, count = to_go - run, count + 1
+            first = last
+        found, each = np.asarray(entries)[:size].T, np.ones(count, np.int64)
+        each[found[0]] = found[3]
+        return np.ascontiguousarray(found[:3]), each

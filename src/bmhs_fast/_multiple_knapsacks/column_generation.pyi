@@ -1,0 +1,21 @@
+from .._run.watch import Watch
+from .._support.types import Array, Integers
+
+class ColumnGeneration:
+    bound: float
+    done: bool
+    def __init__(
+        self,
+        values: Array,
+        columns: Integers,
+        counts: Integers,
+        capacities: Integers,
+        numbers: Integers | None,
+        first_duals: Array,
+        watch: Watch,
+    ) -> None: ...
+    @property
+    def work(self) -> int: ...
+    def add_bins(self, placed: Integers) -> None: ...
+    def run(self, enough: float, work: int) -> None: ...
+    def mixture(self) -> list[tuple[float, int, Array, Integers]]: ...

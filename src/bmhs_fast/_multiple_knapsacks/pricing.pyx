@@ -1,0 +1,182 @@
+"""One knapsack, once the items have prices. Assignment, several knapsacks and bins all get their bounds from this.
+
+With a price for being placed, an item's profit in a knapsack is its value less that price, and the knapsacks no longer
+depend on each other. Their best profits and all prices add up to a bound, whatever the prices are.
+"""
+
+cimport cython
+from libc.stdint cimport INT64_MAX
+from libc.stdlib cimport calloc, free, qsort
+from libc.string cimport memcpy, memset
+
+from bmhs_fast._lp.ratio_order cimport Item
+from bmhs_fast._one_constraint.programme cimport FIRST_WORK, Programme
+from bmhs_fast._run.watch cimport RUNNING
+
+cdef double UNITS = 2.0**46  # in the sum of all profits: fine, and yet with room for the programme's padded knapsacks
+cdef double ROUNDING = 1e-15  # of a sum, for each of its terms
+cdef enum:
+    MOST_BYTES = 1 << 26
+    MOST_DEPTH = 2000  # offers in the tree, which recurses
+
+
+cdef int by_ratio(const void* one, const void* other) noexcept nogil:
+    cdef const Offer* a = <const Offer*>one
+    cdef const Offer* b = <const Offer*>other
+    cdef double left = a.profit / a.size, right = b.profit / b.size
+    if left != right:
+        return -1 if left > right else 1
+    return (a.index > b.index) - (a.index < b.index) or (a.copies < b.copies) - (a.copies > b.copies)
+
+
+@cython.final
+cdef class Pricer:
+    """For up to `most` offers under m constraints. After `solve`, `taken` is a selection worth `value`. With one
+    constraint, `relaxed` is the linear relaxation's bound, and `ratio` its price on weight."""
+
+    def __init__(self, Py_ssize_t most, Py_ssize_t m, Watch watch):
+        self.core, self.m, self.watch = ExpandingCore.__new__(ExpandingCore), m, watch
+        self.core.allocate(most, watch)
+        self.offers, self.taken = <Offer*>calloc(most + 1, sizeof(Offer)), <uint8_t*>calloc(2 * most + 2, 1)
+        self.room, self.scales = <int64_t*>calloc(m + 1, 8), <double*>calloc(m + 1, 8)
+        if not (self.offers and self.taken and self.room and self.scales):
+            raise MemoryError(f"not enough memory for {most} items")
+        self.trial = self.taken + most + 1
+
+    def __dealloc__(self):
+        free(self.offers)
+        free(self.taken)
+        free(self.room)
+        free(self.scales)
+
+    cdef void begin(self, const int64_t* room) noexcept nogil:
+        memcpy(self.room, room, 8 * self.m)
+        self.count = 0
+
+    cdef void offer(self, Py_ssize_t index, double profit, const int64_t* weights, int64_t copies) noexcept nogil:
+        """So many copies, all or none, each with this profit. They are passed over if they cannot be of use."""
+        self.offers[self.count] = Offer(profit * copies, 0, weights, copies, index)
+        self.count += profit > 0 and self.fits(&self.offers[self.count])
+
+    cdef inline bint fits(self, const Offer* offer) noexcept nogil:
+        cdef Py_ssize_t row
+        for row in range(self.m):
+            if offer.copies * offer.weights[row] > self.room[row]:
+                return False
+        return True
+
+    cdef double solve(self, double tolerance, int64_t work) noexcept nogil:
+        """A true bound on the profit. It is within the tolerance of `value`, unless about `work` is not enough."""
+        self.tolerance, self.work = tolerance, self.work + 8 + self.count
+        cdef double bound = self.by_programme(work) if self.m == 1 else self.by_tree(work)
+        return bound * (1 + ROUNDING * (self.count + 4))
+
+    cdef double by_programme(self, int64_t work) noexcept nogil:
+        """Profits are rounded up to whole units."""
+        cdef Py_ssize_t k, count = 0
+        cdef int64_t weight, total_weight = 0, margin, bound
+        cdef double total = 0, free_profit = 0, scale
+        for k in range(self.count):
+            total += self.offers[k].profit
+            total_weight += self.offers[k].copies * self.offers[k].weights[0]
+        memset(self.taken, True, self.count)
+        self.value, self.relaxed, self.ratio = total, total, 0
+        if total_weight <= self.room[0]:
+            return total
+        self.core.forget()
+        scale = UNITS / total
+        for k in range(self.count):
+            if weight := self.offers[k].copies * self.offers[k].weights[0]:
+                self.core.items[count] = Item(1 + <int64_t>(scale * self.offers[k].profit), weight, count)
+                count += 1
+            else:
+                free_profit += self.offers[k].profit
+        margin = 1 + <int64_t>min(UNITS, scale * self.tolerance)
+        if not self.core.begin(count, self.room[0], margin, MOST_BYTES) or self.watch.stop != RUNNING:
+            memset(self.taken, False, self.count)
+            self.value = 0
+            return total
+        self.ratio = self.core.tests.break_item.value / scale / self.core.tests.break_item.weight
+        self.relaxed = free_profit + self.core.tests.break_value / scale
+        self.relaxed += self.ratio * (self.core.tests.break_slack + self.room[0] - self.core.capacity)
+        self.core.search(min(work, 4 * FIRST_WORK), INT64_MAX)
+        if not self.core.finished() and self.core.work < work:
+            self.help_the_core(margin, work)
+        self.work += self.core.work + self.core.side_work
+        self.core.write_selection(self.trial)
+        self.value, count = 0, 0
+        for k in range(self.count):
+            if self.offers[k].weights[0]:
+                self.taken[k], count = self.trial[count], count + 1
+            self.value += self.taken[k] * self.offers[k].profit
+        bound = max(self.core.best_bound(), self.core.known + margin - 1)
+        return free_profit + bound / scale
+
+    cdef void help_the_core(self, int64_t margin, int64_t work) noexcept with gil:
+        """Prices tend to follow the weights, which is where the core needs its helpers."""
+        cdef Programme programme
+        try:
+            programme = Programme.__new__(Programme)
+            programme.begin(self.core, margin, FIRST_WORK)
+            with nogil:
+                programme.search(work, INT64_MAX)
+        except BaseException as error:
+            self.watch.fail(error)
+
+    cdef double by_tree(self, int64_t work) noexcept nogil:
+        """Depth first, bounded by one surrogate constraint, in which a row counts by how far it is overbooked."""
+        cdef Py_ssize_t k, row
+        cdef double room = 0, demand, total = 0
+        for row in range(self.m):
+            demand = 0
+            for k in range(self.count):
+                demand += <double>self.offers[k].copies * self.offers[k].weights[row]
+            self.scales[row] = (1e-9 + max(0, demand / (self.room[row] + 1.0) - 1)) / (self.room[row] + 1.0)
+            room += self.scales[row] * self.room[row]
+        for k in range(self.count):
+            self.offers[k].size, total = 1e-300, total + self.offers[k].profit
+            for row in range(self.m):
+                self.offers[k].size += self.scales[row] * self.offers[k].copies * self.offers[k].weights[row]
+        qsort(self.offers, self.count, sizeof(Offer), by_ratio)
+        memset(self.taken, False, self.count)
+        memset(self.trial, False, self.count)
+        room, self.value, self.until = room * (1 + 1e-9), 0, self.work + work
+        self.work += self.count * (4 + self.m)
+        if self.count <= MOST_DEPTH:
+            self.branch(0, 0, room)
+            if self.work < self.until:
+                return self.value + self.tolerance + ROUNDING * total * self.count
+        return self.linear_bound(0, room)
+
+    cdef double linear_bound(self, Py_ssize_t first, double room) noexcept nogil:
+        cdef double bound = 0
+        cdef Py_ssize_t k
+        for k in range(first, self.count):
+            if self.fits(&self.offers[k]):
+                if self.offers[k].size > room:
+                    self.work += (k - first) // 6
+                    return bound + self.offers[k].profit * room / self.offers[k].size
+                bound, room = bound + self.offers[k].profit, room - self.offers[k].size
+        self.work += (self.count - first) // 6
+        return bound
+
+    cdef void branch(self, Py_ssize_t first, double value, double room) noexcept nogil:
+        cdef Py_ssize_t k, row
+        cdef const Offer* offer
+        if value > self.value:
+            self.value = value
+            memcpy(self.taken, self.trial, self.count)
+        self.work += 1 + (self.count - first) // 8
+        for k in range(first, self.count):
+            offer = &self.offers[k]
+            if not self.fits(offer):
+                continue
+            if self.work >= self.until or value + self.linear_bound(k, room) <= self.value + self.tolerance:
+                return
+            for row in range(self.m):
+                self.room[row] -= offer.copies * offer.weights[row]
+            self.trial[k] = True
+            self.branch(k + 1, value + offer.profit, room - offer.size)
+            self.trial[k] = False
+            for row in range(self.m):
+                self.room[row] += offer.copies * offer.weights[row]
