@@ -68,7 +68,9 @@ class _ListedCopies:
             return None
         if (copies := sum(result.placement[0][2].tolist())) > MOST_LISTED:
             raise ValueError(f"{copies:,} copies are more than the {MOST_LISTED:,} that knapsacks lists; use contents")
-        listed = vars(result)["knapsacks"] = _for_each_bin(result, [np.repeat(*one) for one in contents(*result.placement)])
+        listed = vars(result)["knapsacks"] = _for_each_bin(
+            result, [np.repeat(*one) for one in contents(*result.placement)]
+        )
         return listed
 
 

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._formulation.knapsacks import as_bins
-from .._input.column import total_of
+from .._input.column import column_of, total_of
 from .._input.data import InstanceData
 from .._input.numbers import is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_sequence
 from .._input.weights import items_in
-from .._input.column import column_of
 from .._model.bins import Bins, Patterns
 from .._model.placement import knapsack_starts
 from .._model.units import Units
@@ -84,7 +83,9 @@ def _checked_result(run: Run[Bins], instance: InstanceData, packing: Patterns) -
         counts=counts,
     )
     del vars(result)["knapsacks"]  # they are made when they are asked for
-    vars(result).update({"placement": (packing.placed, count), DISPLAY_NAMES: (instance.names, instance.constraint_names)})
+    vars(result).update(
+        {"placement": (packing.placed, count), DISPLAY_NAMES: (instance.names, instance.constraint_names)}
+    )
     if packing.bins > count:
         vars(result)["repeats"] = packing.repeats
     return result

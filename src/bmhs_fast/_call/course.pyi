@@ -31,5 +31,11 @@ def perform(
     progress: bool,
 ) -> int: ...
 def pack(
-    weights: Any, capacity: Any, quantity: Any, names: Any, settings: Settings, callback: Callback | None, progress: bool
+    weights: Any,
+    capacity: Any,
+    quantity: Any,
+    names: Any,
+    settings: Settings,
+    callback: Callback | None,
+    progress: bool,
 ) -> Result: ...

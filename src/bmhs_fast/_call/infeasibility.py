@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._formulation.encoding import encode
+from .._formulation.encoding import encode, possible_copies
 from .._input.data import InstanceData
 from .._run.costs import Cost
 from .._run.state import NOTHING, Run, Settings
@@ -29,11 +29,11 @@ def no_selection(run: Run[Any], instance: InstanceData) -> NoSelection:
     limit = "the knapsacks" if instance.knapsack_capacities else "the capacity"
     parts = [*map(repr, rules), limit] if with_capacity else list(map(repr, rules))
     listing = parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]} together"
-    most = np.ones(instance.n, np.int64) if instance.copies is None else instance.copies.array.copy()
+    most = possible_copies(instance).array.copy()
     for rule in rules:
         if isinstance(rule, Exclude):
             most[instance.items.indices(rule.items, "Exclude")] = 0
-    shortages = filter(None, (rule.shortage(most) for rule in rules))
+    shortages = filter(None, (rule.shortage(most, instance.items) for rule in rules))
     return Infeasible(": ".join([f"no selection can keep {listing}", *shortages]), rules)
 
 

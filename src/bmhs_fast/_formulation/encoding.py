@@ -13,7 +13,6 @@ from .._input.column import Column, column_of
 from .._input.data import InstanceData
 from .._input.helpers import Helpers
 from .._input.rows import Rows, dense_row
-from .._input.sequences import as_floats
 from .._model.model import NO_HIGH, NO_LOW, Model
 from .._model.placement import MOST_PLACES, Knapsacks, copies_before, from_rows, placement, totals
 from .._model.units import FLOAT_MARGIN, Units
@@ -77,12 +76,9 @@ class Encoding(NamedTuple):
 
 def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ()) -> Encoding:
     """With `further` rows besides its own. `spare` is for a run that lists selections; see `most_copies`."""
-    values, sign, items = instance.value_column, -1 if instance.minimize else 1, instance.items
-    if instance.objective is not None:  # any item might pay
-        values, sign = column_of(np.ones(instance.n, np.int64)), 1
-    all_rows, knapsacks = [*_capacity_rows(instance), *instance.rule_rows, *further], instance.knapsack_capacities
-    fitting, useful = fitting_copies(instance, knapsacks) if knapsacks else None, [rule.useful_copies for rule in instance.rules]
-    most = most_copies(instance, values, sign, all_rows, fitting, spare + max(useful, default=0))
+    (values, sign), items, knapsacks = _values_and_sign(instance), instance.items, instance.knapsack_capacities
+    all_rows = [*_capacity_rows(instance), *instance.rule_rows, *further]
+    most = possible_copies(instance, all_rows, spare)
     split, helpers = first_copies(all_rows, most), list[Helpers]()
     count = instance.n + len(split)
     for rule in instance.rules:
@@ -124,6 +120,21 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
         model = model.replace(knapsacks=Knapsacks(widened(weights), capacities))
     units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, exact)
     return Encoding(model, units, split, unrounded, instance.n, helpers)
+
+
+def possible_copies(instance: InstanceData, all_rows: list[Rows] | None = None, spare: int = 0) -> Column:
+    """Of each item, as far as each of the rows shows by itself. They are the instance's own, unless given."""
+    if all_rows is None:
+        all_rows = [*_capacity_rows(instance), *instance.rule_rows]
+    fitting = fitting_copies(instance, instance.knapsack_capacities) if instance.knapsack_capacities else None
+    useful = max([rule.useful_copies for rule in instance.rules], default=0)
+    return most_copies(instance, *_values_and_sign(instance), all_rows, fitting, spare + useful)
+
+
+def _values_and_sign(instance: InstanceData) -> tuple[Column, int]:
+    if instance.objective is not None:  # any item might pay
+        return column_of(np.ones(instance.n, np.int64)), 1
+    return instance.value_column, -1 if instance.minimize else 1
 
 
 def _capacity_rows(instance: InstanceData) -> list[Rows]:

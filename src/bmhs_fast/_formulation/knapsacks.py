@@ -58,7 +58,9 @@ def as_bins(instance: InstanceData) -> tuple[Bins, Sizes]:
     counts = np.ones(instance.n, np.int64) if instance.copies is None else instance.copies.array
     if counts.sum(dtype=float) >= _MOST_COPIES:
         problem = "is unlimited" if counts.max() == UNLIMITED else "makes over 2**62 copies in all"
-        raise ValueError(f"the quantity of {instance.items.called(int(np.argmax(counts)))} {problem}, but all must be packed")
+        raise ValueError(
+            f"the quantity of {instance.items.called(int(np.argmax(counts)))} {problem}, but all must be packed"
+        )
     fitting = fitting_copies(instance, [instance.capacities]).array
     most = np.where(fitting < counts, np.minimum(fitting, _MOST_COPIES).astype(np.int64), counts)
     weights, (capacity,) = whole_knapsacks(instance, [instance.capacities], column_of(most))
@@ -66,7 +68,9 @@ def as_bins(instance: InstanceData) -> tuple[Bins, Sizes]:
         pairs = zip((row[item] for row in instance.rows), instance.capacities, strict=True)
         row, (weight, limit) = next((row, pair) for row, pair in enumerate(pairs) if pair[0] > pair[1])
         what = instance.constraint_names[row] if instance.constraint_names else "weight" + f"[{row}]" * (instance.m > 1)
-        raise ValueError(f"{instance.items.called(item)} is larger than a bin: its {what} is {weight}, and a bin holds {limit}")
+        raise ValueError(
+            f"{instance.items.called(item)} is larger than a bin: its {what} is {weight}, and a bin holds {limit}"
+        )
     if len(weights) > 1:  # the fullest first
         rows = np.argsort(-(weights / (1.0 + capacity[:, None]) * counts).sum(axis=1), kind="stable")
         weights, capacity = weights[rows], capacity[rows]

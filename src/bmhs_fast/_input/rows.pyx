@@ -86,6 +86,8 @@ cdef class Rows:
                 if (total != rough_low or low <= <int64_t>total) and (total != rough_high or <int64_t>total <= high):
                     continue
             if self.amounts.kind == FLOAT:
+                if count < 10**6 and size < 1e300 and rough_low - 5e-10 * size <= total <= rough_high + 5e-10 * size:
+                    continue
                 if low <= self.amounts.total(places.whole, copies.whole, count, False) <= high:
                     continue
             if not is_within(self.amounts, places.array[:count], copies.array[:count], low, high):

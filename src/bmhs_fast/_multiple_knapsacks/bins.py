@@ -112,7 +112,7 @@ class OneBinFewer:
         if packing.bins <= _MOST_BINS and self.run.problem.most <= MOST_COPIES:
             return repeats
         lengths, fill = np.bincount(patterns, copies), np.bincount(patterns, copies * _shares(self.run.problem)[sizes])
-        order = np.random.RandomState(self.random.getrandbits(32)).permutation(len(repeats))  # noqa: NPY002
+        order = np.random.RandomState(self.random.getrandbits(32)).permutation(len(repeats))
         emptiest = np.argsort(fill, kind="stable")[: self.random.randint(1, _MOST_BINS // 2)]
         order = np.concatenate([emptiest, order[~np.isin(order, emptiest)]])
         each = np.minimum(repeats, max(1, _MOST_BINS // len(repeats)))[order]
@@ -136,7 +136,9 @@ class GilmoreGomory:
         self.run, bins = run, run.problem
         shares = bins.columns / np.maximum(1, bins.capacity)
         duals = 1 - shares[:, np.argmax((shares * bins.counts[:, None]).sum(axis=0))]
-        self.lp = ColumnGeneration(np.ones(bins.n), bins.columns, bins.counts, bins.capacity[None], None, duals, run.watch)
+        self.lp = ColumnGeneration(
+            np.ones(bins.n), bins.columns, bins.counts, bins.capacity[None], None, duals, run.watch
+        )
         self.lp.add_bins(run.x.placed)
         self.work = 0
 

@@ -94,8 +94,16 @@ cdef class ColumnGeneration:
                 elif self.is_settled():
                     self.done = True
                 else:
-                    self.done = not (self.generate(SMOOTHING, QUICK_PRICING) or self.generate(0, QUICK_PRICING))
-                    self.done = self.done and not self.generate(0, FULL_PRICING)
+                    self.done = not self.find_a_pattern()
+
+    cdef bint find_a_pattern(self) noexcept nogil:
+        """With ever more work, and at last with the mixture's own prices."""
+        cdef int64_t work = QUICK_PRICING
+        while work <= FULL_PRICING and not self.watch.halted():
+            if self.generate(SMOOTHING, work) or self.generate(0, work):
+                return True
+            work *= 10
+        return False
 
     cdef bint is_settled(self) noexcept nogil:
         """Whether the mixture and the bound round to the same whole number."""
@@ -227,6 +235,7 @@ cdef class ColumnGeneration:
 
     def mixture(self):
         """For each pattern in it: how many times, its type, and its items with their copies."""
+        cdef Py_ssize_t row, pattern
         found = []
         for row in range(self.rows):
             if (pattern := self.basic[row]) >= 0 and self.levels[row] > 1e-5:

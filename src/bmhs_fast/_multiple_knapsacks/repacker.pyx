@@ -167,7 +167,7 @@ cdef class Repacker:
                     gain = moved * (moved + lead)
                     if gain > best and self.fits(one, &mine[i], &theirs[j]) and self.fits(other, &theirs[j], &mine[i]):
                         best, out, into = gain, mine[i], theirs[j]
-        self.effort += 10 + self.bundle_counts[one] * (2 + count * (1 if self.m == 1 else 4))
+        self.effort += 10 + self.bundle_counts[one] * (2 + count * min(2, self.m))
         if best > 1e-13:
             self.exchange(one, &out, other, &into)
         return best > 1e-13

@@ -31,7 +31,9 @@ class Repacking:
         while len(attempts) < (1 if self.work < _ALONE else _ATTEMPTS):
             seed, places = self.seeds.getrandbits(64), self.places.astype(np.int64)
             attempts.append(Repacker(self.columns, self.capacities, places, seed, run.watch))
-        run.workers.each(lambda one, is_main: one.run(work // len(attempts) + 1, is_main), attempts, alone=len(attempts) == 1)
+        run.workers.each(
+            lambda one, is_main: one.run(work // len(attempts) + 1, is_main), attempts, alone=len(attempts) == 1
+        )
         before, self.work = self.work, sum(one.work for one in attempts)
         run.budget.charge(self.work - before)
         if (found := next((one for one in attempts if one.done), None)) is not None:

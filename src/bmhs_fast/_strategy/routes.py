@@ -17,6 +17,7 @@ from .._model.model import NO_LOW, Model
 from .._model.placement import from_rows, placement, to_rows
 from .._model.problem import Problem
 from .._model.restriction import restricted
+from .._multiple_knapsacks.assignment import assignment_in
 from .._multiple_knapsacks.forms import as_one, can_expand, expanded, usable_capacities
 from .._multiple_knapsacks.next_best import NextBestSearch
 from .._multiple_knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
@@ -28,7 +29,7 @@ from .._run.budget import SECOND
 from .._run.state import NOTHING, Part, Run
 from .._support.types import Integers
 from ..methods import Auto, BMHSPlus, Exact, Method
-from . import auto, exact, forms
+from . import assignment, auto, exact, forms
 from .turns import spend
 
 _SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under only one of them
@@ -82,7 +83,12 @@ class Router:
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
         if self.memory_limit is not None and model.m > 1:
-            self._try_quick_proofs(run, self.memory_limit)
+            if (task := assignment_in(model)) is not None:
+                assignment.search(run, task)
+                if run.value != NOTHING:
+                    return
+            else:
+                self._try_quick_proofs(run, self.memory_limit)
             if run.finished:
                 return
         if model.m == 1:

@@ -81,7 +81,7 @@ class Rule:
         """Of one item, which may help to keep it although its rows do not show that."""
         return 0
 
-    def shortage(self, most: Integers) -> str | None:
+    def shortage(self, most: Integers, items: Items) -> str | None:
         """Why so many copies of each item are too few for it, if it can tell."""
         return None
 

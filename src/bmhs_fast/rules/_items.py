@@ -156,6 +156,14 @@ class Include(_Listed):
 
     _taken: ClassVar[bool] = True
 
+    def shortage(self, most: Integers, items: Items) -> str | None:
+        listed = items.indices(self.items, "Include")
+        left_out = listed[most[listed] == 0]
+        return (
+            listing([f"{items.called(item)} cannot be taken" for item in left_out[:LISTED].tolist()], len(left_out))
+            or None
+        )
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Exclude(_Listed):

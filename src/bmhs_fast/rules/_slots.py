@@ -134,7 +134,7 @@ class Slots(Rule):
     def is_kept_beyond_its_rows(self, counts: Integers) -> bool:
         return self._sets is not None or not self._fill(counts).short
 
-    def shortage(self, most: Integers) -> str | None:
+    def shortage(self, most: Integers, items: Items) -> str | None:
         if not (short := self._fill(most).short):
             return None
         names, bits = [[*self.slots][slot] for slot in short], sum(1 << slot for slot in short)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from itertools import cycle
 from typing import Any, ClassVar
 
 import numpy as np
@@ -77,6 +78,17 @@ class Groups(Rule):
             return self.name or "groups", spelled(f"{seen} in each of {len(labels):,}", *ranges)
         texts = [f"{label} {text}" for label, text in _each_label(self, self._groups, sums[:_IN_ONE_LINE])]
         return self.name or "groups", listing(texts, len(labels))
+
+    def shortage(self, most: Integers, items: Items) -> str | None:
+        labels, able = self._groups.numbers, self.as_rows(items).totals(column_of(most))
+        lows = cycle(low for low, _ in ranges_of(self, labels))
+        short = [(label, low, count) for label, low, count in zip(labels, lows, able, strict=False) if count < low]
+        texts = [
+            f"{self.name or 'the group'} {label!r} needs {low:,}, but "
+            + (f"only {count:,} can be taken" if count else "none of its items can be taken")
+            for label, low, count in short[:LISTED]
+        ]
+        return listing(texts, len(short)) or None
 
     def columns(self) -> list[tuple[str | None, Any]]:
         return [(self.name, self.labels)]

@@ -1,0 +1,128 @@
+"""The two engines for an assignment: annealing, and branch and bound with prices on the jobs."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._lp.bound import common_divisor
+from .._model.model import Model
+from .._run import costs
+from .._run.state import NOTHING, Run
+from .._support.types import Array
+from .assignment import Assignment
+from .capacity_prices import capacity_prices
+from .job_moves import JobMoves
+from .job_tree import JobTree
+
+# Tuned on half of the public assignment files. The scale of an episode is the usual regret of a job's second choice, and
+# a share of the gap for each job, up to so many times that regret.
+_GAP_SHARE, _MOST_GAP = 0.7, 3
+_TEMPERATURE, _REACH = 0.08, 2  # in that scale; the second is the most regret of an option that is drawn
+_FIRST_MOVES, _GROWTH = 1000, 1.5  # for each job in the first episode, and from each to the next
+_EPISODE_SHARE = 0.4  # at most, of what is left, so that it ends in time
+_MOST_HEAT = 2**20  # times that scale, while there is no assignment
+_FIRST_DROP = 12  # the aim first falls by one part in so many of the gap, and then by half as much again each time
+
+
+class PricedAssignment:
+    """With the linear relaxation's prices on the capacities, and what they make of each option."""
+
+    def __init__(self, run: Run[Model], task: Assignment) -> None:
+        self.run, self.task = run, task
+        self.prices, work = capacity_prices(task, run.watch)
+        run.budget.charge(work + costs.ASSIGNMENT.on(run.problem))
+        gains, firsts = task.values - self.prices[task.agents] * task.weights, task.job_starts[:-1]
+        self.job_prices = np.maximum.reduceat(gains, firsts)
+        self.bound = self.job_prices.sum() + (self.prices * task.capacities).sum()
+        self.regrets = self.job_prices[task.jobs] - gains
+        order = np.lexsort((self.regrets, task.jobs))
+        self.favourites, self.ranks = order[firsts], np.empty(len(order), np.intp)
+        self.ranks[order] = np.arange(len(order)) - firsts[task.jobs]
+        seconds = self.regrets[self.ranks == 1]
+        self.usual_regret = max(float(seconds.sum()) / max(1, len(seconds)), run.problem.margin / 2)
+
+    def offer(self, options: Array, value: int, finder: str) -> None:
+        run = self.run
+        if value - run.problem.floor > run.value:
+            run.offer(self.task.selection(options), value - run.problem.floor, finder)
+
+
+class JobAnnealing:
+    """Ever longer episodes, each from the best assignment so far. An iteration is as many moves as there are jobs."""
+
+    out_of_memory = False
+
+    def __init__(self, priced: PricedAssignment) -> None:
+        self.priced, task, run = priced, priced.task, priced.run
+        fines = 0.5 * priced.prices + priced.usual_regret / max(1e-9, task.weights.mean())
+        self.moves = JobMoves(task, priced.prices, fines, run.settings.seed, run.watch)
+        self.length, self.work, self.heat = float(_FIRST_MOVES * len(priced.favourites)), 0, 1.0
+
+    @property
+    def done(self) -> bool:
+        return self.priced.run.budget.iterations_left == 0
+
+    def advance(self, work: int) -> None:
+        priced, run, moves, jobs = self.priced, self.priced.run, self.moves, len(self.priced.favourites)
+        if moves.done:
+            self._start_episode()
+        moves.run(min(work, jobs * run.budget.iterations_left))
+        run.budget.charge(moves.work - self.work)
+        run.watch.iterations += min(run.budget.iterations_left, 1 + (moves.work - self.work) // jobs)
+        self.work = moves.work
+        priced.offer(moves.options_found, moves.value, "annealing")
+
+    def _start_episode(self) -> None:
+        """While there is no assignment, each is hotter and draws more options."""
+        priced, run, scale = self.priced, self.priced.run, self.priced.usual_regret
+        if run.value == NOTHING:
+            self.heat = min(_MOST_HEAT, 2 * self.heat) if self.work else 1
+            options, scale = priced.favourites, self.heat * scale
+        else:
+            options, gap = priced.task.options(run.x), max(0, priced.bound - run.problem.floor - run.value)
+            self.heat, scale = 1, scale + _GAP_SHARE * min(_MOST_GAP * scale, gap / len(options))
+        drawn = np.flatnonzero((priced.regrets <= _REACH * scale) | (priced.ranks < 2 * self.heat))
+        left = min(run.budget.share(1), len(options) * run.budget.iterations_left)
+        length = int(min(self.length, len(drawn) + _EPISODE_SHARE * left))
+        self.moves.start(options, drawn, _TEMPERATURE * scale, length)
+        self.length = min(1e12, _GROWTH * self.length)
+        run.budget.charge(costs.EPISODE.on(run.problem))
+
+
+class JobProver:
+    """A search that aims high strikes out far more options. So the aim starts at the bound, and falls ever faster."""
+
+    out_of_memory = False
+
+    def __init__(self, priced: PricedAssignment) -> None:
+        self.priced, model = priced, priced.run.problem
+        self.grain = max(1, common_divisor(model.values))
+        self.tree = JobTree(priced.task, priced.job_prices, max(self.grain, model.margin), priced.run.watch)
+        self.aim: int | None = None
+        self.work = self.drop = 0
+
+    @property
+    def done(self) -> bool:
+        return self.priced.run.proven
+
+    def advance(self, work: int) -> None:
+        run, tree, steps = self.priced.run, self.tree, self.tree.steps
+        floor, grain = run.problem.floor, self.grain
+        goal = -(-(run.goal + floor) // grain) * grain
+        if self.aim is None and not tree.has_best_prices:
+            tree.improve_prices(goal, work)
+        else:
+            if tree.done:
+                self.aim = max(goal, (run.bound + floor - self.drop) // grain * grain)
+                self.drop = max(self.drop, (run.bound - run.goal) // _FIRST_DROP) * 3 // 2 + (self.drop > 0)
+                tree.start(self.aim)
+            tree.run(goal, work, run.budget.steps_left)
+        run.budget.charge(1 + tree.work - self.work, tree.steps - steps)
+        self.work = tree.work
+        if tree.has_found:
+            self.priced.offer(tree.options, tree.value, "exact")
+        run.tighten(math.floor(tree.bound) // grain * grain - floor)
+        if self.aim is not None and tree.done:
+            run.tighten(self.aim - grain - floor if self.aim - floor > run.goal else -math.inf)

@@ -1,0 +1,52 @@
+"""The linear relaxation of an assignment, by subgradient steps on a price for each agent's capacity."""
+
+import numpy as np
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport int64_t
+
+from bmhs_fast._run.watch cimport Watch
+
+cdef double FIRST_STEP = 0.3  # of the usual price
+cdef double SHRINKING = 0.965  # of the step, in each round
+cdef double MOMENTUM = 0.7  # the share of the last direction in the next, since prices must mostly move together
+cdef enum:
+    ROUNDS = 150
+
+
+def capacity_prices(task, Watch watch):
+    """The prices, and the work."""
+    cdef const Py_ssize_t[::1] starts = task.job_starts, agents = task.agents
+    cdef const int64_t[::1] values = task.values, weights = task.weights, capacities = task.capacities
+    cdef Py_ssize_t count = len(capacities), _round, job, option, chosen, agent
+    firsts = task.job_starts[:len(starts) - 1]
+    spread = np.maximum.reduceat(task.values, firsts).sum(dtype=float)
+    spread -= np.minimum.reduceat(task.values, firsts).sum(dtype=float)
+    cdef double step = FIRST_STEP * max(1, spread) / (len(starts) - 1) / max(1e-9, task.weights.mean())
+    cdef double[::1] prices = np.zeros(count), best = np.zeros(count), excess = np.zeros(count), way = np.zeros(count)
+    cdef double bound, most, gain, longest, least = INFINITY
+    with nogil:
+        for _round in range(ROUNDS):
+            bound = longest = 0
+            for agent in range(count):
+                bound, excess[agent] = bound + prices[agent] * capacities[agent], -capacities[agent]
+            for job in range(starts.shape[0] - 1):
+                most, chosen = -INFINITY, 0
+                for option in range(starts[job], starts[job + 1]):
+                    gain = values[option] - prices[agents[option]] * weights[option]
+                    most, chosen = max(most, gain), option if gain > most else chosen
+                bound += most
+                excess[agents[chosen]] += weights[chosen]
+            if bound < least:
+                least = bound
+                best[:] = prices
+            for agent in range(count):
+                way[agent] = MOMENTUM * way[agent] + excess[agent]
+                way[agent] = way[agent] if prices[agent] else max(0, way[agent])
+                longest = max(longest, fabs(way[agent]))
+            if not longest or watch.halted():
+                break
+            for agent in range(count):
+                prices[agent] = max(0, prices[agent] + step * way[agent] / longest)
+            step *= SHRINKING
+    return np.asarray(best), 3000 + ROUNDS * len(values) // 10
