@@ -1,17 +1,20 @@
-"""Convergence plots. They need matplotlib, the ``plot`` extra."""
+"""Plots of convergence and of filled bins. They need matplotlib, the ``plot`` extra."""
 
 from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._input.to_pack import items_to_pack
 from ._support.extras import require
-from .io.writing import check_writable, write_atomically
+from .io.equal_bins import EqualBins, equal_bins, item_label
+from .io.writing import check_writable, weight_headings, write_atomically
 from .result import Result
 
 if TYPE_CHECKING:
@@ -25,6 +28,9 @@ _COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^vDPX*<>h"
 _FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+_MOST_BARS, _MOST_PANELS = 60, 4  # groups of equal bins, and constraints
+_MOST_PIECES = 100  # in one bar: more would be thinner than their edges
+_LETTERS_ACROSS = 110  # that fit along a whole bin
 
 
 def _axes(title: str | None, across: str, up: str) -> tuple[Figure, Axes]:
@@ -97,6 +103,51 @@ def _gaps(history: History, grid: Any, reference: float) -> Any:
     at = np.searchsorted(positions, grid, "right") - 1
     sizes = np.maximum(np.abs(values[at]), max(1e-300, abs(reference)))
     return np.where(at < 0, np.nan, 100 * np.abs(reference - values[at]) / sizes)
+
+
+def bins(result: Result, weights: Any, capacity: Any = None, title: str | None = None) -> Figure:
+    """The bins that `pack` filled with these weights, or with this instance: a bar for each group of equal ones."""
+    instance = items_to_pack(weights, capacity, None, None)
+    groups, count = equal_bins(instance, result, _MOST_BARS)
+    panels, figures = min(instance.m, _MOST_PANELS), require("matplotlib.figure", "plot", "plotting")
+    figure: Figure = figures.Figure((3 + 5 * panels, 1.4 + 0.25 * len(groups)), layout="constrained")
+    headings = weight_headings(instance)
+    for row, axes in enumerate(figure.subplots(1, panels, sharey=True, squeeze=False)[0]):
+        amounts, limit = instance.rows[row].astype(float), float(instance.capacities[row])
+        width = limit if 0 < limit < np.inf else max([1, *(amounts[one.items] @ one.copies for one in groups)])
+        for place, group in enumerate(groups):
+            _draw_bin(axes, place, group, amounts, width, partial(item_label, instance))
+        axes.set_xlabel(headings[row], parse_math=False)
+        axes.set(xlim=(0, width), ylim=(max(1, len(groups)) - 0.5, -0.5))
+        axes.set_yticks(range(len(groups)), [f"{group.number:,} ×" for group in groups])
+    summary = f"{result.value:,} bins, " + ("the fewest" if result.optimal else f"at least {result.bound:,} needed")
+    summary += f"; {len(groups)} of {count:,} groups shown" if count > len(groups) else ""
+    figure.suptitle(f"{title}: {summary}" if title else summary, parse_math=False)
+    return figure
+
+
+def _draw_bin(
+    axes: Axes, place: int, group: EqualBins, weights: Any, width: float, label: Callable[[int], str]
+) -> None:
+    order = np.argsort(-weights[group.items], kind="stable")
+    items, copies = group.items[order], group.copies[order]
+    if copies.sum(dtype=float) <= _MOST_PIECES:
+        items, copies = np.repeat(items, copies), np.ones(copies.sum(), np.int64)
+    lengths = weights[items] * copies
+    starts, colours = np.cumsum(lengths) - lengths, [_COLOURS[1 + item % 6] for item in items]
+    edge = 0.8 if len(items) <= _MOST_PIECES else 0
+    axes.broken_barh(
+        list(zip(starts, lengths, strict=True)),
+        (place - 0.4, 0.8),
+        facecolors=colours,
+        edgecolor="white",
+        linewidth=edge,
+        alpha=0.55,
+    )
+    for at in np.flatnonzero(lengths * _LETTERS_ACROSS >= 2 * width):
+        text = label(items[at]) + (f" × {copies[at]:,}" if copies[at] > 1 else "")
+        if (len(text) + 1) * width <= lengths[at] * _LETTERS_ACROSS:
+            axes.text(starts[at] + lengths[at] / 2, place, text, ha="center", va="center", size=7, parse_math=False)
 
 
 def check_path(path: Path) -> None:

@@ -214,8 +214,8 @@ class Result:
 
         For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`, and else version 2. Where
         `knapsacks` would repeat indices over ten million times, version 3 has `contents` in its place, with pairs of
-        an item and its copies; or if bins repeat too, version 4 has `patterns`, each a count and such pairs. JSON has no
-        infinity, so an infinite bound or value of a function is None.
+        an item and its copies; or if bins repeat too, version 4 has `patterns`, each a count and such pairs. JSON has
+        no infinity, so an infinite bound or value of a function is None.
         """
         entries: dict[str, Any] = {"format_version": 1}
         entries |= {field.name: plain(getattr(self, field.name)) for field in fields(self)[:-2]}

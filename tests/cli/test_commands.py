@@ -163,7 +163,9 @@ def test_ctrl_c_while_reading():
 
 def test_every_reading_keyword_is_an_option(bmhs):
     usage = bmhs("solve", "--help")[1]
-    assert all(f"--{keyword.replace('_', '-')} " in usage for keyword in ReadOptions.__annotations__)
+    assert all(
+        f"--{keyword.replace('_', '-')} " in usage for keyword in ReadOptions.__annotations__.keys() - {"weights_only"}
+    )
     assert "15 (optimal)" in bmhs("solve", "kit.csv", "--weight-columns", "weight", "--capacity", 40)[1]
 
 

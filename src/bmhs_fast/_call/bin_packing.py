@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -11,10 +10,8 @@ import numpy as np
 from .._formulation.knapsacks import as_bins
 from .._input.column import column_of, total_of
 from .._input.data import InstanceData
-from .._input.numbers import is_sequence
 from .._input.rows import Rows
-from .._input.sequences import as_sequence
-from .._input.weights import items_in
+from .._input.to_pack import items_to_pack
 from .._model.bins import Bins, Patterns
 from .._model.placement import knapsack_starts
 from .._model.units import Units
@@ -25,28 +22,16 @@ from .course import perform
 from .progress import Callback
 
 
-def items_to_pack(weights: Any, capacity: Any, quantity: Any, names: Any) -> InstanceData:
-    if isinstance(weights, InstanceData):
-        if beyond := weights.extras.keys() & {"rules", "knapsacks"}:
-            raise ValueError(f"pack takes items and one capacity, but this problem has {' and '.join(sorted(beyond))}")
-        given = {"capacity": capacity, "quantity": quantity, "names": names}
-        instance = InstanceData(**weights.arguments | {key: one for key, one in given.items() if one is not None})
-    elif capacity is None:
-        raise TypeError("pack needs the capacity of a bin")
-    else:
-        if isinstance(weights, Mapping):
-            weights, names = list(weights.values()), list(weights) if names is None else names
-        if (n := items_in(weights, capacity)) is None:
-            n = items_in(weights := as_sequence(weights, "weights"), capacity) or 0
-        if is_sequence(capacity) and not n and not len(weights):
-            weights = [[]] * len(capacity)
-        instance = InstanceData(np.zeros(n, np.int64), weights, capacity, names, quantity)
-    if not instance.m:
-        raise ValueError("pack needs weights")
-    return instance
-
-
-def packed(instance: InstanceData, settings: Settings, callback: Callback | None, progress: bool) -> Result:
+def pack(
+    weights: Any,
+    capacity: Any,
+    quantity: Any,
+    names: Any,
+    settings: Settings,
+    callback: Callback | None,
+    progress: bool,
+) -> Result:
+    instance = items_to_pack(weights, capacity, quantity, names)
     bins, sizes = as_bins(instance)
     run = Run(bins, Units(-bins.most, Fraction(-1), int, True), settings)
     perform(run, search, instance, None, callback, progress)

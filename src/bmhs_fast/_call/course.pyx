@@ -83,7 +83,7 @@ def find_top(InstanceData instance, k, differ_by, exposure, Settings settings, p
 
 def pack(weights, capacity, quantity, names, Settings settings, callback, progress):
     module = late("bin_packing", settings)
-    return module.packed(module.items_to_pack(weights, capacity, quantity, names), settings, callback, progress)
+    return module.pack(weights, capacity, quantity, names, settings, callback, progress)
 
 
 cpdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:

@@ -16,8 +16,8 @@ from .capacity_prices import capacity_prices
 from .job_moves import JobMoves
 from .job_tree import JobTree
 
-# Tuned on half of the public assignment files. The scale of an episode is the usual regret of a job's second choice, and
-# a share of the gap for each job, up to so many times that regret.
+# Tuned on half of the public assignment files. The scale of an episode is the usual regret of a job's second choice,
+# and a share of the gap for each job, up to so many times that regret.
 _GAP_SHARE, _MOST_GAP = 0.7, 3
 _TEMPERATURE, _REACH = 0.08, 2  # in that scale; the second is the most regret of an option that is drawn
 _FIRST_MOVES, _GROWTH = 1000, 1.5  # for each job in the first episode, and from each to the next

@@ -44,7 +44,7 @@ class Assignment(NamedTuple):
 
 def assignment_in(model: Model) -> Assignment | None:
     """None unless the presolved model has that shape, with several agents among which most jobs have a choice."""
-    if model.m < 4 or model.size > 2 * model.n or model.upper.max() > 1 or model.amounts.min() < 0:
+    if model.m < 4 or model.size > 3 * model.n or model.upper.max() > 1 or model.amounts.min() < 0:
         return None
     # A capacity may look like a job's row. So rows that demand a job go first, then those that meet a true capacity.
     is_clique = row_kinds(model) == IS_CLIQUE
@@ -52,7 +52,8 @@ def assignment_in(model: Model) -> Assignment | None:
     meets_one = np.bincount(model.row_of_entry, is_limited[model.variables], model.m) > 0
     ordered = model.only_rows(np.lexsort((~meets_one, model.low < 1)))
     is_job, job_of = ordered.disjoint_groups()
-    jobs, agents = (ordered.only_rows(np.flatnonzero(marks)) for marks in (is_job, ~is_job))
+    is_agent = ~is_job & ~_is_within_a_job(ordered, job_of)
+    jobs, agents = (ordered.only_rows(np.flatnonzero(marks)) for marks in (is_job, is_agent))
     if agents.m < 2 or (agents.low != NO_LOW).any() or np.bincount(agents.variables).max() > 1:
         return None
     if 2 * jobs.size < model.n or 2 * np.count_nonzero(is_limited) < model.n or (jobs.low > 1).any():
@@ -68,3 +69,11 @@ def assignment_in(model: Model) -> Assignment | None:
     variables, starts = np.where(order < model.n, order, -1), np.append(0, np.cumsum(np.bincount(owners)))
     columns = agent_of[variables], np.append(model.values, 0)[variables], weights[variables]
     return Assignment(starts, owners[order], *columns, variables, np.append(agents.high, 0), model.n)
+
+
+def _is_within_a_job(model: Model, job_of: Array) -> Array:
+    """The rows that a job's own row implies, as where all jobs are done at most once, and some exactly once."""
+    rows, jobs = model.row_of_entry, job_of[model.variables]
+    is_beyond = (jobs < 0) | (jobs != jobs[model.starts[rows]]) | (model.amounts > model.high[rows])
+    is_within: Array = (np.bincount(rows, is_beyond, model.m) == 0) & (model.low == NO_LOW)
+    return is_within

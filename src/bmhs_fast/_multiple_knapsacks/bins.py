@@ -1,4 +1,4 @@
-"""Engines for bin packing: first packings, simple bounds, one bin fewer by local search, and Gilmore and Gomory's bound."""
+"""Engines for bin packing: first fit, simple bounds, one bin fewer by local search, and Gilmore and Gomory's bound."""
 
 from __future__ import annotations
 
@@ -128,7 +128,7 @@ def _shares(bins: Bins) -> Array:
 
 
 class GilmoreGomory:
-    """The bound, and at the end a packing: each pattern as often as the mixture has it whole, and first fit for the rest."""
+    """The bound, and a packing: each pattern as often as the mixture has it whole, and first fit for the rest."""
 
     out_of_memory = False
 
@@ -156,7 +156,7 @@ class GilmoreGomory:
             self.round_down()
 
     def round_down(self) -> None:
-        left, parts, repeats = self.run.problem.counts.copy(), [np.zeros((3, 0), np.int64)], []
+        left, parts, repeats = self.run.problem.counts.copy(), [np.zeros((3, 0), np.int64)], list[int]()
         for level, _, sizes, copies in self.lp.mixture():
             if len(sizes) and (count := min(int(level + 1e-4), (left[sizes] // copies).min())):
                 left[sizes] -= count * copies

@@ -81,6 +81,18 @@ cdef class ColumnGeneration:
                     break
             self.extend(placed[1, k], placed[2, k])
 
+    def add_pattern(self, Py_ssize_t kind, const Py_ssize_t[::1] items, const int64_t[::1] copies):
+        """Likewise, as `mixture` gives them."""
+        cdef Py_ssize_t k
+        if self.open_pattern(kind):
+            for k in range(items.shape[0]):
+                self.extend(items[k], copies[k])
+
+    @property
+    def prices(self):
+        """Of the items, that gave the bound."""
+        return np.asarray(self.centre)[: self.n]
+
     def run(self, double enough, int64_t work):
         """For about so much work, or until the bound is `enough`, or as good as it will get in whole numbers."""
         cdef int64_t until = self.pricer.work + self.effort // 40 + work

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from .._model.model import NO_LOW, Model
+from .._model.model import NO_HIGH, NO_LOW, Model
 from .._model.placement import MOST_PLACES
 from .._support.types import Array, Integers
 
 
-def _with_rows(model: Model, lengths: Array, variables: Array, amounts: Array, high: Integers) -> Model:
-    return model.with_rows(lengths, variables, amounts, NO_LOW, high).replace(knapsacks=None)
+def _with_rows(model: Model, lengths: Array, variables: Array, amounts: Array, low: Any, high: Integers) -> Model:
+    return model.with_rows(lengths, variables, amounts, low, high).replace(knapsacks=None)
 
 
 def usable_capacities(model: Model) -> Integers:
@@ -19,6 +21,17 @@ def usable_capacities(model: Model) -> Integers:
     weights, capacities = model.knapsacks
     usable: Integers = capacities - capacities % np.gcd.reduce(weights, axis=1).clip(1)
     return usable
+
+
+def least_copies(model: Model) -> tuple[Integers, Model]:
+    """Of each variable, by the rows that demand some of it alone, as `Include` does; and the model without those."""
+    rows = np.flatnonzero((np.diff(model.starts) == 1) & (model.high == NO_HIGH))
+    rows = rows[model.amounts[model.starts[rows]] > 0]
+    least, entries = np.zeros(model.n, np.int64), model.starts[rows]
+    np.maximum.at(least, model.variables[entries], -(-model.low[rows].clip(0) // model.amounts[entries]))
+    if not len(rows) or (least > model.upper).any():
+        return np.zeros_like(least), model
+    return least, model.only_rows(np.delete(np.arange(model.m), rows))
 
 
 def as_one(model: Model, capacities: Integers) -> Model:
@@ -34,6 +47,7 @@ def as_one(model: Model, capacities: Integers) -> Model:
         np.bincount(rows, minlength=len(weights)),
         variables,
         weights[rows, variables],
+        NO_LOW,
         np.array(totals, np.int64),
     )
 
@@ -62,7 +76,7 @@ def expanded(model: Model, capacities: Integers) -> Model:
     """Variable k * n + j is variable j in knapsack k."""
     assert model.knapsacks is not None
     weights, count, n = model.knapsacks.weights, len(capacities), model.n
-    shifts = n * np.arange(count)
+    (least, model), shifts = least_copies(model), n * np.arange(count)
     spread = model.replace(
         values=np.tile(model.values, count),
         upper=np.tile(model.upper, count),
@@ -76,5 +90,6 @@ def expanded(model: Model, capacities: Integers) -> Model:
         np.concatenate([np.full(n, count), np.tile(np.bincount(rows, minlength=len(weights)), count)]),
         np.concatenate([(np.arange(n)[:, None] + shifts).ravel(), (shifts[:, None] + variables).ravel()]),
         np.concatenate([np.ones(n * count, np.int64), np.tile(weights[rows, variables], count)]),
+        np.concatenate([np.where(least > 0, least, NO_LOW), np.full(capacities.size, NO_LOW)]),
         np.concatenate([model.upper, capacities.ravel()]),
     )

@@ -157,7 +157,7 @@ cdef class JobTree:
 
     cdef bint descend(self) noexcept nogil:
         """Into the node's most promising child that is left. False if there is none, and it has gone back up."""
-        cdef Py_ssize_t job = self.path[self.depth].job, option, best = -1, agent
+        cdef Py_ssize_t job = self.path[self.depth].job, option, best = -1, agent, other
         self.undo(self.path[self.depth].mark)
         for option in range(self.starts[job], self.starts[job + 1]):
             if self.is_open(option) and self.limits[option] >= <double>self.aim:
@@ -167,8 +167,8 @@ cdef class JobTree:
             self.depth -= 1
             return False
         for option in range(self.starts[job], self.starts[job + 1]):  # equal agents with equal room need one try
-            agent = self.agents[option]
-            if self.twins[agent] == self.twins[self.agents[best]] and self.rooms[agent] == self.rooms[self.agents[best]]:
+            agent, other = self.agents[option], self.agents[best]
+            if self.twins[agent] == self.twins[other] and self.rooms[agent] == self.rooms[other]:
                 if option == best or agent < self.agent_count:
                     self.limits[option] = -INFINITY
         if self.depth < self.saved.shape[0]:
@@ -220,10 +220,12 @@ cdef class JobTree:
     cdef double knapsack(self, int64_t room, Py_ssize_t left_out) noexcept nogil:
         """A bound on the profit of what was gathered."""
         cdef Py_ssize_t k, option
+        cdef double profit
         self.pricer.begin(&room)
         for k in range(self.useful_count):
             if (option := self.useful[k]) != left_out:
-                self.pricer.offer(option, self.values[option] - self.prices[self.jobs[option]], &self.weights[option], 1)
+                profit = self.values[option] - self.prices[self.jobs[option]]
+                self.pricer.offer(option, profit, &self.weights[option], 1)
         return self.pricer.solve(self.tolerance, KNAPSACK_WORK)
 
     cdef double evaluate(self) noexcept nogil:
@@ -284,7 +286,7 @@ cdef class JobTree:
                 self.best[job] = options[job]
 
     cdef void bound_every_option(self, double bound) noexcept nogil:
-        """Into `limits`: the node's bound if the option were chosen. Its agent must take the job, and others lose it."""
+        """Into `limits`: the node's bound if the option were chosen. Its agent takes the job, and others lose it."""
         cdef Py_ssize_t agent, k, option, job
         cdef double profit, loss, limit
         self.leaving[:] = 0

@@ -41,7 +41,7 @@ class NextBestSearch:
         run = self.run
         if not self.waiting:
             self._fetch()
-        elif self.waiting[-1][0] >= run.goal:
+        elif run.goal <= self.waiting[-1][0] <= run.bound:
             self._try(*self.waiting[-1])
         del self.waiting[-1:]
         run.budget.charge(costs.TURN.fixed + len(self.in_doubt), 1)

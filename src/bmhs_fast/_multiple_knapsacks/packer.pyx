@@ -34,6 +34,7 @@ cdef class Packer:
     cdef int64_t[:, ::1] rooms
     cdef int64_t weights[64]
     cdef uint64_t loads[64]
+    cdef uint64_t earlier[64]  # the knapsacks before each that are equal to it
     cdef uint64_t[:, ::1] failed  # by hash: items, knapsacks and the number of the call
     cdef uint64_t calls, stages
     cdef int64_t effort, until
@@ -42,6 +43,10 @@ cdef class Packer:
     def __init__(self, capacities, Watch watch):
         self.capacities, self.rooms, self.m, self.watch = capacities, capacities.copy(), capacities.shape[1], watch
         self.failed = np.zeros((1 << MEMO_BITS, 3), np.uint64)
+        alike = {}
+        for k, capacity in enumerate(map(tuple, capacities.tolist())):
+            self.earlier[k] = alike.get(capacity, 0)
+            alike[capacity] = self.earlier[k] | bit(k)
 
     @property
     def work(self):
@@ -86,6 +91,8 @@ cdef class Packer:
             rest = knapsacks
             while rest and self.effort < self.until:
                 stage.knapsack, rest = lowest_bit(rest), rest & (rest - 1)
+                if self.earlier[stage.knapsack] & knapsacks:
+                    continue
                 if self.complete(&stage, 0, heaviest, self.capacities[stage.knapsack, 0]):
                     return True
             stage.least_waste, stage.most_waste = stage.most_waste + 1, spare

@@ -121,7 +121,7 @@ cdef class Repacker:
         cdef double best
         cdef int64_t room
         cdef bint has_traded = False
-        for turn in range(self.count):
+        for _turn in range(self.count):
             knapsack, best = knapsack + 1 if knapsack + 1 < self.count else 0, 1e-12
             for k in range(self.bundle_counts[knapsack]):
                 leaving, at = &self.bundles[knapsack, k], 0
@@ -139,12 +139,12 @@ cdef class Repacker:
 
     cdef bint gather_room(self) noexcept nogil:
         """Between each knapsack that has changed and the others, the trades that raise the squares of their room."""
-        cdef Py_ssize_t one, other, turn
+        cdef Py_ssize_t one, other, _turn
         cdef bint has_traded = False
         for one in range(self.count):
             if self.has_changed[one]:
                 self.has_changed[one], other = False, below(&self.rng, self.count)
-                for turn in range(self.count):
+                for _turn in range(self.count):
                     other = other + 1 if other + 1 < self.count else 0
                     if self.spaces[one] > 1e-12 and self.spaces[other] > 1e-12 and other != one:
                         has_traded |= self.trade_between(one, other)

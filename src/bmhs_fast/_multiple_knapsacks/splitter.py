@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from random import Random
 
 import numpy as np
@@ -12,9 +14,12 @@ from .._one_constraint.bounded import pieces
 from .._one_constraint.expanding_core import ExpandingCore
 from .._one_constraint.programme import Programme
 from .._run import costs
-from .._run.state import Run
+from .._run.state import NOTHING, Run
 from .._support.types import LARGEST, Array, Integers
 from .filler import Filler
+from .first_fit import first_fit
+from .forms import least_copies
+from .repacking import Repacking
 
 _SUBSET_SUM_WORK = 20_000  # for one knapsack: an exact fill is nearly always found far sooner, if there is one
 _MEMORY = 1 << 26
@@ -29,20 +34,21 @@ class Splitter:
 
     def __init__(self, run: Run[Model], capacities: Integers, counts: Array) -> None:
         assert run.problem.knapsacks is not None
-        self.run, self.capacities, self.counts = run, capacities, counts
+        self.run, self.capacities, self.counts = run, capacities, counts.astype(np.int64)
         self.weights = run.problem.knapsacks.weights
         # With several constraints, the one that the selection fills most decides.
         self.tightest = int(np.argmax(self.weights @ counts / (capacities.sum(axis=0, dtype=float) + 1)))
         self.rows = np.roll(np.arange(len(self.weights)), -self.tightest)
         self.columns = np.ascontiguousarray(self.weights[self.rows].T)
+        self.rooms = np.ascontiguousarray(capacities[:, self.rows])
+        self.smallest_first = np.argsort(self.rooms[:, 0], kind="stable").tolist()
         self.heaviest_first = np.argsort(-self.columns[:, 0], kind="stable")
         self.random, self.attempts, self.done = Random(run.settings.seed), 0, False
         self.attempt_work = len(capacities) * (3 * costs.FILLING.on(run.problem))  # of a later one, roughly
 
     def advance(self, work: int) -> None:
         """One attempt: first a quick one, and then by subset sums, from the smallest knapsack up or in any order."""
-        run, model, left = self.run, self.run.problem, self.counts.astype(np.int64)
-        order = np.argsort(self.capacities[:, self.tightest], kind="stable").tolist()
+        run, left, order = self.run, self.counts.copy(), self.smallest_first.copy()
         if self.attempts == 0:
             placed = self._fill_quickly(left, self.capacities, order)
         else:
@@ -51,13 +57,41 @@ class Splitter:
             placed = self._fill_exactly(left, order)
         self.attempts += 1
         self.done = not left.any()
-        if not self.done and not model.m:  # use the room that is left for any item of value, if no rule is in the way
-            assert model.knapsacks is not None
+        self.offer(placed)
+        if run.value == NOTHING and self.attempts == 1:  # first fit places other items, and perhaps all that must be
+            for wanted in (self.counts, least_copies(run.problem)[0]):
+                self.offer(self._first_fit(wanted))
+
+    @contextmanager
+    def repacking(self) -> Iterator[Repacking]:
+        """A local search from first fit, to be given work. If it has then placed everything, that is offered."""
+        placed = self._first_fit(self.counts)
+        left = self.counts - totals(placed, len(self.counts))
+        items = np.append(np.repeat(placed[1], placed[2]), np.repeat(np.arange(len(left)), left))
+        places = np.append(np.repeat(placed[0], placed[2]), np.full(left.sum(), -1))
+        search = Repacking(self.run, self.columns[items], self.rooms, places, self.random)
+        yield search
+        if search.done:
+            self.done = True
+            self.offer(placement(search.places, items, 1))
+
+    def _first_fit(self, counts: Integers) -> Integers:
+        order = self.heaviest_first
+        (knapsacks, places, copies), _, work = first_fit(self.columns[order], counts[order], self.rooms, False)
+        self.run.budget.charge(work)
+        return placement(knapsacks, order[places], copies)
+
+    def offer(self, placed: Integers) -> None:
+        """With the room that is left used for any item of value, or without if that breaks a rule."""
+        run, model, choices = self.run, self.run.problem, [placed]
+        assert model.knapsacks is not None
+        if (totals(placed, model.n) != self.counts).any():
             others = np.where(model.values > 0, model.upper - totals(placed, model.n), 0)
-            added = self._fill_quickly(others, self.capacities - model.knapsacks.loads(placed), order)
-            placed = placement(*np.hstack([placed, added]))
-        if model.value_of(placed) > run.value and model.fits(placed):
-            run.offer(placed, model.value_of(placed))
+            added = self._fill_quickly(others, self.capacities - model.knapsacks.loads(placed), self.smallest_first)
+            choices.insert(0, placement(*np.hstack([placed, added])))
+        for choice in choices:
+            if model.value_of(choice) > run.value and model.fits(choice):
+                run.offer(choice, model.value_of(choice))
 
     def _fill_quickly(self, left: Integers, rooms: Integers, order: list[int]) -> Integers:
         """A placement of as much as fits, which is taken from `left`."""

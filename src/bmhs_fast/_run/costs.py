@@ -61,6 +61,7 @@ TURN = Cost(1000)
 
 # Several knapsacks.
 FILLING = Cost(3500, item=3)
+MIXTURE = Cost(8000, item=10)
 ASSIGNMENT = Cost(20_000, item=10)
 EPISODE = Cost(3000, item=1 / 2)
 PART_OF_THE_BINS = Cost(10_000, item=4)

@@ -18,9 +18,11 @@ from .._model.placement import from_rows, placement, to_rows
 from .._model.problem import Problem
 from .._model.restriction import restricted
 from .._multiple_knapsacks.assignment import assignment_in
+from .._multiple_knapsacks.diving import Diving
 from .._multiple_knapsacks.forms import as_one, can_expand, expanded, usable_capacities
 from .._multiple_knapsacks.next_best import NextBestSearch
 from .._multiple_knapsacks.packer import MOST_ITEMS, MOST_KNAPSACKS
+from .._multiple_knapsacks.repacking import MOST_COPIES
 from .._multiple_knapsacks.splitter import Splitter
 from .._one_constraint.groups import GroupProver, grouping
 from .._one_constraint.nested import NestedBudgets, nesting
@@ -36,11 +38,13 @@ _SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under on
 _SHARE_WITHOUT_RULES = 0.1  # likewise for one capacity alone; less for several, whose proof is less likely
 _NESTED_SHARE = 0.6  # likewise for separate budgets, where ties among the values can make the lists too long
 _SHARE_AS_ONE = 0.5  # likewise for all knapsacks as one
-_SPLITTING_WORK = 200  # times the square of the number of items: with few, an exact search takes over sooner
+_SPLITTING_WORK = 120  # times the square of the number of items: with few, an exact search takes over sooner
 _MANY_ITEMS = 200  # beyond which that work grows no further
 _SPLITTING_SHARE, _PLACING_SHARE = 0.3, 0.6  # of what is left: for splitting, and then for placing the next best
 _LAST_ATTEMPTS = 20  # at splitting, where no other engine can follow: later ones seldom place more
 _WORK_PER_PLACE = 200  # for one item in one knapsack: about what setting up the engines costs, twice over
+_REPACKING_SHARE = 0.5  # of the work for splitting
+_DIVING_SHARE, _MOST_DIVING = 0.7, 10 * SECOND  # of what is left, and where that has no end
 _BAND = 200  # selections that are sorted before they are tried
 
 
@@ -134,23 +138,35 @@ class Router:
         part.limit(share, math.inf if self.memory_limit is not None else SECOND)
 
     def _knapsacks(self, run: Run[Model]) -> None:
-        """Solve them as one and split that, which usually proves it. Else try the next best, or every placing."""
+        """Solve them as one and split that, which usually proves it. Else dive, try the next best, or every placing."""
         model, capacities = run.problem, usable_capacities(run.problem)
         whole = Part(run, as_one(model, capacities), 0, lambda x: _if_it_fits_one(model, x))
         self._leave_time_for_another_way(whole, _SHARE_AS_ONE)
         self.solve(whole)
         if whole.value > run.value:
             splitter = Splitter(run, capacities, whole.x)
-            splitter.advance(0)  # even if time is up, rather than return nothing
-            if _worth_expanding(run):
-                items = whole.x.sum(dtype=float).clip(0, _MANY_ITEMS)
-                spend(run, splitter, min(_SPLITTING_WORK * items**2, run.budget.share(_SPLITTING_SHARE)))
-            elif splitter.attempt_work <= run.budget.share(1):
-                spend(run, splitter, _LAST_ATTEMPTS * splitter.attempt_work)
+            _split(run, splitter)
+            if run.going and self.memory_limit is not None and _worth_expanding(run):
+                work = min(_MOST_DIVING, run.budget.share(_DIVING_SHARE))
+                spend(run, Diving(run, capacities, work, splitter.offer))
         if run.going and self.memory_limit is not None and whole.proven and len(capacities) <= MOST_KNAPSACKS:
             _place_the_next_best(run, whole, capacities, self.memory_limit)
         if not run.finished and _worth_expanding(run):
             self.solve(_in_every_knapsack(run, capacities))
+
+
+def _split(run: Run[Model], splitter: Splitter) -> None:
+    """The local search is the quicker with few items in a knapsack, and subset sums where weights have many digits."""
+    items = splitter.counts.sum(dtype=float)
+    splitter.advance(0)  # even if time is up, rather than return nothing
+    if _worth_expanding(run):
+        work = min(_SPLITTING_WORK * min(items, _MANY_ITEMS) ** 2, run.budget.share(_SPLITTING_SHARE))
+        if run.going and items <= MOST_COPIES:
+            with splitter.repacking() as search:
+                spend(run, search, _REPACKING_SHARE * work)
+        spend(run, splitter, (1 - _REPACKING_SHARE) * work)
+    elif splitter.attempt_work <= run.budget.share(1):
+        spend(run, splitter, _LAST_ATTEMPTS * splitter.attempt_work)
 
 
 def _worth_expanding(run: Run[Model]) -> bool:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -18,7 +19,9 @@ from ..io import read, read_all
 from ..io.numerals import decimal_mark, is_percentage, parse
 from ..io.options import FORMATS, Options
 from ..io.reading import with_capacity
+from ..io.writing import check_selection_path
 from ..methods import METHODS, Method, resolve
+from ..plot import check_path as check_plot_path
 from ._leave import leaving_on_ctrl_c
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -33,7 +36,7 @@ _LIMIT_HELP = (
 _SLOT_HELP = "Fill this slot N times, with items whose cell names it, as in PG/SG."
 _LISTS_HELP = "Its cells are lists of labels, separated by / , ; or |."
 _REQUIRE_HELP = "A only with B; or with one of several, as in 'B|C'."
-_READING = (
+_ITEMS = (
     click.option("--capacity", multiple=True, metavar="[COLUMN=]C", help="A capacity; repeat it for several."),
     click.option("--index", type=int, help="Which instance of a file that has several, from 0."),
     click.option("--format", type=click.Choice(FORMATS), metavar="NAME", help=f"One of {', '.join(FORMATS)}."),
@@ -55,6 +58,8 @@ _READING = (
     click.option("--skip-unusable", is_flag=True, help="Skip and count rows with a negative weight or no number."),
     click.option("--quantity-column", metavar="COLUMN", help="The column with the copies of each item."),
     click.option("--quantity", metavar="N", help="So many copies of every item, or inf."),
+)
+_RULES = (
     click.option("--knapsack", "--knapsacks", "knapsacks", multiple=True, metavar="C", help=_KNAPSACK_HELP),
     click.option("--minimize", is_flag=True, help="Find the least total value."),
     click.option("--at-least", multiple=True, metavar="WHAT=N", help=_LIMIT_HELP),
@@ -70,10 +75,27 @@ _READING = (
 )
 
 
-def reading_options(command: Command) -> Command:
-    for add_option in reversed(_READING):
+def _with_options(options: Sequence[Callable[[Any], Any]], command: Command) -> Command:
+    for add_option in reversed(options):
         command = add_option(command)
     return command
+
+
+def item_options(command: Command) -> Command:
+    return _with_options(_ITEMS, command)
+
+
+def reading_options(command: Command) -> Command:
+    return _with_options(_ITEMS + _RULES, command)
+
+
+def check_outputs(source: str, output: Path | None, plot: Path | None) -> None:
+    """Raise now what would otherwise be raised after a long run."""
+    for path, check in ((output, check_selection_path), (plot, check_plot_path)):
+        if path is not None:
+            check(path)
+            if path.exists() and Path(source).exists() and path.samefile(source):
+                raise ValueError(f"{path} is the input; choose another name, so that it is not overwritten")
 
 
 def number(text: str, option: str, mark: str | None = None) -> Number:
@@ -107,12 +129,12 @@ def open_instances(source: str, *, every: bool, index: int | None, **options: An
     options["capacity"] = _capacity(options["capacity"], mark)
     options["quantity"] = None if quantity is None else number(quantity, "--quantity", mark)
     options["knapsacks"] = [
-        [number(one, "--knapsack", mark) for one in text.split("/")] for text in options["knapsacks"]
+        [number(one, "--knapsack", mark) for one in text.split("/")] for text in options.get("knapsacks", ())
     ] or None
     for side in ("at_least", "at_most", "exactly"):
         flag = "--" + side.replace("_", "-")
-        options[side] = keyed_numbers(options[side], flag, "items=N, COLUMN=N or COLUMN:LABEL=N", mark)
-    options["slots"] = keyed_numbers(options["slots"], "--slot", "COLUMN:SLOT=N", mark)
+        options[side] = keyed_numbers(options.get(side, ()), flag, "items=N, COLUMN=N or COLUMN:LABEL=N", mark)
+    options["slots"] = keyed_numbers(options.get("slots", ()), "--slot", "COLUMN:SLOT=N", mark)
     if source != "-" and not os.path.exists(source):
         if source.upper() not in NAMES:
             raise ValueError(f"{source}: no such file, nor a built-in instance (KP1 to KP14)")

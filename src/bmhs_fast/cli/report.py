@@ -1,4 +1,4 @@
-"""A result as ``bmhs solve`` prints it."""
+"""A result as ``bmhs solve`` and ``bmhs pack`` print it."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from typing import Any
 import click
 import numpy as np
 
-from .._model.placement import contents, knapsack_loads
+from .._model.placement import contents, knapsack_loads, placement
 from .._support.terminal import percent, print_table, printable
 from ..instance import Instance
+from ..io.equal_bins import equal_bins, item_label
 from ..io.writing import selection_rows, weight_headings
 from ..result import Result, listed_items, plain
 
@@ -17,6 +18,7 @@ _SHOWN = 30  # items on screen; the last few of a longer selection follow a gap
 _TAIL = 5
 _COLUMNS = 10
 _LISTED = 8  # items in one line
+_PACKED = 20  # and in one bin
 _LIMITS = 100  # constraints, knapsacks or labels that get a line each
 
 
@@ -78,6 +80,10 @@ def report(instance: Instance, result: Result) -> None:
         *(line for rule in instance.rules for line in _first(rule.standing_lines(result.counts, instance.items))),
         ("method", _method(result)),
     ]
+    _print_lines(lines)
+
+
+def _print_lines(lines: list[tuple[str, str]]) -> None:
     width = max(len(printable(label)) for label, _ in lines)
     for label, text in lines:
         click.echo(f"{printable(label):{width}}  {printable(text)}")
@@ -98,3 +104,26 @@ def report_top(instance: Instance, results: list[Result]) -> None:
         for rank, result in enumerate(results, 1)
     ]
     print_table(["rank", "value", "place", "with", "without"], [rows[0][:3], *rows[1:]], 5)
+
+
+def report_packing(instance: Instance, result: Result) -> None:
+    """A line for each group of equal bins, the most frequent first."""
+    groups, count = equal_bins(instance, result, _LIMITS)
+    rows = []
+    for number, items, copies in groups:
+        (loads,) = knapsack_loads(instance.rows, placement(0, items, copies), 1)
+        order = np.argsort(-instance.rows[0][items].astype(float), kind="stable")
+        labels = [item_label(instance, item) for item in items[order[:_PACKED]]]
+        inside = listed_items(labels, np.arange(len(items)), copies[order], _PACKED)
+        rows.append([f"{number:,} ×", *map(_filling, plain(loads), instance.capacities), inside])
+    if rows:
+        headings = ["bins", *weight_headings(instance), "contents"]
+        widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)][:-1]
+        for row in (headings, *rows):
+            click.echo("  ".join(map(printable, [*map(str.rjust, row, widths), row[-1]])))
+        if count > len(groups):
+            click.echo(f"... {result.value - sum(one.number for one in groups):,} more bins (--output lists all)")
+        click.echo()
+    in_all = f", {sum(result.counts.tolist()):,} copies" if instance.quantity is not None else ""
+    bins = f"{result.value} ({_quality(result)})"
+    _print_lines([("items", f"{len(result.items):,}{in_all}"), ("bins", bins), ("method", _method(result))])

@@ -18,8 +18,8 @@ from .._support.types import Number
 from ..instance import Instance
 from ..io.conditions import item_finder
 from ..io.numerals import is_percentage
-from ..io.writing import check_selection_path, write_selection
-from .arguments import METHOD_HELP, method_from, number, open_instances, reading_options
+from ..io.writing import write_selection
+from .arguments import METHOD_HELP, check_outputs, method_from, number, open_instances, reading_options
 
 
 @click.command()
@@ -59,11 +59,7 @@ def solve(
         raise ValueError("--top does not go with --iterations, --target or --plot")
     if top is None and (differ_by is not None or exposure):
         raise ValueError("--differ-by and --exposure need --top")
-    for path, check in ((output, check_selection_path), (plot, plotting.check_path)):
-        if path is not None:
-            check(path)
-            if path.exists() and Path(source).exists() and path.samefile(source):
-                raise ValueError(f"{path} is the input; choose another name, so that it is not overwritten")
+    check_outputs(source, output, plot)
     (instance,) = open_instances(source, every=False, **reading)
     if top is None:
         goal = None if target is None else number(target, "--target", reading["decimal"])

@@ -11,7 +11,16 @@ from typing import Any
 from .._input.numbers import is_sequence
 from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated
-from .headings import key, role, suggests_condition, suggests_cost, suggests_loss, suggests_quantity, without_unit
+from .headings import (
+    is_demand,
+    key,
+    role,
+    suggests_condition,
+    suggests_cost,
+    suggests_loss,
+    suggests_quantity,
+    without_unit,
+)
 from .limits import Limit, limits_of
 from .numerals import is_numeral
 from .options import Column, Options
@@ -79,7 +88,9 @@ def assign(
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
     free = _Unnamed(headings, numeric, roles, ruled, sample, line, options)
 
-    if value is None:
+    if options.weights_only and quantity is None and options.quantity is None:
+        quantity = free.demand()
+    if value is None and not options.weights_only:
         value = free.value(may_count=bool(totals) and not options.has_limit)
     if not weights and (limited or (limits and not options.has_limit)):
         weights = sorted(set(limited.values()))
@@ -152,6 +163,14 @@ class _Unnamed:
         del self.roles[found[0]]
         return found[0]
 
+    def demand(self) -> int | None:
+        """The copies to pack, where one heading leaves no doubt of it."""
+        found = [at for at in self.roles if self.numeric[at] and is_demand(self.headings[at])]
+        if len(found) != 1:
+            return None
+        del self.roles[found[0]]
+        return found[0]
+
     def weights(self) -> list[int]:
         """For capacities that name no columns."""
         found = self._having("weight")
@@ -186,7 +205,12 @@ class _Unnamed:
     def warn_of_ignored(self, unused: list[int]) -> None:
         for at in unused:
             all_one = len(self.sample) < HEADER_ROWS // 2 and {key(row.cell(at)) for row in self.sample} <= {"", "1"}
-            if suggests_quantity(self.headings[at]) and self.numeric[at] and not all_one:
+            if (
+                suggests_quantity(self.headings[at])
+                and self.numeric[at]
+                and not all_one
+                and self.options.quantity is None
+            ):
                 self._ignore(at, f"; if it holds the copies of each item, use {option('quantity_column')}")
             elif suggests_condition(self.headings[at]):
                 self._ignore(at, f"; state such rules with {option('include')}, {option('at_least')} and their like")

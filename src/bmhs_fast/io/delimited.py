@@ -12,8 +12,7 @@ import numpy as np
 from ..instance import Instance
 from ._scan import scan
 from .errors import ReadError
-from .header import HEADER_ROWS, Row, find_header, is_header
-from .numerals import is_numeral
+from .header import HEADER_ROWS, Row, find_header, has_item_numbers, is_header
 from .options import Options
 from .stream import whole_if_possible
 from .table import ItemTable
@@ -53,7 +52,7 @@ def _fitness(text: str, delimiter: str, options: Options) -> tuple[bool, bool, b
     if at is None:
         return False, False, False, 0
     header, below = rows[max(0, at)], rows[at + 1 : at + 21]
-    fitting = sum(len(row.cells) == len(header.cells) and sum(map(is_numeral, row.cells)) >= 2 for row in below)
+    fitting = sum(len(row.cells) == len(header.cells) and has_item_numbers(row, options) for row in below)
     return fitting > 0 or delimiter != " ", is_header(header, options), delimiter != " ", fitting
 
 
@@ -90,7 +89,7 @@ def _read_plain(text: str, delimiter: str, table: ItemTable) -> Instance | None:
     if found is None:
         return None
     numbers, names = found
-    if numbers[1:].min(initial=0) < 0 or names[-1:] == ("",) or totals_at_the_ends(names or None, numbers):
+    values, weights = table.values_and_weights(list(map(whole_if_possible, numbers)))
+    if any(row.min() < 0 for row in weights) or names[-1:] == ("",) or totals_at_the_ends(names or None, numbers):
         return None
-    values, *weights = map(whole_if_possible, numbers)
     return table.instance(values, weights, None if name is None else names)

@@ -19,7 +19,11 @@ def read_layout(stream: Stream, options: Options) -> list[Instance]:
     stream.need(1, "a problem")
     named = options.format in LAYOUTS
     candidates = [layout for layout, names in FORMATS.items() if not named or options.format in names]
-    if not named and _is_pairs_but_for_a_line(stream):
+    if not named and not options.weights_only:
+        candidates = [layout for layout in candidates if layout not in layouts.WITHOUT_VALUES]
+    if not named and options.weights_only and (_counts_the_weights(stream) or stream.widths.max() == 1):
+        candidates = [layouts.bins]
+    elif not named and _is_pairs_but_for_a_line(stream):
         candidates = [layouts.count_first, layouts.capacity_first]
     fitting: dict[Layout, Reading] = {}
     errors: dict[Layout, ReadError] = {}
@@ -34,8 +38,17 @@ def read_layout(stream: Stream, options: Options) -> list[Instance]:
     if not fitting:
         layout = next(layout for layout in [*_likeliest(stream), *candidates] if layout in errors)
         hint = "" if named else f" (taken as {FORMATS[layout][0]}; {option('format')} overrides)"
+        if not named and layout is layouts.bins:
+            hint += f"; for a mere list of weights, use {option('weight_columns', '1')}"
+        elif not named and _counts_the_weights(stream):
+            hint += "; if these are items to put into bins, use bmhs pack (weights_only=True)"
         raise ReadError(errors[layout].problem + hint, errors[layout].line)
     return [sketch.instance(stream) for sketch in fitting[_settle(fitting, stream, options)].sketches]
+
+
+def _counts_the_weights(stream: Stream) -> bool:
+    """Whether the first number counts all after the second. Pairs of value and weight do so only by chance."""
+    return bool(stream.numbers[0] == len(stream) - 2 and (len(stream) < 4 or (stream.widths[-2:] != 2).any()))
 
 
 def _is_pairs_but_for_a_line(stream: Stream) -> bool:

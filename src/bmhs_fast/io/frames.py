@@ -92,7 +92,10 @@ def _plain(cell: object) -> object:
 def _read_plain(columns: list[Any], table: ItemTable) -> Instance | None:
     """Read a long frame by columns. Returns None at anything irregular, for `ItemTable.read` to deal with."""
     numbers = [whole_if_possible(found) for at in table.numeric if (found := _numbers(columns[at])) is not None]
-    if not table.is_plain or len(numbers) < len(table.numeric) or any(weights.min() < 0 for weights in numbers[1:]):
+    if not table.is_plain or len(numbers) < len(table.numeric):
+        return None
+    values, weights = table.values_and_weights(numbers)
+    if any(row.min() < 0 for row in weights):
         return None
     name = table.columns.name
     labels = {at: _cells(columns[at]) for at in (0, name) if at is not None and (at == name or at not in table.numeric)}
@@ -100,4 +103,4 @@ def _read_plain(columns: list[Any], table: ItemTable) -> Instance | None:
         if cells[-1] == "" or any(isinstance(cell, str) and MENTIONS_TOTAL(cell) for cell in cells):
             return None
     names = None if name is None else labels[name]
-    return None if totals_at_the_ends(names, numbers) else table.instance(numbers[0], numbers[1:], names)
+    return None if totals_at_the_ends(names, numbers) else table.instance(values, weights, names)

@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
 
 def is_header(row: Row, options: Options) -> bool:
-    return _has_value_and_weight(row, options) or _has_the_named_columns(row, options)
+    return any(fits(row, options) for fits in (_has_value_and_weight, _has_the_named_columns, _has_weight_to_pack))
 
 
 def _words(row: Row) -> list[str]:
@@ -76,6 +76,21 @@ def _has_value_for_rules(row: Row, options: Options) -> bool:
     return has_rules and not options.has_limit and _has_value(_words(row), options)
 
 
+def _has_weight_to_pack(row: Row, options: Options) -> bool:
+    return options.weights_only and any(map(_is_weight, _words(row)))
+
+
+def _is_weight(heading: object) -> bool:
+    return role(heading) == "weight" or suggests_cost(heading)
+
+
+def _header_likeness(row: Row, below: Sequence[Row]) -> tuple[bool, int]:
+    """A title or an item's name may speak of weight too, but among fewer words, and with no number below that one."""
+    weights = [at for at, cell in enumerate(row.cells[:1000]) if _is_weight(cell)]
+    words = sum(word != "" and not is_numeral(word) for word in _words(row))
+    return any(is_numeral(item.cell(at)) for item in below for at in weights), words
+
+
 def find_header(rows: Sequence[Row], options: Options) -> int | None:
     """Which of the first rows is the header; -1 if the table starts without one; None if there is no table."""
     for fits in (_has_value_and_weight, _has_the_named_columns, _has_value_for_rules):
@@ -85,4 +100,11 @@ def find_header(rows: Sequence[Row], options: Options) -> int | None:
                 below = rows[at + 1 : at + 2]
                 if not (below and fits(below[0], options) and not any(map(is_numeral, below[0].cells))):
                     return at
-    return next((at - 1 for at, row in enumerate(rows) if sum(map(is_numeral, row.cells)) >= 2), None)
+    if headed := [at for at, row in enumerate(rows) if _has_weight_to_pack(row, options)]:
+        return max(headed, key=lambda at: _header_likeness(rows[at], rows[at + 1 : at + 2]))
+    return next((at - 1 for at, row in enumerate(rows) if has_item_numbers(row, options)), None)
+
+
+def has_item_numbers(row: Row, options: Options) -> bool:
+    """Whether it has as many as an item needs."""
+    return sum(map(is_numeral, row.cells)) >= (1 if options.weights_only else 2)

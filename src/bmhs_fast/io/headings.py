@@ -25,6 +25,8 @@ _LABEL = re.compile(
     r"|gruppe|kategorie|équipe|groupe|equipo|grupo)(?: ?(?:id|no\.?|nr\.?|number|code|#))?|.* id"
 )
 
+_DEMAND = re.compile(r"(quantity|qty|count|copies|pieces|pcs|demand|anzahl|stückzahl|quantité|cantidad|数量|數量)\.?")
+
 # Headings of what would change the problem, if it were not ignored.
 _QUANTITY = re.compile(
     r"\b(quantity|quantities|qty|stock|inventory|copies|counts?|units|pieces|pcs|available|availability|on hand"
@@ -70,6 +72,10 @@ def suggests_labels(heading: object) -> bool:
 
 def suggests_quantity(heading: object) -> bool:
     return _QUANTITY.search(_spaced(heading)) is not None
+
+
+def is_demand(heading: object) -> bool:
+    return _DEMAND.fullmatch(_spaced(heading)) is not None
 
 
 def suggests_condition(heading: object) -> bool:

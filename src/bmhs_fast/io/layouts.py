@@ -7,7 +7,7 @@ return a `Reading`, which is cheap and says what speaks for it.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,23 +23,26 @@ class Sketch(NamedTuple):
 
     n: int
     m: int
-    values: int
+    values: int | None  # None for items to pack, which are worth 1 each
     weights: int
     capacities: int
     optimum: Number | None
     step: int = 1  # from one item's value or weight to the next's
+    copies: int | None = None
 
     def arrays(self, stream: Stream) -> tuple[Array, Array, Array]:
         """Values, weights and capacities, as floats."""
         numbers, n, m, step = stream.numbers, self.n, self.m, self.step
-        parts = numbers[self.values :: step][:n], numbers[self.weights :: step][: n * m].reshape(m, n)
-        return parts[0].astype(float), parts[1].astype(float), numbers[self.capacities :][:m].astype(float)
+        values = np.ones(n) if self.values is None else numbers[self.values :: step][:n]
+        weights = numbers[self.weights :: step][: n * m].reshape(m, n)
+        return values.astype(float), weights.astype(float), numbers[self.capacities :][:m].astype(float)
 
     def instance(self, stream: Stream) -> Instance:
         rows = [stream.column(self.weights + self.n * row, self.n, self.step, "weight") for row in range(self.m)]
         capacities = [stream.number(self.capacities + row, "capacity") for row in range(self.m)]
-        values = stream.column(self.values, self.n, self.step)
-        return Instance(values, rows if self.m > 1 else rows[0], capacities, optimum=self.optimum)
+        values = np.ones(self.n, np.int64) if self.values is None else stream.column(self.values, self.n, self.step)
+        copies = None if self.copies is None else stream.column(self.copies, self.n, self.step, "demand")
+        return Instance(values, rows if self.m > 1 else rows[0], capacities, optimum=self.optimum, quantity=copies)
 
 
 class Reading(NamedTuple):
@@ -84,6 +87,26 @@ def jooken(stream: Stream) -> Reading:
     return Reading([Sketch(n, 1, 2, 3, 1 + 3 * n, None, step=3)], True)
 
 
+def bins(stream: Stream) -> Reading:
+    """``n``, the capacity of a bin, and n weights."""
+    n = stream.count(0, "the number of items")
+    stream.check_size(0, n)
+    stream.need(2 + n, f"the capacity and {n} weights")
+    stream.check_end(2 + n, f"capacity and {n} weights")
+    return Reading([Sketch(n, 1, None, 2, 1, None)], True)
+
+
+def cutting_stock(stream: Stream) -> Reading:
+    """``n`` and the capacity on a line each, and ``weight demand`` for each item."""
+    n = stream.count(0, "the number of items", 1)
+    stream.check_size(0, n)
+    if stream.widths[:2].tolist() != [1, 1]:
+        raise ReadError("expected the number of items and the capacity, on a line each", stream.line(0))
+    stream.check_rows(2, n, 2, "weight and demand")
+    stream.check_end(2 + 2 * n, f"{n} items")
+    return Reading([Sketch(n, 1, None, 2, 1, None, step=2, copies=3)], True)
+
+
 def _sizes(stream: Stream, items_at: int, constraints_at: int) -> tuple[int, int]:
     n = stream.count(items_at, "the number of items", 1)
     stream.check_size(items_at, n)
@@ -94,11 +117,11 @@ def _sizes(stream: Stream, items_at: int, constraints_at: int) -> tuple[int, int
 
 def _free_form(stream: Stream, sketches: list[Sketch], header: int) -> Reading:
     """For the layouts in which lines may break anywhere, and a header of so many numbers precedes the values."""
-    starts = [
-        np.concatenate([[s.values - header, s.values, s.capacities], s.weights + s.n * np.arange(s.m + 1)])
-        for s in sketches
-    ]
-    whole_headers = all(stream.line(s.values - header) == stream.line(s.values - 1) for s in sketches)
+    starts, whole_headers = list[Any](), True
+    for s in sketches:
+        assert s.values is not None
+        starts += [[s.values - header, s.values, s.capacities], s.weights + s.n * np.arange(s.m + 1)]
+        whole_headers &= stream.line(s.values - header) == stream.line(s.values - 1)
     return Reading(sketches, whole_headers and stream.starts_lines(np.concatenate(starts)))
 
 
@@ -152,4 +175,7 @@ FORMATS: dict[Layout, tuple[str, ...]] = {
     orlib_counted: ("orlib",),
     orlib_alone: ("orlib",),
     sac94: ("sac94",),
+    bins: ("bins",),
+    cutting_stock: ("cutting-stock",),
 }
+WITHOUT_VALUES = (bins, cutting_stock)

@@ -12,7 +12,7 @@ from .errors import ReadError, ReadWarning, option
 from .headings import key, spellings
 from .subjects import readings
 
-LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94")
+LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94", "bins", "cutting-stock")
 FORMATS = (*LAYOUTS, "pisinger-csv", "pabulib", "table", "csv", "tsv", "xlsx", "json")
 Column = str | int
 
@@ -42,6 +42,7 @@ class Options:
     slots: Mapping[str, Any] | None = None
     list_columns: Column | Sequence[Column] | None = None
     category_budgets: bool = False
+    weights_only: bool = False
     include: Any = None
     exclude: Any = None
     conflicts: Any = None
@@ -52,7 +53,7 @@ class Options:
 
     def __post_init__(self) -> None:
         choices = {"format": FORMATS, "decimal": (".", ","), "total_row": ("skip", "keep"), "empty": ("skip", "zero")}
-        for name in ("skip_unusable", "category_budgets"):
+        for name in ("skip_unusable", "category_budgets", "weights_only"):
             if not isinstance(getattr(self, name), bool):
                 raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}")
         for name in ("at_least", "at_most", "exactly"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, TypedDict, Unpack
 
@@ -49,6 +50,7 @@ class ReadOptions(TypedDict, total=False):
     slots: Mapping[str, Any] | None
     list_columns: Column | Sequence[Column] | None
     category_budgets: bool
+    weights_only: bool
     include: Any
     exclude: Any
     conflicts: Any
@@ -68,8 +70,9 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
         A number, one for each constraint, or a mapping from column names to numbers. A table needs it;
         in other files it replaces their own.
     format
-        ``"pisinger"``, ``"kplib"``, ``"capacity-first"``, ``"jooken"``, ``"orlib"``, ``"sac94"``,
-        ``"pisinger-csv"``, ``"pabulib"``, ``"table"`` (or ``"csv"``, ``"tsv"``), ``"xlsx"`` or ``"json"``.
+        ``"pisinger"``, ``"kplib"``, ``"capacity-first"``, ``"jooken"``, ``"orlib"``, ``"sac94"``, ``"bins"``,
+        ``"cutting-stock"``, ``"pisinger-csv"``, ``"pabulib"``, ``"table"`` (or ``"csv"``, ``"tsv"``), ``"xlsx"``
+        or ``"json"``.
     value_column, weight_columns, name_column
         A table's columns, by heading or by number from 1, where the header does not settle them.
     encoding
@@ -96,6 +99,8 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
         Columns whose cells are lists of labels, separated by ``/``, ``,``, ``;`` or ``|``.
     category_budgets
         Keep a Pabulib file's budget for each category or neighborhood.
+    weights_only
+        For `pack`: the file needs no values, and a column headed "quantity" or the like has the copies.
     include, exclude, conflicts, requires
         Items, or pairs of them, by name or index. What is required may be a list of alternatives, or ``"a|b"``.
 
@@ -192,6 +197,8 @@ def _recognise(text: str, options: Options) -> str:
     if options.value_column is not None or options.weights_named:
         return "table"
     lines = [re.sub(r"^#.*|//.*", "", line) for line in text[:20_000].split("\n")[:20]]
+    if options.weights_only and options.capacity is None:  # then one word, such as "size", is no sign of a table
+        options = replace(options, weights_only=False)
     headed = any(is_header(Row(0, re.split(r"[\s,;|\uff0c]+", line)), options) for line in lines)
     return "layout" if prose.is_labelled(text) or (not headed and prose.blocks(text[:100_000])) else "table"
 

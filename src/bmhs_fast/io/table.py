@@ -9,7 +9,9 @@ from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
-from .._support.types import Number
+import numpy as np
+
+from .._support.types import Array, Number
 from ..instance import Instance, check_size
 from ..rules import Rule, Total
 from . import conditions, doubts, numerals
@@ -48,7 +50,12 @@ class ItemTable:
                 f"see {option('format')}",
                 head[0].line if head else 1,
             )
-        if at < 0 and (options.value_column is None or (options.has_limit and not options.weights_named)):
+        if at < 0 and options.weights_only:
+            if not options.weights_named:
+                raise ReadError(
+                    f"the table has no header; give the weights' column with {option('weight_columns')}", head[0].line
+                )
+        elif at < 0 and (options.value_column is None or (options.has_limit and not options.weights_named)):
             raise ReadError(
                 f"the table has no header; give the columns' numbers with {option('value_column')} and "
                 f"{option('weight_columns')}",
@@ -89,6 +96,12 @@ class ItemTable:
     def is_plain(self) -> bool:
         """Whether only the value, the weights and the name are needed of each row."""
         return self.columns.quantity is None and all(limit.column is None for limit in self.columns.limits)
+
+    def values_and_weights(self, numbers: list[Array]) -> tuple[Array, list[Array]]:
+        """From the `numeric` columns of a plain table."""
+        if self.columns.value is None:
+            return np.ones(len(numbers[0]), np.int64), numbers
+        return numbers[0], numbers[1:]
 
     def instance(
         self,

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from .._input.data import InstanceData
 from .._input.weights import SparseRows
 from .._support.extras import require
 from .._support.types import Array
@@ -100,7 +101,7 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"{path}: the folder {path.parent} does not exist or is not writable")
 
 
-def weight_headings(instance: Instance) -> list[str]:
+def weight_headings(instance: InstanceData) -> list[str]:
     default = ["weight"] if instance.m == 1 else [f"weight{row + 1}" for row in range(instance.m)]
     return list(instance.constraint_names or default)
 
@@ -191,6 +192,27 @@ def write_selection(instance: Instance, result: Result | list[Result], path: str
     else:
         header, rows, _ = selection_rows(instance, result)
         table = [header, *rows]
+    write_table(table, path)
+
+
+def write_packing(instance: Instance, result: Result, path: Path) -> None:
+    """Likewise, with a row for each item in each bin. Of bins that repeat, the first is listed, with their number."""
+    if path.suffix.lower() == ".json":
+        write_selection(instance, result, path)
+        return
+    assert result.placement is not None
+    (bins, items, copies), count = result.placement
+    repeats = np.ones(count, np.int64) if result.repeats is None else result.repeats
+    before = {"bin": (np.cumsum(repeats) - repeats + 1)[bins]}
+    if instance.quantity is not None:
+        before |= {"equal bins": repeats[bins], "count": copies}
+    columns = [[heading, *column.tolist()] for heading, column in before.items()]
+    rows = zip(selection_table(instance, items), *columns, strict=True)
+    write_table([[label, *cells, *weights] for (label, _, *weights), *cells in rows], path)
+
+
+def write_table(table: list[list[Any]], path: str | os.PathLike[str]) -> None:
+    suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
         data = _workbook(table)
     else:

@@ -1,0 +1,103 @@
+"""A bound for several knapsacks from column generation, and a selection by diving into its mixture of patterns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .._model.model import Model
+from .._model.placement import placement
+from .._model.sizes import Sizes
+from .._run import costs
+from .._run.state import Run
+from .._support.types import Array, Integers
+from .column_generation import ColumnGeneration
+from .forms import least_copies
+
+_SLICE = 50_000  # work
+_MOST_ROWS = 450  # sizes and types of knapsack, beyond which the programme is not solved in a useful time
+_MOST_BONUS = 2**40  # in all: beyond it, the bound would lose more to rounding than it gains
+_SHARE = 0.5  # of the work that is left, for one mixture
+_LEVEL, _HASTY_LEVEL = 0.7, 0.3  # from which a pattern is taken; lower in a mixture cut short, to need fewer more
+
+_Pattern = tuple[float, int, Array, Integers]  # as in `ColumnGeneration.mixture`
+
+
+class Diving:
+    """It ends after about `work`, and `complete` gets each placement on the way. The rules are left out, but for
+    copies that must be taken: those are sizes of their own, with a bonus that outweighs all else."""
+
+    out_of_memory = False
+
+    def __init__(
+        self, run: Run[Model], capacities: Integers, work: float, complete: Callable[[Integers], None]
+    ) -> None:
+        model = run.problem
+        assert model.knapsacks is not None
+        least, bonus = least_copies(model)[0], model.most + 1
+        if bonus * least.sum(dtype=float) > _MOST_BONUS:
+            least[:] = 0
+        values = np.append(model.values + bonus * (least > 0), model.values)
+        counts = np.append(least, model.upper - least) * (values > 0)
+        self.sizes = Sizes(np.vstack([np.tile(model.knapsacks.weights, 2), values]), counts)
+        self.columns = np.ascontiguousarray(model.knapsacks.weights[:, self.sizes.first % model.n].T)
+        self.values, self.offset = values[self.sizes.first].astype(float), model.floor + bonus * int(least.sum())
+        self.run, self.complete, self.until = run, complete, run.budget.work + work
+        self.types, type_of = np.unique(capacities, axis=0, return_inverse=True)
+        self.done = not 0 < len(self.values) <= _MOST_ROWS - len(self.types)
+        self.empty = [] if self.done else [np.flatnonzero(type_of == kind).tolist() for kind in range(len(self.types))]
+        self.left, self.filled = self.sizes.counts.copy(), list[Integers]()
+        self.steps = self._dive()
+
+    def advance(self, work: int) -> None:
+        """One slice, whatever `work` is."""
+        self.done = next(self.steps, True)
+
+    def _dive(self) -> Iterator[bool]:
+        """Fill some knapsacks with patterns of the mixture, and mix again for the others, from where that one ended."""
+        prices, patterns = np.zeros(len(self.left)), list[_Pattern]()
+        while kinds := [kind for kind, knapsacks in enumerate(self.empty) if knapsacks]:
+            numbers, left = np.array([len(self.empty[kind]) for kind in kinds], np.int64), self.left.copy()
+            lp = ColumnGeneration(self.values, self.columns, left, self.types[kinds], numbers, prices, self.run.watch)
+            for _, kind, sizes, copies in patterns:
+                if self.empty[kind] and (are_left := left[sizes] > 0).any():
+                    lp.add_pattern(kinds.index(kind), sizes[are_left], np.minimum(copies, left[sizes])[are_left])
+            yield from self._mix(lp, is_first=not patterns)
+            patterns = [
+                (level, kinds[kind], sizes, copies) for level, kind, sizes, copies in lp.mixture() if len(sizes)
+            ]
+            if not self._fill(patterns, _LEVEL if lp.done else _HASTY_LEVEL):
+                return
+            prices = lp.prices
+            self._offer()
+
+    def _fill(self, patterns: list[_Pattern], enough: float) -> bool:
+        """With the most frequent, and all whose level is high enough. False if there is none."""
+        before = len(self.filled)
+        for level, kind, sizes, copies in sorted(patterns, key=lambda pattern: -pattern[0]):
+            wanted = max(int(level + 1e-4), level >= enough or len(self.filled) == before)
+            if count := min(wanted, (self.left[sizes] // copies).min(), len(self.empty[kind])):
+                self.left[sizes] -= count * copies
+                knapsacks = np.repeat([self.empty[kind].pop() for _ in range(count)], len(sizes))
+                self.filled.append(np.array([knapsacks, np.tile(sizes, count), np.tile(copies, count)]))
+        return len(self.filled) > before
+
+    def _mix(self, lp: ColumnGeneration, is_first: bool) -> Iterator[bool]:
+        run, work = self.run, 0
+        run.budget.charge(costs.MIXTURE.of(len(self.values)))
+        allowed = max(_SLICE, _SHARE * (self.until - run.budget.work))
+        while not lp.done and work < allowed:
+            lp.run(run.goal - 1 + self.offset if is_first else -1, _SLICE)
+            run.budget.charge(1 + lp.work - work)
+            work = lp.work
+            if is_first:
+                run.tighten(math.floor(lp.bound) - self.offset)
+            yield False
+
+    def _offer(self) -> None:
+        of_sizes = placement(*np.hstack(self.filled))
+        once = np.ones(of_sizes[0, -1] + 1, np.int64)
+        (knapsacks, items, copies), _ = self.sizes.spread(np.ascontiguousarray(of_sizes), once)
+        self.complete(placement(np.unique(of_sizes[0])[knapsacks], items % self.run.problem.n, copies))

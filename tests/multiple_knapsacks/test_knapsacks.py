@@ -1,0 +1,61 @@
+"""Several knapsacks where splitting one selection is not enough."""
+
+import os
+from random import Random
+
+import numpy as np
+import pytest
+from general import all_selections, check_general
+
+import bmhs_fast as bf
+from bmhs_fast._strategy import routes
+
+BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
+
+
+def tight_problem(seed):
+    """Two or three items fill a knapsack, so that much room is wasted."""
+    rng = Random(seed)
+    n, m = rng.randint(3, 7), rng.choice([1, 1, 2])
+    capacities = [[rng.randint(9, 16) for _ in range(m)] for _ in range(rng.randint(1, 3))]
+    rules = [bf.Include(rng.sample(range(n), rng.randint(1, 3))), bf.Count(at_most=4), bf.Exclude([0])]
+    return {
+        "values": [rng.randint(rng.choice([1, 1, -20]), 30) for _ in range(n)],
+        "weights": [[rng.randint(rng.choice([0, 4, 4]), 11) for _ in range(n)] for _ in range(m)],
+        "knapsacks": [rng.choice(capacities) for _ in range(rng.randint(2, 4))],
+        "quantity": [rng.randint(1, 3 if n < 5 else 1) for _ in range(n)],
+        "rules": [rule for rule in rules if rng.random() < 0.3],
+        "minimize": rng.random() < 0.1,
+    }
+
+
+@pytest.mark.parametrize("batch", BATCHES)
+def test_against_brute_force(batch, monkeypatch):
+    if batch % 2:  # so that diving, and then the assignment, have more to do
+        monkeypatch.setattr(routes, "_SPLITTING_WORK", 0)
+        monkeypatch.setattr(routes, "_place_the_next_best", lambda *_: None)
+    for seed in range(25 * batch, 25 * batch + 25):
+        problem = tight_problem(seed)
+        if selections := all_selections(problem):
+            result = bf.solve(**problem, seed=seed)
+            check_general(result, problem, selections, (min if problem["minimize"] else max)(selections.values()))
+            assert result.optimal
+        else:
+            with pytest.raises(bf.Infeasible):
+                bf.solve(**problem, seed=seed)
+
+
+def test_equal_knapsacks_are_not_searched_in_every_order():
+    rng = np.random.RandomState(1)
+    weights = rng.randint(34, 50, 60)  # two in each, which all knapsacks as one do not see
+    values = weights + rng.randint(0, 10, 60)
+    result = bf.solve(values, weights, knapsacks=[100] * 20, seed=1)
+    assert result.optimal and result.value == np.sort(values)[-40:].sum()
+
+
+@pytest.mark.parametrize("time_limit", [None, 1e-3])
+def test_what_first_fit_decreasing_packs_is_packed(time_limit):
+    weights = np.random.RandomState(2).randint(20, 101, 120)
+    bins = bf.pack(weights, 150, time_limit=1e-9).value
+    everything = [bf.Include(range(120))]
+    assert bf.solve(weights, weights, knapsacks=[150] * bins, rules=everything, time_limit=time_limit).x.all()
