@@ -68,7 +68,7 @@ def programme(instance: bf.Instance | Programme) -> Programme:
     if instance.knapsacks:
         parts.append((sparse.eye_array(n, dtype=int), [0] * n, upper))
         parts = [(sparse.hstack([matrix] * count), low, high) for matrix, low, high in parts]
-        parts.append((sparse.block_diag([weights] * count), [0] * count, instance.knapsacks))
+        parts.append((sparse.block_diag([weights] * count), [0] * count * instance.m, np.ravel(instance.knapsacks)))
     elif instance.m:
         parts.append((weights, [-math.inf] * instance.m, instance.capacities))
         upper = np.minimum(

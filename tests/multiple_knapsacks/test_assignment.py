@@ -99,6 +99,13 @@ def test_a_large_one_comes_near_its_bound():
     assert bf.solve(costs, rules=rules, minimize=True, seed=1).gap < 0.005
 
 
+def test_there_is_an_assignment_without_any_moves():
+    costs, sizes, job, agent, capacities = generated(3, 400, 100)
+    rules = [bf.Groups(job, exactly=1), bf.Total(sizes, by=agent, at_most=dict(enumerate(capacities)))]
+    result = bf.solve(costs, rules=rules, minimize=True, iterations=0)
+    assert result.method == "greedy" and result.gap < 0.1
+
+
 def test_a_job_that_fits_no_agent_is_named():
     rules = [bf.Groups(["cut", "cut", "weld", "weld"], exactly=1), bf.Total([1, 2, 9, 8], by=list("ABAB"), at_most=5)]
     with pytest.raises(bf.Infeasible, match="weld"):

@@ -12,7 +12,7 @@ from .._run import costs
 from .._run.state import NOTHING, Run
 from .._support.types import Array
 from .assignment import Assignment
-from .capacity_prices import capacity_prices
+from .capacity_prices import capacity_prices, greedy_options
 from .job_moves import JobMoves
 from .job_tree import JobTree
 
@@ -23,6 +23,7 @@ _TEMPERATURE, _REACH = 0.08, 2  # in that scale; the second is the most regret o
 _FIRST_MOVES, _GROWTH = 1000, 1.5  # for each job in the first episode, and from each to the next
 _EPISODE_SHARE = 0.4  # at most, of what is left, so that it ends in time
 _MOST_HEAT = 2**20  # times that scale, while there is no assignment
+_SURCHARGES = 0, 0.5, 2, 8, 32, 1e6  # on an average weight, in usual regrets: the least that works loses least
 _FIRST_DROP = 12  # the aim first falls by one part in so many of the gap, and then by half as much again each time
 
 
@@ -42,6 +43,18 @@ class PricedAssignment:
         self.ranks[order] = np.arange(len(order)) - firsts[task.jobs]
         seconds = self.regrets[self.ranks == 1]
         self.usual_regret = max(float(seconds.sum()) / max(1, len(seconds)), run.problem.margin / 2)
+
+    def assign_greedily(self) -> None:
+        """Jobs choose in order of regret, as in Martello and Toth (1981). If one finds no room, weight costs more."""
+        task, regrets = self.task, np.zeros(len(self.favourites))
+        regrets[task.jobs[self.ranks == 1]] = self.regrets[self.ranks == 1]
+        regrets[np.diff(task.job_starts) == 1] = np.inf
+        jobs, unit = np.argsort(-regrets, kind="stable"), self.usual_regret / max(1e-9, task.weights.mean())
+        for surcharge in _SURCHARGES:
+            self.run.budget.charge(costs.EPISODE.on(self.run.problem))
+            if (options := greedy_options(task, self.prices + surcharge * unit, jobs)) is not None:
+                self.offer(options, int(task.values[options].sum()), "greedy")
+                return
 
     def offer(self, options: Array, value: int, finder: str) -> None:
         run = self.run

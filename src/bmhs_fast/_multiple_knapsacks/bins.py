@@ -62,7 +62,7 @@ def simple_bound(bins: Bins) -> int:
 
 def _one_row_bound(weights: Integers, counts: Integers, capacity: int) -> int:
     """For each weight, counting only the items that are as heavy. Those that leave no room for it fill a bin alone."""
-    kind = np.int64 if counts.sum(dtype=float) * capacity < 2**62 else object
+    kind = np.int64 if (counts * weights.astype(float)).sum() < 2**62 else object
     number, total = (np.append(0, np.cumsum(one)) for one in (counts.astype(kind), counts * weights.astype(kind)))
     large, weighty = np.count_nonzero(weights > capacity // 2), np.count_nonzero(weights)
     alone = np.searchsorted(-weights, weights[large:] - capacity)

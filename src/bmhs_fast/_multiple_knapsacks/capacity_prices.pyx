@@ -1,4 +1,5 @@
-"""The linear relaxation of an assignment, by subgradient steps on a price for each agent's capacity."""
+"""The linear relaxation of an assignment, by subgradient steps on a price for each agent's capacity, and a greedy
+assignment at such prices."""
 
 import numpy as np
 
@@ -50,3 +51,23 @@ def capacity_prices(task, Watch watch):
                 prices[agent] = max(0, prices[agent] + step * way[agent] / longest)
             step *= SHRINKING
     return np.asarray(best), 3000 + ROUNDS * len(values) // 10
+
+
+def greedy_options(task, const double[::1] prices, const Py_ssize_t[::1] jobs):
+    """For each job, its best option that still fits when the jobs choose in this order. None if one finds none."""
+    cdef const Py_ssize_t[::1] starts = task.job_starts, agents = task.agents
+    cdef const int64_t[::1] values = task.values, weights = task.weights
+    cdef int64_t[::1] rooms = task.capacities.copy()
+    cdef Py_ssize_t[::1] chosen = np.full(len(jobs), -1, np.intp)
+    cdef Py_ssize_t at, job, option
+    cdef double most, gain
+    for at in range(jobs.shape[0]):
+        job, most = jobs[at], -INFINITY
+        for option in range(starts[job], starts[job + 1]):
+            gain = values[option] - prices[agents[option]] * weights[option]
+            if gain > most and weights[option] <= rooms[agents[option]]:
+                most, chosen[job] = gain, option
+        if chosen[job] < 0:
+            return None
+        rooms[agents[chosen[job]]] -= weights[chosen[job]]
+    return np.asarray(chosen)

@@ -114,7 +114,7 @@ cdef class Repacker:
 
     cdef bint trade_with_the_outside(self) noexcept nogil:
         """Each knapsack in turn makes its best trade. False if none had any."""
-        cdef Py_ssize_t turn, knapsack = below(&self.rng, self.count), k, at
+        cdef Py_ssize_t _turn, knapsack = below(&self.rng, self.count), k, at
         cdef const Bundle* leaving
         cdef const Bundle* offers = &self.offers[0]
         cdef Bundle out, into

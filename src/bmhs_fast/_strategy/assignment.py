@@ -20,6 +20,8 @@ def search(run: Run[Model], task: Assignment) -> None:
     priced = PricedAssignment(run, task)
     annealing, prover = JobAnnealing(priced), JobProver(priced)
     spend(run, annealing, _WARM_UP * annealing.length)
+    if run.value == NOTHING:  # only now, since annealing does better from the relaxation's choice
+        priced.assign_greedily()
     prover.advance(0)  # for a bound, even if time is up
     while run.going and not annealing.done:
         is_late = isinstance(run.settings.method, Exact) and run.budget.work > SECOND

@@ -40,7 +40,11 @@ def _surplus(instance: Instance, difference: Any) -> str:
 
 
 def _method(result: Result) -> str:
-    effort = f"seed {result.seed}, {result.iterations:,} iterations, " if result.iterations else ""
+    effort = (
+        f"seed {result.seed}, {result.iterations:,} iteration{'s' * (result.iterations > 1)}, "
+        if result.iterations
+        else ""
+    )
     stop = "" if result.stop_reason == "optimal" else f", stopped: {result.stop_reason.replace('_', ' ')}"
     return f"{result.method}, {effort}{result.runtime:.2g} s{stop}"
 

@@ -201,11 +201,15 @@ def write_packing(instance: Instance, result: Result, path: Path) -> None:
         write_selection(instance, result, path)
         return
     assert result.placement is not None
-    (bins, items, copies), count = result.placement
-    repeats = np.ones(count, np.int64) if result.repeats is None else result.repeats
-    before = {"bin": (np.cumsum(repeats) - repeats + 1)[bins]}
+    bins, items, copies = result.placement[0]
+    before = {"bin": bins + 1}
     if instance.quantity is not None:
-        before |= {"equal bins": repeats[bins], "count": copies}
+        entries, first = [], 1
+        for number, inside in result.patterns or ():
+            entries += [(first, number, count, item) for item, count in inside.items()]
+            first += number
+        firsts, numbers, copies, items = np.array(entries, np.int64).reshape(-1, 4).T
+        before = {"bin": firsts, "equal bins": numbers, "count": copies}
     columns = [[heading, *column.tolist()] for heading, column in before.items()]
     rows = zip(selection_table(instance, items), *columns, strict=True)
     write_table([[label, *cells, *weights] for (label, _, *weights), *cells in rows], path)
