@@ -101,6 +101,13 @@ def test_neither_the_processor_nor_the_workers_change_the_result(on_every_path):
     assert results[0].optimal and all(result == results[0] for result in results)
 
 
+@pytest.mark.parametrize(("items", "constraints"), [(50, 12), (40, 25)])
+def test_points_of_16_and_32_lanes_are_matched_alike_on_every_path(items, constraints, on_every_path):
+    instance = bf.generate("chu-beasley", items, constraints=constraints, seed=2)
+    first, *others = on_every_path(lambda: bf.solve(instance, method="exact"))
+    assert first.optimal and all(result == first for result in others)
+
+
 def test_lists_too_long_for_their_plan_are_made_shorter(monkeypatch):
     instance = bf.generate("chu-beasley", 50, constraints=4, seed=1)
     expected, count = bf.solve(instance).value, prover.count_sets

@@ -6,7 +6,7 @@ from bmhs_fast._run.watch cimport Watch
 
 cdef extern from "walk.h" nogil:
     enum:
-        MOST_LANES, DEEPEST, LEAF, PARTS
+        MOST_LANES, DEEPEST, LEAF, PARTS, BEYOND
 
     ctypedef struct Lists:
         int lanes
@@ -33,8 +33,7 @@ cdef extern from "walk.h" nogil:
         int32_t (*check)(void*, Py_ssize_t, int) noexcept nogil
         void* owner
 
-    void walk_on_portable(const Lists*, Walk*, int64_t)
-    void walk_on_avx2(const Lists*, Walk*, int64_t)
+    void walk_on(int register_bits, const Lists*, Walk*, int64_t)
 
 
 @cython.final

@@ -62,8 +62,9 @@ cdef class Index:
         self.watch, self.lists.lanes = watch, listed.shape[1]
         self.exact, self.emphasis = lanes.exact.view(np.uint8), lanes.emphasis
         for lane in range(self.lists.lanes):
-            self.lists.priced[lane] = -1 if lanes.priced[lane] else 0
-            self.lists.multipliers[lane] = <int32_t>(splitmix(&state) | 1) & self.lists.priced[lane]
+            self.lists.priced[lane] = BEYOND if lanes.priced[lane] else 0
+            multiplier = <int32_t>(splitmix(&state) | 1)
+            self.lists.multipliers[lane] = multiplier if lanes.priced[lane] else 0
         self.walked = aligned_zeros((len(walked) + 1, self.lists.lanes), np.int32)
         np.asarray(self.walked)[:len(walked)] = walked
         self.groups = np.append(walked_groups, np.int32(0))

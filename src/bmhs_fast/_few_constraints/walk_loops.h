@@ -1,4 +1,29 @@
-/* The walk and the search of the tree, written once. walk.h includes this file once for each kind of processor. */
+/* The walk and the search of the tree, written once. walk.h includes this file once for each CPU path. */
+
+#define EIGHT(numbers) PATH(lanes_at)((numbers) + lane)
+
+/* Whether a box of points, or one point, can have a candidate for this room. */
+TARGET BMHS_INLINE int PATH(may_hold)(const Lists *lists, const int32_t *room, const int32_t *least,
+                                      const int32_t *most, int lanes) {
+    PATH(vector) signs = PATH(zeros)(), slack = signs;
+    for (int lane = 0; lane < lanes; lane += 8) {
+        signs = PATH(either)(signs, PATH(minus)(EIGHT(room), EIGHT(least)));
+        slack = PATH(plus)(slack, PATH(within)(PATH(minus)(EIGHT(room), EIGHT(most)), EIGHT(lists->priced)));
+    }
+    return !PATH(any_negative)(signs) & (PATH(lane_sum)(slack) <= room[0] - least[0]);
+}
+
+/* Write the room after a move, and return the hash of its cell. */
+TARGET BMHS_INLINE uint32_t PATH(take)(const Lists *lists, const int32_t *before, const int32_t *move, int32_t *room,
+                                       int lanes) {
+    PATH(vector) hashes = PATH(zeros)();
+    for (int lane = 0; lane < lanes; lane += 8) {
+        const PATH(vector) left = PATH(minus)(EIGHT(before), EIGHT(move));
+        PATH(put_lanes)(room + lane, left);
+        hashes = PATH(plus)(hashes, PATH(shifted_times)(left, lists->cell_shift, EIGHT(lists->multipliers)));
+    }
+    return (uint32_t)PATH(lane_sum)(hashes);
+}
 
 TARGET BMHS_INLINE void PATH(ask)(const Lists *lists, Walk *walk, int count, int lanes) {
     struct { int32_t node, start, stop; } waiting[64], at = {1, 0, (int32_t)lists->size};
@@ -75,4 +100,3 @@ TARGET static inline void PATH(walk_on)(const Lists *lists, Walk *walk, int64_t 
 }
 
 #undef PATH
-#undef TARGET

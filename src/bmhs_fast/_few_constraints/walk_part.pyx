@@ -6,7 +6,7 @@ cimport cython
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
-from bmhs_fast._few_constraints.lists cimport PARTS, Index, Walk, walk_on_avx2, walk_on_portable
+from bmhs_fast._few_constraints.lists cimport PARTS, Index, Walk, walk_on
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.cpu cimport primitives
 
@@ -19,7 +19,7 @@ cdef class WalkPart:
 
     cdef Walk walk
     cdef Index index
-    cdef bint vectors
+    cdef int register_bits
     cdef const int64_t[:, ::1] listed, walked
     cdef const int64_t[::1] start, low, high
     cdef int64_t[::1] sums
@@ -36,7 +36,7 @@ cdef class WalkPart:
         self.index, self.listed, self.walked, self.margin = index, listed, walked, margin
         self.start, self.low, self.high, self.sums = moves.start, moves.low, moves.high, moves.start.copy()
         self.in_use, self.goal, self.scale = np.zeros(len(moves.groups) + 1, np.uint8), lanes.goal, lanes.scale
-        self.vectors = primitives().name[0] != c"p"
+        self.register_bits = primitives().register_bits
         cdef const int32_t[::1] room = lanes.room
         memcpy(self.walk.rooms[0], &room[0], 4 * len(room))
         self.walk.next, self.walk.shard, self.walk.reserve = -1, number, reserve
@@ -55,7 +55,7 @@ cdef class WalkPart:
                 if watch.over(main_thread):
                     break
                 pause = min(until, self.walk.effort + 500000)
-                (walk_on_avx2 if self.vectors else walk_on_portable)(&self.index.lists, &self.walk, pause)
+                walk_on(self.register_bits, &self.index.lists, &self.walk, pause)
 
     cdef int32_t raise_goal(self, int64_t goal) noexcept nogil:
         """Returns what that takes from the budget, rounded down."""

@@ -43,6 +43,7 @@ cdef extern from "simd_types.h" nogil:
 
     ctypedef struct Primitives:
         const char* name
+        int register_bits
         void fill(Lanes*, void*, Py_ssize_t) nogil
         int64_t screen(
             Lanes*, uint8_t*, const uint8_t*, const uint8_t*, Py_ssize_t, int64_t, int64_t, int64_t*

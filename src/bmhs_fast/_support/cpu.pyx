@@ -19,7 +19,7 @@ def available_paths():
 
 
 def cpu_path():
-    """The vector path in use: "avx512", "avx2" or "portable". BMHS_FAST_CPU forces one."""
+    """The vector path in use: "avx512", "avx2", "sse4", "neon" or "portable". BMHS_FAST_CPU forces one."""
     forced = os.environ.get("BMHS_FAST_CPU", "").strip().lower()
     if forced and forced not in usable:
         raise ValueError(f"BMHS_FAST_CPU is {forced!r}, but this machine can run only: {', '.join(usable)}")

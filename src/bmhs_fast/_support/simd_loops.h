@@ -145,4 +145,3 @@ TARGET static int32_t PATH(best_flip)(const Flips *flips) {
 }
 
 #undef PATH
-#undef TARGET

@@ -41,6 +41,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    int register_bits;
 
     /* Write random blocks. */
     void (*fill)(Lanes *lanes, void *out, ptrdiff_t blocks);
