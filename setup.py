@@ -4,6 +4,7 @@ BMHS_FAST_CHECKED=1 builds with bounds checks, AddressSanitizer and UBSan (GCC o
 BMHS_FAST_ABI3=0 builds against the full C API instead of the stable ABI.
 """
 
+import gc
 import os
 import sys
 import sysconfig
@@ -20,10 +21,18 @@ ABI3 = os.environ.get("BMHS_FAST_ABI3") != "0" and not sysconfig.get_config_var(
 BUILD = Path("build", ("checked" if CHECKED else "release") + ("" if ABI3 else "-full-api"))
 # Cython's memoryview support is compiled once, into this module, instead of into every kernel.
 SHARED = "bmhs_fast._support.cython_runtime"
+# A float that is too large for its integer type becomes a different number on ARM than on x86.
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+# New objects between garbage collections. At Python's default, walking Cython's trees is 40% of the translation.
+RARE_COLLECTION = 1_000_000
 
 
 class BuildKernels(build_ext):
-    """Compiles in parallel, with flags that suit the compiler in use."""
+    """Translates and compiles on all cores, with flags that suit the compiler in use."""
+
+    def run(self) -> None:
+        translate(self.extensions)  # only here, since an sdist and the metadata need no C
+        super().run()
 
     def build_extensions(self) -> None:
         self.parallel = self.parallel or os.cpu_count()
@@ -32,7 +41,7 @@ class BuildKernels(build_ext):
             flags = ["-ffp-contract=off", "-fno-trapping-math"]
             if sys.platform == "linux":  # small problems are mostly calls into the interpreter
                 flags.append("-fno-plt")
-            sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKED else []
+            sanitizers = SANITIZERS if CHECKED else []
             # Python's own -fwrapv would hide signed overflow from UBSan.
             flags += ["-O1", "-g1", "-fno-wrapv", *sanitizers] if CHECKED else ["-O3", "-g0"]
             for module in self.extensions:
@@ -52,13 +61,18 @@ def extension(name: str, source: Path) -> Extension:
     )
 
 
-kernels = [
-    extension(".".join(source.relative_to("src").with_suffix("").parts), source)
-    for source in sorted(PACKAGE.rglob("*.pyx"))
-]
-setup(
-    ext_modules=cythonize(
-        [*kernels, extension(SHARED, SUPPORT / "cython_runtime.c")],
+def kernels() -> list[Extension]:
+    sources = sorted(PACKAGE.rglob("*.pyx"))
+    modules = [extension(".".join(source.relative_to("src").with_suffix("").parts), source) for source in sources]
+    return [*modules, extension(SHARED, SUPPORT / "cython_runtime.c")]
+
+
+def translate(modules: list[Extension]) -> None:
+    """Turn the Cython files into C, which become the modules' sources."""
+    gc.set_threshold(RARE_COLLECTION)
+    translated = cythonize(
+        modules,
+        nthreads=min(os.cpu_count() or 1, 61),  # the most processes that a pool may have on Windows
         build_dir=str(BUILD / "cython"),
         include_path=["src"],
         shared_utility_qualified_name=SHARED,
@@ -70,7 +84,15 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
         },
-    ),
-    cmdclass={"build_ext": BuildKernels},
-    options={"build": {"build_base": str(BUILD)}, "bdist_wheel": {"py_limited_api": ABI3 and "cp311"}},
-)
+    )
+    sources = {module.name: module.sources for module in translated}
+    for module in modules:
+        module.sources = sources[module.name]
+
+
+if __name__ == "__main__":  # the processes that translate may import this file
+    setup(
+        ext_modules=kernels(),
+        cmdclass={"build_ext": BuildKernels},
+        options={"build": {"build_base": str(BUILD)}, "bdist_wheel": {"py_limited_api": ABI3 and "cp311"}},
+    )
