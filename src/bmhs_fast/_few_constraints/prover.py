@@ -131,6 +131,8 @@ class MatchingProver:
         middle = int(whole.base.sum(dtype=float))
         for first, step in ((middle, -1), (middle + 1, 1)):
             for count in range(first, first + step * _MOST_CASES, step):
+                if not self.run.going:  # with thousands of items, all cases together take most of a second
+                    return None
                 prices = self._prices(_counted(model, count, count))
                 if prices is None and self._prices(_counted(model, *_outwards(count, step))) is None:
                     break
