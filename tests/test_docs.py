@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 # `dev.py` itself is what CI starts the tests with, so here it goes straight to what it would run.
 PRELUDE = f"""set -eo pipefail
 bmhs() {{ "{sys.executable}" -m bmhs_fast "$@"; }}
