@@ -1,4 +1,4 @@
-"""Is memory in proportion to the input and the results, for many copies, knapsacks, selections or pairs? (Linux)
+"""Is memory in proportion to the input and the results, for many copies, knapsacks, selections, pairs or bins? (Linux)
 
 Each case runs at its size and at a tenth, in a process of its own whose address space is capped.
 """
@@ -38,12 +38,24 @@ def pairs(kind: str, scale: int) -> Call:
     return lambda: [bf.solve(instance)]
 
 
+def items_in_bins(scale: int) -> Call:
+    weights = np.random.default_rng(1).integers(1, 10**9, 100_000 * scale)
+    return lambda: [bf.pack(weights, 2 * 10**9)]
+
+
+def copies_in_bins(scale: int) -> Call:
+    weights = np.random.default_rng(1).integers(500, 5000, 100)
+    return lambda: [bf.pack(weights, 10_000, 10**6 * scale)]
+
+
 CASES = {
     "Unlimited copies in two knapsacks of 10¹⁰": copies,
     "200,000 items in 5,000 knapsacks": knapsacks,
     "The 100 best selections of 200,000 items": selections,
     "200,000 items and as many conflicts": partial(pairs, "conflicts"),
     "200,000 items and as many requirements": partial(pairs, "requirements"),
+    "10⁶ items in the fewest bins": items_in_bins,
+    "10⁹ copies of 100 sizes in the fewest bins": copies_in_bins,
 }
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
-from common import arguments, medians, peak_megabytes, table
+from common import arguments, medians, table
 from milp import Answer, Programme, cp_sat, highs
 from placing_files import placing_set
 from remote import Remote
@@ -127,19 +127,15 @@ def large() -> Iterator[list[object]]:
         "10⁹ copies of 100 sizes": (rng.integers(500, 5000, 100), 10_000, 10**7),
     }
     for name, case in cases.items():
-        result, memory = peak_megabytes(partial(bf.pack, *case))
+        result = bf.pack(*case)
         packing, sorting = medians(partial(bf.pack, *case), numbers.argsort)
-        cells = f"{packing:.2f} s", f"{packing / sorting:.1f}× one argsort", f"{memory:.0f} MB"
+        cells = f"{packing:.2f} s", f"{packing / sorting:.1f}× one argsort"
         yield [name, f"{result.value:,}", result.value - result.bound, *cells]
     if given.peer_python:
         problem = {"weights": rng.integers(20, 101, 10**4), "capacity": 150}
-        theirs, (result, memory) = packer("binpacking")(problem), peak_megabytes(partial(bf.pack, **problem))
+        theirs, result = packer("binpacking")(problem), bf.pack(**problem)
         name = f"10⁴ items of 20 to 100 (binpacking: {theirs.value:,} bins)"
-        cells = (
-            f"{result.runtime:.3f} s",
-            f"{theirs.seconds / result.runtime:,.0f}× sooner than binpacking",
-            f"{memory:.0f} MB",
-        )
+        cells = f"{result.runtime:.3f} s", f"{theirs.seconds / result.runtime:,.0f}× sooner than binpacking"
         yield [name, f"{result.value:,}", result.value - result.bound, *cells]
 
 
@@ -165,6 +161,6 @@ if given.only in (None, "assignment"):
 if given.only in (None, "bins"):
     table(["Solver", "Packed", "Fewest bins", "Most over", "Proven", "Median time", "Longest"], bins())
 if given.only in (None, "large"):
-    table(["Items", "Bins", "Above the bound", "Time", "That is", "Memory"], large())
+    table(["Items", "Bins", "Above the bound", "Time", "That is"], large())
 if given.only in (None, "knapsacks"):
     table(["Problem", "Value", "Proven", "auto", "Peer"], knapsacks())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,7 +27,8 @@ _MOST_COPIES = 2**62
 def fitting_copies(instance: InstanceData, knapsacks: Capacities) -> Column:
     """At least as many copies of each item as the knapsacks could hold if they held nothing else."""
     rows = np.array([as_floats(row) for row in instance.rows])
-    capacities = np.array([as_floats(one) for one in knapsacks])
+    kinds = Counter(map(tuple, knapsacks))
+    capacities, numbers = np.array([as_floats(one) for one in kinds]), np.array(list(kinds.values()))
 
     def within(capacity: Array) -> Array:
         copies: Array = np.floor(np.where(rows > 0, capacity[:, None] / rows, np.inf).min(axis=0) * (1 + _SAFETY))
@@ -34,10 +36,10 @@ def fitting_copies(instance: InstanceData, knapsacks: Capacities) -> Column:
 
     with np.errstate(all="ignore"):
         if instance.n * len(capacities) > MOST_PLACES:
-            return column_of(
-                np.minimum(within(capacities.sum(axis=0)), within(capacities.max(axis=0)) * len(capacities))
-            )
-        return column_of(sum(map(within, capacities), np.zeros(instance.n)))
+            together = (numbers[:, None] * capacities).sum(axis=0)
+            return column_of(np.minimum(within(together), within(capacities.max(axis=0)) * len(knapsacks)))
+        each = (number * within(capacity) for number, capacity in zip(numbers, capacities, strict=True))
+        return column_of(sum(each, np.zeros(instance.n)))
 
 
 def whole_knapsacks(instance: InstanceData, knapsacks: Capacities, most: Column) -> tuple[Integers, Integers]:
