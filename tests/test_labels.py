@@ -92,6 +92,12 @@ def test_alternatives_by_name():
     assert bf.solve(instance).items.tolist() == [0, 2]
 
 
+def test_alternatives_where_rules_times_items_exceed_32_bits():
+    n = 2**16
+    pairs = [(0, [1, 2])] * n + [(3, [1, 2])]
+    assert bf.solve([-1, -1, -2, 9] + [-1] * (n - 4), rules=[bf.Requires(pairs)]).items.tolist() == [1, 3]
+
+
 @pytest.mark.parametrize(
     ("rule", "version"),
     [

@@ -52,7 +52,7 @@ def test_all_copies_together_may_overflow_if_few_can_matter():
     st.sampled_from([1, 10**9, 1 / 3]),
 )
 def test_limited_copies_agree_with_the_table(items, capacity, scale):
-    weights, values, copies = np.array([(weight, weight + extra, count) for weight, extra, count in items]).T
+    weights, values, copies = np.int64([(weight, weight + extra, count) for weight, extra, count in items]).T
     optimum = table_optimum(np.repeat(values, copies), np.repeat(weights, copies), capacity)
     result = bf.solve(values * scale, weights, capacity, quantity=copies)
     assert result.optimal and result.counts @ values == optimum and (result.counts <= copies).all()

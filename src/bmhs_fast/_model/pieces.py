@@ -30,15 +30,15 @@ class BinaryPieces:
     def of(cls, whole: Model) -> Self:
         if whole.upper.max() == 1:
             return cls(whole, np.arange(whole.n), whole.upper, whole.upper, whole.n, np.arange(whole.m))
-        doublings = np.frexp((whole.upper // (_CHAIN + 1)).astype(float))[1]
-        step = np.int64(1) << doublings
+        doublings = np.frexp((whole.upper // (_CHAIN + 1)).astype(float))[1].astype(np.int64)
+        step = 1 << doublings
         chained = whole.upper - (step - 1)
         counts = doublings + (chained - 1) // step + 1
         owners, firsts = np.repeat(np.arange(whole.n), counts), np.cumsum(counts) - counts
         rank = np.arange(len(owners)) - firsts[owners]
         link = rank - doublings[owners]
         ends = np.where(link < 0, 0, np.minimum((link + 1) * step[owners], chained[owners]))
-        sizes = np.where(link < 0, np.int64(1) << np.minimum(rank, 62), ends - link * step[owners])
+        sizes = np.where(link < 0, 1 << np.minimum(rank, 62), ends - link * step[owners])
 
         repeats = counts[whole.variables]
         before = np.append(0, np.cumsum(repeats))

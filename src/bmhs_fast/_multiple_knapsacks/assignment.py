@@ -62,7 +62,7 @@ def assignment_in(model: Model) -> Assignment | None:
     job_of = (np.cumsum(is_job) - 1)[job_of]
     job_of[alone] = jobs.m + np.arange(len(alone))
     optional = np.flatnonzero(np.append(jobs.low < 1, np.ones(len(alone), bool)))
-    agent_of, weights = np.full(model.n + 1, agents.m), np.zeros(model.n + 1, np.int64)
+    agent_of, weights = np.full(model.n + 1, agents.m, np.intp), np.zeros(model.n + 1, np.int64)
     agent_of[agents.variables], weights[agents.variables] = agents.row_of_entry, agents.amounts
     owners = np.append(job_of, optional)
     order = np.argsort(owners, kind="stable")

@@ -55,7 +55,7 @@ cdef class ColumnGeneration:
         fitting = np.where(columns > 0, capacities[:, None] // np.maximum(1, columns), counts[:, None]).min(axis=2)
         self.fitting = fitting = np.minimum(fitting, counts)
         self.pricer = Pricer(np.frexp(fitting.max(axis=0))[1].sum(), columns.shape[1], watch)
-        self.inverse, self.basic = np.eye(self.rows), -1 - np.arange(self.rows)
+        self.inverse, self.basic = np.eye(self.rows), -1 - np.arange(self.rows, dtype=np.intp)
         self.levels = limits + 1e-7 * (1 + np.arange(self.rows) * 0.618 % 1)  # unequal, so that pivots do not cycle
         self.duals, self.centre, self.tried, self.direction = np.zeros((4, self.rows))
         most = PATTERNS_PER_ROW * (self.rows + 10)

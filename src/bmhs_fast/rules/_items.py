@@ -83,7 +83,7 @@ class Requires(_Pairs):
         if self._flat is None:
             return self._rows(items, -1, 0)
         listed, starts = items.indices(self._flat[0], "Requires"), self._flat[1]
-        rows = np.repeat(np.arange(len(self.pairs)), np.diff(starts))
+        rows = np.repeat(np.arange(len(self.pairs), dtype=np.int64), np.diff(starts))
         amounts = np.zeros(len(listed), np.int64)
         amounts[np.unique(rows * items.n + listed, return_index=True)[1]] = -1  # an alternative counts once
         is_its_own = np.bincount(rows, listed == listed[starts[rows]]) > 1
