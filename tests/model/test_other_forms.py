@@ -54,7 +54,8 @@ def test_pieces_give_every_count_and_no_more(most):
 
 @pytest.mark.parametrize("arcs", [0, 150, 250, 600])
 def test_strong_components_are_scipys(arcs):
-    graph = csr_array((np.ones(arcs), tuple(np.random.default_rng(arcs).integers(0, 200, (2, arcs)))), (200, 200))
+    ends = np.random.default_rng(arcs).integers(0, 200, (2, arcs), np.int32)
+    graph = csr_array((np.ones(arcs), tuple(ends)), (200, 200))
     count, ours = strong_components(graph.indptr.astype(np.intp), graph.indices.astype(np.int32))
     expected, theirs = connected_components(graph, connection="strong")
     assert count == expected == len(set(zip(ours.tolist(), theirs.tolist(), strict=True)))

@@ -119,7 +119,7 @@ def test_groups_written_as_rows_get_their_engine(form, groups, monkeypatch):
 
 
 def test_a_sparse_matrix_is_checked():
-    matrix = sparse.eye_array(600, format="csr")
+    matrix = sparse.csr_array(np.eye(600))
     for bad, message in (
         (-matrix, r"weights\[0\]\[0\] is negative"),
         (matrix * np.nan, "not finite"),
