@@ -17,6 +17,7 @@ from common import arguments, seconds, table
 import bmhs_fast as bf
 
 arguments(__doc__, instances=False).parse_args()
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
 even = 2 * np.random.default_rng(1).integers(1, 10**15, 200)
 CASES = {
     "subset sum, 200 items to 10¹⁵": (bf.Instance(even, even, int(even.sum()) // 2), "auto"),
@@ -33,9 +34,9 @@ def ctrl_c_delay(instance: bf.Instance, method: str, after: float) -> float:
     timer = threading.Timer(after, signal.raise_signal, [signal.SIGINT])
     started = time.perf_counter()
     timer.start()
-    result = bf.solve(instance, method=method, time_limit=60)
+    bf.solve(instance, method=method, time_limit=60)
     timer.cancel()
-    return time.perf_counter() - started - after if result.stop_reason == "interrupted" else 0
+    return time.perf_counter() - started - after
 
 
 def process_delay(path: Path, after: float) -> float:
@@ -66,6 +67,5 @@ result = bf.solve(CASES["subset sum, 200 items to 10¹⁵"][0], method="exact")
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 table(["`exact` on the subset sum ends by", "Peak memory of the process"], [[result.stop_reason, f"{peak:.0f} MB"]])
 table(["Problem", "Past 0.02 s", "Past 0.1 s", "Past 1 s", "Ctrl-C, worst of four"], rows())
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a child would inherit its being ignored
 with tempfile.TemporaryDirectory() as scratch:
     table(["`bmhs solve` on JSON", "Ctrl-C to the end of the process, worst of seven"], processes(Path(scratch)))
