@@ -41,15 +41,17 @@ class PricedAssignment:
         order = np.lexsort((self.regrets, task.jobs))
         self.favourites, self.ranks = order[firsts], np.empty(len(order), np.intp)
         self.ranks[order] = np.arange(len(order)) - firsts[task.jobs]
-        seconds = self.regrets[self.ranks == 1]
+        is_second = self.ranks == 1
+        seconds = self.regrets[is_second]
+        self.job_regrets = np.full(len(firsts), np.inf)  # of a job's second choice, if it has one
+        self.job_regrets[task.jobs[is_second]] = seconds
         self.usual_regret = max(float(seconds.sum()) / max(1, len(seconds)), run.problem.margin / 2)
 
     def assign_greedily(self) -> None:
         """Jobs choose in order of regret, as in Martello and Toth (1981). If one finds no room, weight costs more."""
-        task, regrets = self.task, np.zeros(len(self.favourites))
-        regrets[task.jobs[self.ranks == 1]] = self.regrets[self.ranks == 1]
-        regrets[np.diff(task.job_starts) == 1] = np.inf
-        jobs, unit = np.argsort(-regrets, kind="stable"), self.usual_regret / max(1e-9, task.weights.mean())
+        task = self.task
+        jobs = np.argsort(-self.job_regrets, kind="stable")
+        unit = self.usual_regret / max(1e-9, task.weights.mean())
         for surcharge in _SURCHARGES:
             self.run.budget.charge(costs.EPISODE.on(self.run.problem))
             if (options := greedy_options(task, self.prices + surcharge * unit, jobs)) is not None:

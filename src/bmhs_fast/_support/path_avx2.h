@@ -1,4 +1,4 @@
-/* The operations of paths.h for AVX2: a block is two registers. */
+/* The operations of paths.h for AVX2: a block is two registers. The last steps across lanes are register_sse4.h's. */
 
 #define TARGET_avx2 INSTRUCTIONS("avx2,bmi,bmi2,popcnt")
 #define AVX2 TARGET_avx2 BMHS_INLINE
@@ -54,8 +54,7 @@ AVX2 sum_avx2 add_masked_avx2(sum_avx2 sum, uint64_t mask, block_avx2 data) {
     return sum;
 }
 AVX2 int64_t reduce_avx2(sum_avx2 sum) {
-    __m128i pair = _mm_add_epi64(_mm256_castsi256_si128(sum), _mm256_extracti128_si256(sum, 1));
-    return _mm_cvtsi128_si64(_mm_add_epi64(pair, _mm_unpackhi_epi64(pair, pair)));
+    return v_sum64(v_add64(_mm256_castsi256_si128(sum), _mm256_extracti128_si256(sum, 1)));
 }
 AVX2 vector_avx2 zeros_avx2(void) { return _mm256_setzero_si256(); }
 AVX2 vector_avx2 minus_avx2(vector_avx2 a, vector_avx2 b) { return _mm256_sub_epi32(a, b); }
@@ -72,9 +71,7 @@ AVX2 vector_avx2 shifted_times_avx2(vector_avx2 a, int shift, vector_avx2 b) {
 }
 AVX2 int any_negative_avx2(vector_avx2 a) { return _mm256_movemask_ps(_mm256_castsi256_ps(a)) != 0; }
 AVX2 int32_t lane_sum_avx2(vector_avx2 a) {
-    __m128i four = _mm_add_epi32(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1));
-    __m128i two = _mm_add_epi32(four, _mm_unpackhi_epi64(four, four));
-    return _mm_cvtsi128_si32(_mm_add_epi32(two, _mm_shuffle_epi32(two, 1)));
+    return v_sum32(v_add32(_mm256_castsi256_si128(a), _mm256_extracti128_si256(a, 1)));
 }
 AVX2 block_avx2 spread_avx2(uint32_t two_words) {
     block_avx2 b;
@@ -91,6 +88,5 @@ AVX2 block_avx2 add_words_avx2(block_avx2 a, block_avx2 b) {
 }
 AVX2 uint16_t least_word_avx2(block_avx2 b) {
     __m256i half = _mm256_min_epu16(b.half[0], b.half[1]);
-    __m128i quarter = _mm_min_epu16(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1));
-    return (uint16_t)_mm_cvtsi128_si32(_mm_minpos_epu16(quarter));
+    return v_least16(v_min16(_mm256_castsi256_si128(half), _mm256_extracti128_si256(half, 1)));
 }

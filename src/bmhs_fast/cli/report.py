@@ -40,13 +40,15 @@ def _surplus(instance: Instance, difference: Any) -> str:
 
 
 def _method(result: Result) -> str:
-    effort = (
-        f"seed {result.seed}, {result.iterations:,} iteration{'s' * (result.iterations > 1)}, "
-        if result.iterations
-        else ""
-    )
-    stop = "" if result.stop_reason == "optimal" else f", stopped: {result.stop_reason.replace('_', ' ')}"
-    return f"{result.method}, {effort}{result.runtime:.2g} s{stop}"
+    parts = [result.method]
+    if result.iterations == 1:
+        parts.append(f"seed {result.seed}, 1 iteration")
+    elif result.iterations:
+        parts.append(f"seed {result.seed}, {result.iterations:,} iterations")
+    parts.append(f"{result.runtime:.2g} s")
+    if result.stop_reason != "optimal":
+        parts.append(f"stopped: {result.stop_reason.replace('_', ' ')}")
+    return ", ".join(parts)
 
 
 def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
