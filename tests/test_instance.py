@@ -78,6 +78,15 @@ def test_sums_up_to_63_bits_are_exact():
         assert bf.solve(values, values, 2**63 - 2, method=method, iterations=999).value == 2**63 - 2
 
 
+@pytest.mark.parametrize("times", [1, 40])  # the longer fills whole vectors
+def test_the_ends_of_int64_are_compared_and_added_exactly(times):
+    top = 2**63 - 1
+    values, weights = np.array([-top - 1, -1, 0, 7, 5, 3] * times), np.array([0, 0, 0, top, 11, 10] * times)
+    assert bf.solve(values, weights, 10).value == 3
+    assert bf.solve(values, weights, 0).value == 0
+    assert bf.solve(values, weights, math.inf).weight == (top + 21) * times
+
+
 def test_rounding_a_crowd_of_floats_never_overfills():
     weights = np.r_[np.full(100_000, 0.9 + 1e-16), np.full(100_000, 2.0**-45 / 3), 1.0]
     values = np.r_[np.full(100_000, 1e-9), np.ones(100_000), 10]

@@ -10,7 +10,7 @@ cimport cython
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, floor
-from libc.stdint cimport INT64_MAX
+from libc.stdint cimport INT64_MAX, uint64_t
 from libc.string cimport memcpy
 
 from bmhs_fast._formulation.scaling cimport Scaled, clipped, exactly, rounded, size_of
@@ -88,7 +88,7 @@ cpdef Packing packing_of(Column values, tuple rows, tuple capacities, Column qua
     packing.fates, packing.is_binding = fates, fates + 2 * n  # with room between for `fill_in`
     cdef const int64_t* bits = values.whole  # a float is positive if its bits, as an integer, are
     for k in range(n):
-        fates[k] = bits[k] > 0
+        fates[k] = is_positive(bits[k])
     for row in range(m):
         leave_out_the_heavy(rows[row], capacities[row], fates)
     if quantity is not None:
@@ -113,6 +113,11 @@ cpdef Packing packing_of(Column values, tuple rows, tuple capacities, Column qua
     return packing
 
 
+cdef inline uint8_t is_positive(int64_t number) noexcept nogil:
+    """By its sign and that of its negative: x86-64's basic vectors cannot compare 64 bits."""
+    return (-<uint64_t>number & ~<uint64_t>number) >> 63
+
+
 cdef Py_ssize_t count_open(const uint8_t* fates, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t k, count = 0
     for k in range(n):
@@ -130,7 +135,7 @@ cdef int leave_out_the_heavy(Column weights, capacity, uint8_t* fates) except -1
     if weights.kind == WHOLE:
         room = clipped(capacity) if type(capacity) is int else exactly(weights, False).limit(capacity, 1)
         for k in range(n):
-            fates[k] &= whole[k] <= room
+            fates[k] &= is_positive(whole[k] - room) ^ 1
     elif weights.kind == FLOAT:
         rough_room = <double>capacity * (1 + SLACK) if capacity < 1.79e308 else INFINITY
         for k in range(n):
@@ -235,7 +240,7 @@ cdef int fill_in(Packing packing, Scaled values, list constraints, Column copies
         weights, packing.rooms.whole[row] = (<Scaled>constraints[row]).integers, (<Scaled>constraints[row]).room
         loads = weights.whole
         for k in range(count):
-            weighty[k] |= loads[k] != 0
+            weighty[k] |= is_positive(loads[k])
     packing.n = count_open(weighty, count)
     packing.gains = values.integers.only(weighty, packing.n)
     packing.copies = None if copies is None else copies.only(weighty, packing.n)

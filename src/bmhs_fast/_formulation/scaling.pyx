@@ -106,10 +106,9 @@ cdef uint64_t size_of(const int64_t* amounts, const int64_t* copies, Py_ssize_t 
     """The sum, signs aside, of so many copies of each, or of one. Some number above 2**63 - 1 if it passes that."""
     cdef Py_ssize_t k
     cdef uint64_t total = 0, size, passed = 0  # a sum that passes 63 bits shows in the top bit before it can wrap
-    if not copies:  # kept apart from the next loop, so that it is vectorised
+    if not copies:  # a loop that is vectorised; a negative amount looks huge to it, and is left to the next
         for k in range(count):
-            size = -<uint64_t>amounts[k] if amounts[k] < 0 else <uint64_t>amounts[k]
-            total, passed = total + size, passed | size
+            total, passed = total + <uint64_t>amounts[k], passed | <uint64_t>amounts[k]
         if passed <= <uint64_t>INT64_MAX // (count + 1):
             return total
         total = passed = 0

@@ -12,7 +12,7 @@ cimport cython
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int8_t, int16_t, int32_t, uint16_t, uint32_t
+from libc.stdint cimport INT64_MAX, int8_t, int16_t, int32_t, uint16_t, uint32_t
 from libc.string cimport memcpy
 
 from bmhs_fast._input.numbers cimport in_places, places_of, power_of_ten, restore_decimals
@@ -85,8 +85,15 @@ cdef class Column:
         cdef Py_ssize_t k
         cdef int decimals = 0
         cdef int64_t entry, times
-        cdef unsigned long long whole = 0
+        cdef unsigned long long whole = 0, all_bits = 0
         cdef double size = 0, total = 0, error = 0, term, rounded
+        if self.kind == WHOLE and not copies and not as_fraction:  # the usual case, without waiting on float sums
+            for k in range(count):
+                entry = self.whole[places[k]]
+                whole, all_bits = whole + <unsigned long long>entry, all_bits | <unsigned long long>entry
+            if all_bits <= <unsigned long long>INT64_MAX // (count + 1):  # none is negative, and the sum fits
+                return <int64_t>whole
+            whole = 0
         if self.kind == FLOAT:
             for k in range(count):
                 taken.floats[k] = self.floats[places[k]]

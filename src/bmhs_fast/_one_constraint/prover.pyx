@@ -49,6 +49,15 @@ cpdef bint prove(Run run, Py_ssize_t memory_limit, double work) except -1:
     return not prover.is_out_of_memory()
 
 
+cdef bint has_heavier(Problem problem, int64_t weight) noexcept:
+    cdef const int64_t* loads = problem.loads.whole
+    cdef Py_ssize_t k
+    cdef int64_t signs = 0
+    for k in range(problem.n):
+        signs |= weight - loads[k]  # unlike a comparison of 64 bits, this is vectorised on every processor
+    return signs < 0
+
+
 @cython.final
 @cython.no_gc
 cdef class OneConstraintProver:
@@ -64,13 +73,9 @@ cdef class OneConstraintProver:
 
     cdef int start(self, Run run, Py_ssize_t memory_limit) except -1:
         cdef Problem problem = run.problem
-        cdef int64_t heaviest = 0, capacity = problem.rooms.whole[0]
-        cdef Py_ssize_t k
-        if problem.n <= tuning.most_swept:
-            for k in range(problem.n):
-                heaviest = max(heaviest, problem.loads.whole[k])
+        cdef int64_t capacity = problem.rooms.whole[0]
         self.run, self.width = run, tuning.first_width
-        self.sweeping = heaviest > (capacity - 1) // tuning.few_heavy
+        self.sweeping = problem.n <= tuning.most_swept and has_heavier(problem, (capacity - 1) // tuning.few_heavy)
         self.memory_each = memory_limit // 2 if self.sweeping else memory_limit
         self.core, self.programme = ExpandingCore.__new__(ExpandingCore), Programme.__new__(Programme)
         self.core.load(problem.gains.whole, problem.loads.whole, problem.n, run.watch)
