@@ -12,11 +12,18 @@ cdef struct Offer:
     Py_ssize_t index
 
 
+# A node of the tree.
+cdef struct Level:
+    Py_ssize_t offer  # the next to try, or the one that is taken while a deeper level is searched
+    double value, room
+
+
 @cython.final
 cdef class Pricer:
     cdef ExpandingCore core
     cdef Watch watch
     cdef Offer* offers
+    cdef Level* levels
     cdef uint8_t* taken  # for each offer, in the best selection found
     cdef uint8_t* trial
     cdef int64_t* room
@@ -33,5 +40,8 @@ cdef class Pricer:
     cdef void help_the_core(self, int64_t margin, int64_t work) noexcept with gil
     cdef double by_tree(self, int64_t work) noexcept nogil
     cdef double linear_bound(self, Py_ssize_t first, double room) noexcept nogil
-    cdef void branch(self, Py_ssize_t first, double value, double room) noexcept nogil
+    cdef void search_tree(self, double room) noexcept nogil
+    cdef void enter(self, const Level* level) noexcept nogil
+    cdef bint find_branch(self, Level* level) noexcept nogil
+    cdef void set_taken(self, Py_ssize_t k, bint is_taken) noexcept nogil
     cdef bint fits(self, const Offer* offer) noexcept nogil

@@ -17,7 +17,7 @@ cdef double UNITS = 2.0**46  # in the sum of all profits: fine, and yet with roo
 cdef double ROUNDING = 1e-15  # of a sum, for each of its terms
 cdef enum:
     MOST_BYTES = 1 << 26
-    MOST_DEPTH = 2000  # offers in the tree, which recurses
+    MOST_DEPTH = 2000  # offers in the tree: with more, it would not end within the work that it gets
 
 
 cdef int by_ratio(const void* one, const void* other) noexcept nogil:
@@ -39,12 +39,14 @@ cdef class Pricer:
         self.core.allocate(most, watch)
         self.offers, self.taken = <Offer*>calloc(most + 1, sizeof(Offer)), <uint8_t*>calloc(2 * most + 2, 1)
         self.room, self.scales = <int64_t*>calloc(m + 1, 8), <double*>calloc(m + 1, 8)
-        if not (self.offers and self.taken and self.room and self.scales):
+        self.levels = <Level*>calloc(min(most, MOST_DEPTH) + 1, sizeof(Level))
+        if not (self.offers and self.levels and self.taken and self.room and self.scales):
             raise MemoryError(f"not enough memory for {most} items")
         self.trial = self.taken + most + 1
 
     def __dealloc__(self):
         free(self.offers)
+        free(self.levels)
         free(self.taken)
         free(self.room)
         free(self.scales)
@@ -143,7 +145,7 @@ cdef class Pricer:
         room, self.value, self.until = room * (1 + 1e-9), 0, self.work + work
         self.work += self.count * (4 + self.m)
         if self.count <= MOST_DEPTH:
-            self.branch(0, 0, room)
+            self.search_tree(room)
             if self.work < self.until:
                 return self.value + self.tolerance + ROUNDING * total * self.count
         return self.linear_bound(0, room)
@@ -160,23 +162,46 @@ cdef class Pricer:
         self.work += (self.count - first) // 6
         return bound
 
-    cdef void branch(self, Py_ssize_t first, double value, double room) noexcept nogil:
-        cdef Py_ssize_t k, row
+    cdef void search_tree(self, double room) noexcept nogil:
+        """Without recursion, since a thread's stack may be as small as 128 kB."""
+        cdef Level* level = self.levels
         cdef const Offer* offer
-        if value > self.value:
-            self.value = value
-            memcpy(self.taken, self.trial, self.count)
-        self.work += 1 + (self.count - first) // 8
-        for k in range(first, self.count):
-            offer = &self.offers[k]
-            if not self.fits(offer):
-                continue
-            if self.work >= self.until or value + self.linear_bound(k, room) <= self.value + self.tolerance:
+        level[0] = Level(0, 0, room)
+        self.enter(level)
+        while True:
+            if self.find_branch(level):
+                offer = &self.offers[level.offer]
+                self.set_taken(level.offer, True)
+                level[1] = Level(level.offer + 1, level.value + offer.profit, level.room - offer.size)
+                level += 1
+                self.enter(level)
+            elif level == self.levels:
                 return
-            for row in range(self.m):
-                self.room[row] -= offer.copies * offer.weights[row]
-            self.trial[k] = True
-            self.branch(k + 1, value + offer.profit, room - offer.size)
-            self.trial[k] = False
-            for row in range(self.m):
-                self.room[row] += offer.copies * offer.weights[row]
+            else:
+                level -= 1
+                self.set_taken(level.offer, False)
+                level.offer += 1
+
+    cdef inline void enter(self, const Level* level) noexcept nogil:
+        if level.value > self.value:
+            self.value = level.value
+            memcpy(self.taken, self.trial, self.count)
+        self.work += 1 + (self.count - level.offer) // 8
+
+    cdef inline bint find_branch(self, Level* level) noexcept nogil:
+        """Move on to the next offer that fits. False if none does, or if the bound rules out all from there on."""
+        cdef Py_ssize_t k = level.offer
+        while k < self.count and not self.fits(&self.offers[k]):
+            k += 1
+        level.offer = k
+        if k == self.count or self.work >= self.until:
+            return False
+        return level.value + self.linear_bound(k, level.room) > self.value + self.tolerance
+
+    cdef inline void set_taken(self, Py_ssize_t k, bint is_taken) noexcept nogil:
+        cdef const Offer* offer = &self.offers[k]
+        cdef int64_t copies = offer.copies if is_taken else -offer.copies
+        cdef Py_ssize_t row
+        for row in range(self.m):
+            self.room[row] -= copies * offer.weights[row]
+        self.trial[k] = is_taken
