@@ -30,7 +30,8 @@ def test_copies_fill_several_slots_and_a_list_counts_its_slots():
 
 def test_a_tuple_is_one_label_and_only_slots_split_text():
     labels = [("a", "b"), ["a", "b"], "a/b", "a"]
-    assert bf.solve([1, 2, 4, 8], rules=[bf.Groups(labels, at_most=1)]).items.tolist() == [0, 2, 3]
+    with pytest.warns(UserWarning, match="takes 'a/b' as one label"):
+        assert bf.solve([1, 2, 4, 8], rules=[bf.Groups(labels, at_most=1)]).items.tolist() == [0, 2, 3]
     slots = bf.Slots(labels, {("a", "b"): 1, "b": 1})
     assert slots.filled_by(bf.solve([1, 2, 4, 8], rules=[slots])) == {("a", "b"): [0], "b": [2]}
 

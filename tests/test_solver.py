@@ -1,6 +1,8 @@
 """The contract of `solve`, which every method keeps."""
 
 import math
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
@@ -143,3 +145,8 @@ def test_bad_arguments_are_named(options, message):
 def test_bad_parameters_are_named(kind, parameters):
     with pytest.raises((ValueError, TypeError), match=next(iter(parameters))):
         kind(**parameters)
+
+
+def test_the_submodules_are_found_after_a_plain_import():
+    script = "import bmhs_fast as bf; bf.plot.bins, bf.study.load_study, bf.reference.solve, bf.reliability.allocate"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -12,6 +12,16 @@ from .result import Improvement, Infeasible, NoSelection, Progress, Result
 from .solver import pack, solve, top
 
 if TYPE_CHECKING:
+    from . import comparisons as comparisons
+    from . import datasets as datasets
+    from . import families as families
+    from . import io as io
+    from . import ortools as ortools
+    from . import plot as plot
+    from . import reference as reference
+    from . import reliability as reliability
+    from . import rules as rules
+    from . import study as study
     from ._support.cpu import cpu_path
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
@@ -79,9 +89,23 @@ _LAZY = {
     "write": "io",
     "run_study": "study",
 }
+_MODULES = (
+    "comparisons",
+    "datasets",
+    "families",
+    "io",
+    "ortools",
+    "plot",
+    "reference",
+    "reliability",
+    "rules",
+    "study",
+)
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f".{_LAZY[name]}", __name__), name)
@@ -89,4 +113,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_LAZY})
+    return sorted({*globals(), *_LAZY, *_MODULES})

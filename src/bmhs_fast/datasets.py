@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._support.checks import real, whole
+from ._support.checks import brief, real, whole
 from ._support.draws import Draws
 from ._support.types import Integers
 from .families import FAMILIES as FAMILIES
@@ -61,7 +61,7 @@ NAMES = (*_SMALL, *_LARGE)
 def load(name: str) -> Instance:
     """One of the paper's problems, ``"KP1"`` to ``"KP14"``."""
     if not isinstance(name, str):
-        raise TypeError(f"name must be a string such as 'KP1', not {name!r}")
+        raise TypeError(f"name must be a string such as 'KP1', not {brief(name)}")
     key = name.upper()
     if key in _SMALL:
         optimum, capacity, *columns = _SMALL[key]
@@ -152,15 +152,15 @@ def generate(
     constraints
         How many constraints, for ``"chu-beasley"`` (5 by default); limits, knapsacks or pairs, for a family.
     """
+    if not isinstance(kind, str) or (kind not in KINDS and kind not in FAMILIES):
+        raise ValueError(f"unknown kind {brief(kind)}; choose from {', '.join([*KINDS, *FAMILIES])}")
     if kind in FAMILIES:
-        if tightness is not None or data_range != 1000:
+        if tightness is not None or whole(data_range, "data_range", 1) != 1000:
             raise ValueError(f"the recipe for {kind} fixes the tightness and the range")
         n, draw = whole(items, "items", 1), Draws(whole(seed, "seed", 0, 2**64 - 1))
         constraints = None if constraints is None else whole(constraints, "constraints", 1, MAX_ITEMS)
         check_size(n)
         return Instance(**FAMILIES[kind](draw, n, constraints), name=f"{kind}-{n}-{seed}")
-    if kind not in KINDS:
-        raise ValueError(f"unknown kind {kind!r}; choose from {', '.join([*KINDS, *FAMILIES])}")
     several = kind == "chu-beasley"
     n, r = whole(items, "items", 1), whole(data_range, "data_range", 1, 10**15)
     m = (5 if several else 1) if constraints is None else whole(constraints, "constraints", 1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import FrozenInstanceError, replace
 from typing import TYPE_CHECKING, Any
 
@@ -10,13 +10,14 @@ import numpy as np
 
 from ._formulation.choice import formulate
 from ._input.data import InstanceData, checked_rules
-from ._input.numbers import as_number, is_sequence
+from ._input.numbers import as_number
 from ._input.sequences import MAX_ITEMS as MAX_ITEMS
+from ._input.sequences import as_list, length_of
 from ._input.weights import MAX_CONSTRAINTS as MAX_CONSTRAINTS
 from ._input.weights import MAX_WEIGHTS as MAX_WEIGHTS
 from ._input.weights import check_size as check_size
 from ._input.weights import items_in
-from ._support.checks import whole
+from ._support.checks import printable_name, spelled_out, whole
 from ._support.types import Array, Number
 from .objective import Objective, as_objective
 
@@ -41,7 +42,8 @@ class Instance(InstanceData):
     optimum
         The optimal value, where it is known. It is there for comparison; no solver reads it.
     quantity
-        How many copies there are of each item, or of all: whole numbers or ``math.inf``. One by default.
+        How many copies there are of each item, or of all: whole numbers or ``math.inf``. A mapping goes by the items'
+        names. One by default.
     knapsacks
         In place of `capacity`: the capacity of each of several knapsacks.
     rules
@@ -89,13 +91,14 @@ class Instance(InstanceData):
     ) -> None:
         objective, rules = as_objective(values), checked_rules(rules)
         if objective is not None:
-            names = tuple(names) if isinstance(names, Iterator) else names
+            names = as_list(names, "names") if isinstance(names, Iterator) else names
             values = np.zeros(_item_count(objective, weights, capacity, [names, quantity], rules), np.int64)
         budget = None if iterations is None else whole(iterations, "iterations", 0)
         super().__init__(
             values, weights, capacity, names, quantity, knapsacks, rules, minimize, constraint_names, objective, budget
         )
-        vars(self).update(optimum=None if optimum is None else as_number(optimum, "optimum"), name=name)
+        stated = None if optimum is None else as_number(optimum, "optimum")
+        vars(self).update(optimum=stated, name=printable_name(name, "name"))
         formulate(self)  # so that numbers which the integers cannot hold are refused now
 
     @property
@@ -135,7 +138,8 @@ class Instance(InstanceData):
         for one, other in (("capacity", "knapsacks"), ("knapsacks", "capacity")):
             if changes.get(one) is not None or changes.get("weights", arguments["weights"]) is None:
                 arguments[other] = None
-        return Instance(**(arguments | changes))
+        keeps_items = "values" not in changes or (self.m > 0 and "weights" not in changes)
+        return Instance.labelled(self.item_labels if keeps_items else None, **(arguments | changes))
 
     def __reduce__(self) -> tuple[Any, ...]:
         keywords = self._arguments()
@@ -178,7 +182,7 @@ class Instance(InstanceData):
         if self.knapsack_capacities:
             parts.append(f"{len(self.knapsack_capacities)} knapsacks")
         elif self.m or not self.rules:
-            parts.append(f"capacity {self.capacities[0]}" if self.m == 1 else f"{self.m} constraints")
+            parts.append(f"capacity {spelled_out(self.capacities[0])}" if self.m == 1 else f"{self.m} constraints")
         if self.rules:
             parts.append(f"{len(self.rules)} rules")
         if self.minimize:
@@ -195,10 +199,7 @@ def _restore(values: Any, weights: Any, capacities: Any, keywords: dict[str, Any
 def _item_count(objective: Objective, weights: Any, capacity: Any, columns: list[Any], rules: tuple[Rule, ...]) -> int:
     """From the first of the arguments that tells."""
     columns += [getattr(rule, "labels", getattr(rule, "amounts", None)) for rule in rules]
-    lengths = [
-        objective.items,
-        *(len(column) for column in columns if is_sequence(column) and hasattr(column, "__len__")),
-    ]
+    lengths = [objective.items, *(length_of(column) for column in columns if not isinstance(column, Mapping))]
     lengths.append(items_in(weights, capacity))
     count = next((length for length in lengths if length is not None), None)
     if count is None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from functools import cache
 from typing import ClassVar
 
-from ._support.checks import affordable
+from ._support.checks import affordable, brief, one_of
 from ._support.parameters import Method as Method
 from ._support.parameters import Published as Published
 from ._support.parameters import count_field, rate_field, real_field
@@ -69,8 +69,7 @@ class BMHS(Published):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.schedule not in SCHEDULES:
-            raise ValueError(f"schedule must be one of {', '.join(SCHEDULES)}, not {self.schedule!r}")
+        one_of(self.schedule, "schedule", SCHEDULES)
 
     @property
     def schedule_number(self) -> int:
@@ -135,7 +134,7 @@ def resolve(method: str | Method) -> Method:
     if isinstance(method, str):
         return _defaults(method)
     if not isinstance(method, Method) or not hasattr(method, "name"):
-        raise TypeError(f"method must be a name or parameters such as BMHS(), not {method!r:.60}")
+        raise TypeError(f"method must be a name or parameters such as BMHS(), not {brief(method)}")
     return method
 
 

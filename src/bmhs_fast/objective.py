@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ._input.signature import Signature, is_compiled, signature_of
-from ._support.checks import whole
+from ._support.checks import brief, printable_name, whole
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,12 @@ class Objective:
 
     def __post_init__(self) -> None:
         if not (callable(self.function) or is_compiled(self.function)):
-            raise TypeError(f"function must be callable or a scipy.LowLevelCallable, not {self.function!r:.40}")
+            raise TypeError(f"function must be callable or a scipy.LowLevelCallable, not {brief(self.function)}")
         if not isinstance(self.vectorized, bool):
-            raise TypeError(f"vectorized must be True or False, not {self.vectorized!r:.40}")
+            raise TypeError(f"vectorized must be True or False, not {brief(self.vectorized)}")
         if not isinstance(self.nogil, bool | None):
-            raise TypeError(f"nogil must be True, False or None, not {self.nogil!r:.40}")
+            raise TypeError(f"nogil must be True, False or None, not {brief(self.nogil)}")
+        printable_name(self.name, "name")
         if self.signature is not None and self.vectorized:
             raise ValueError("a compiled function takes one selection at a time, so it cannot be vectorized")
         if self.items is not None:

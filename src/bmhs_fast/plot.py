@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._input.sequences import as_floats
 from ._input.to_pack import items_to_pack
+from ._support.checks import brief, file_path, printable_name
 from ._support.extras import require
 from .io.equal_bins import EqualBins, equal_bins, item_label
 from .io.writing import check_writable, weight_headings, write_atomically
@@ -36,7 +38,7 @@ _LETTERS_ACROSS = 110  # that fit along a whole bin
 def _axes(title: str | None, across: str, up: str) -> tuple[Figure, Axes]:
     figure: Figure = require("matplotlib.figure", "plot", "plotting").Figure((6.4, 4), layout="constrained")
     axes = figure.add_subplot(xlabel=across, ylabel=up)
-    axes.set_title(title or "", parse_math=False)
+    axes.set_title(printable_name(title, "title") or "", parse_math=False)
     axes.grid(color="0.9", linewidth=0.6)
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes
@@ -44,6 +46,8 @@ def _axes(title: str | None, across: str, up: str) -> tuple[Figure, Axes]:
 
 def convergence(result: Result, title: str | None = None) -> Figure:
     """One run's best value against its iterations, beside its bound."""
+    if not isinstance(result, Result):
+        raise TypeError(f"result must be a Result, not {brief(result)}")
     figure, axes = _axes(title, "iteration", "best value")
     iterations = [*(step.iteration for step in result.history), max(1, result.iterations)]
     values = [*(float(step.value) for step in result.history), float(result.value)]
@@ -113,8 +117,9 @@ def bins(result: Result, weights: Any, capacity: Any = None, title: str | None =
     figure: Figure = figures.Figure((3 + 5 * panels, 1.4 + 0.25 * len(groups)), layout="constrained")
     headings = weight_headings(instance)
     for row, axes in enumerate(figure.subplots(1, panels, sharey=True, squeeze=False)[0]):
-        amounts, limit = instance.rows[row].astype(float), float(instance.capacities[row])
-        width = limit if 0 < limit < np.inf else max([1, *(amounts[one.items] @ one.copies for one in groups)])
+        amounts, limit = as_floats(instance.rows[row]), float(as_floats(instance.capacities)[row])
+        loads = [float(amounts[one.items] @ one.copies) for one in groups]
+        width = limit if 0 < limit < np.inf else max([1.0, *loads])
         for place, group in enumerate(groups):
             _draw_bin(axes, place, group, amounts, width, partial(item_label, instance))
         axes.set_xlabel(headings[row], parse_math=False)
@@ -122,7 +127,7 @@ def bins(result: Result, weights: Any, capacity: Any = None, title: str | None =
         axes.set_yticks(range(len(groups)), [f"{group.number:,} ×" for group in groups])
     summary = f"{result.value:,} bins, " + ("the fewest" if result.optimal else f"at least {result.bound:,} needed")
     summary += f"; {len(groups)} of {count:,} groups shown" if count > len(groups) else ""
-    figure.suptitle(f"{title}: {summary}" if title else summary, parse_math=False)
+    figure.suptitle(f"{title}: {summary}" if printable_name(title, "title") else summary, parse_math=False)
     return figure
 
 
@@ -160,7 +165,7 @@ def check_path(path: Path) -> None:
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     """Write the figure atomically, in the format of the name's ending."""
-    check_path(Path(path))
+    check_path(Path(file_path(path)))
     out = io.BytesIO()
     figure.savefig(out, format=Path(path).suffix[1:].lower(), dpi=160)
     write_atomically(path, out.getvalue())

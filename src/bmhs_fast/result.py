@@ -14,14 +14,18 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ._input.data import InstanceData
+from ._input.labels import have_moved
 from ._model.placement import contents
 from ._model.placement import placement as as_placement
+from ._support.checks import brief, spelled_out, warn
 from ._support.types import Array, Integers, Number, Selection
 
 FORMAT_VERSION = 4  # each result is written in the earliest version that can hold it
 MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
 _MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
 DISPLAY_NAMES = "_names"  # where a solver puts the instance's names for its items and constraints
+ITEM_LABELS = "_item_labels"
 _SHOWN = 20  # items in a notebook
 
 
@@ -179,11 +183,16 @@ class Result:
     knapsacks: tuple[Array, ...] | None = _ListedCopies()  # type: ignore[assignment]
 
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
+    _item_labels: ClassVar[Any] = None  # the pandas index that the items came with
     repeats: ClassVar[Integers | None] = None  # set by `pack`, if a knapsack of `placement` stands for several bins
 
     def __post_init__(self) -> None:
         if self.counts is None:
             del vars(self)["counts"]
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the index, so that a pickle opens where there is no pandas."""
+        return {name: one for name, one in vars(self).items() if name != ITEM_LABELS}
 
     @cached_property
     def placement(self) -> tuple[Integers, int] | None:
@@ -240,8 +249,9 @@ class Result:
     def __repr__(self) -> str:
         quality = "optimal=True" if self.optimal else f"bound={self.bound}, gap={100 * self.gap:.3g}%"
         return (
-            f"Result(value={self.value}, weight={plain(self.weight)}, {len(self.items)} of {len(self.x)} items, "
-            f"{quality}, method={self.method!r}, stop_reason={self.stop_reason!r}, runtime={self.runtime:.2g} s)"
+            f"Result(value={spelled_out(self.value)}, weight={plain(self.weight)}, "
+            f"{len(self.items)} of {len(self.x)} items, {quality}, method={self.method!r}, "
+            f"stop_reason={self.stop_reason!r}, runtime={self.runtime:.2g} s)"
         )
 
     def _repr_html_(self) -> str:
@@ -270,6 +280,24 @@ class Result:
         )
         # The classes stop a notebook's MathJax from reading a name with dollar signs as a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(cells)}</table>'
+
+
+def items_of(result: Result) -> tuple[tuple[str, ...] | None, Any]:
+    """The names and the index that its problem's items had. Either may be None."""
+    return result._names[0], result._item_labels
+
+
+def check_result(result: Any, name: str, instance: InstanceData) -> None:
+    """That it is one for these items, and in their order, as far as their names or labels tell."""
+    if not isinstance(result, Result):
+        raise TypeError(f"{name} must be a Result, not {brief(result)}")
+    if len(result.x) != instance.n:
+        raise ValueError(f"{name} is a Result for {len(result.x):,} items, but there are {instance.n:,}")
+    if have_moved(*items_of(result), instance.names, instance.item_labels):
+        warn(
+            f"{name} is a Result for items whose names or labels were in another order, but it is paired with these "
+            "by position"
+        )
 
 
 def listed_items(names: Sequence[str] | None, items: Array, counts: Array, most: int) -> str:

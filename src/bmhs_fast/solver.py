@@ -105,6 +105,7 @@ def top(
     seed: int | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
+    callback: Callback | None = None,
     progress: bool = False,
 ) -> list[Result]:
     """The k best distinct selections, best first; fewer if there are no more, or if the run stops too soon.
@@ -121,9 +122,14 @@ def top(
         each item. With this or `differ_by`, each result is the best that the earlier ones allow, as `optimal` says.
     method
         ``"auto"``, ``"exact"`` or ``"bmhs+"``, which finds the best selection in each piece of the search.
-    seed, time_limit, workers, progress
+    seed, time_limit, workers, callback, progress
         As in `solve`. Without a time limit, ``"auto"`` does at most about 2 + k / 10 seconds' work, or with
-        `differ_by` or `exposure` a second's for each selection.
+        `differ_by` or `exposure` a second's for each selection. The callback is then told of the one that is sought.
+
+    Returns
+    -------
+    list of Result
+        Also after Ctrl-C. If the run was stopped before it had them all, the last one's `stop_reason` says why.
 
     Raises
     ------
@@ -133,7 +139,8 @@ def top(
     settings = checked_settings(method, seed, None, time_limit, None, workers)
     if not isinstance(instance, Instance):
         raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
-    return course.find_top(instance, whole(k, "k", 1, MOST_SELECTIONS), differ_by, exposure, settings, progress).results
+    count = whole(k, "k", 1, MOST_SELECTIONS)
+    return course.find_top(instance, count, differ_by, exposure, settings, callback, progress).results
 
 
 def pack(
@@ -153,12 +160,12 @@ def pack(
     Parameters
     ----------
     weights
-        The items' weights, one row of them for each of several constraints, or a mapping from names to weights. Or an
-        `Instance`, whose values are ignored.
+        The items' weights, or one row of them for each of several constraints. Or a mapping from each item's name to
+        its weight or weights. Or an `Instance`, whose values are ignored.
     capacity
         Of a bin: one number, or one for each constraint.
     quantity
-        The copies of each item, or one number for all.
+        The copies of each item, a mapping from names to them, or one number for all.
     time_limit
         Seconds. Without one, it does about a second's work, unless it has a proof sooner.
     names

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -52,7 +53,9 @@ def files(tmp_path, monkeypatch):
 def test_flags(bmhs, arguments, value):
     status, out, err = bmhs("solve", *arguments.split(), "--json")
     result = json.loads(out)
-    assert (status, err, result["value"], result["optimal"], result["format_version"]) == (0, "", value, True, 2)
+    assert (status, result["value"], result["optimal"], result["format_version"]) == (0, value, True, 2)
+    leaves_columns = re.match(r"players.csv --capacity \d", arguments)  # Goals or Team no, and names no weight
+    assert re.fullmatch(r"bmhs: warning: .* ignored; use .*\n" if leaves_columns else "", err)
 
 
 def test_the_report_shows_counts_knapsacks_and_rules(bmhs):
@@ -86,7 +89,7 @@ def test_top(bmhs):
     ("arguments", "status", "cause"),
     [
         (
-            "players.csv --capacity 60 --exactly items=3",
+            "players.csv --capacity salary=60 --exactly items=3",
             3,
             "infeasible: no selection can keep Count(exactly=3) and the capacity",
         ),

@@ -240,4 +240,4 @@ def test_an_ignored_column_that_matters_is_named(heading, cell):
 
 @pytest.mark.filterwarnings("error")
 def test_other_ignored_columns_are_not():
-    assert read("stock,value,weight,year,discount,qty\nACME,5,2,2020,3,1\n").names == ("ACME",)
+    assert read("stock,value,weight,note,qty\nACME,5,2,new,1\n").names == ("ACME",)

@@ -83,7 +83,7 @@ def players():
 def test_a_merged_label_holds_for_all_its_rows(tmp_path):
     book = players()
     book.active.merge_cells("D2:D3")
-    assert bf.solve(bf.read(saved(book), capacity=2, at_most={"note": 1})).value == 11
+    assert bf.solve(bf.read(saved(book), capacity={"weight": 2}, at_most={"note": 1})).value == 11
     frame = pd.DataFrame({"team": [7, 7, 9], "name": list("abc"), "value": [9, 8, 2], "weight": 1})
     frame.set_index(["team", "name"]).to_excel(tmp_path / "levels.xlsx")
     for source in (tmp_path / "levels.xlsx", frame.set_index(["team", "name"])):
@@ -100,10 +100,10 @@ def test_a_merged_number_is_not_repeated():
 def test_hidden_rows_are_pointed_out():
     book = players()
     book.active.row_dimensions[9].hidden = True
-    assert bf.read(saved(book), capacity=2).n == 3
+    assert bf.read(saved(book), capacity={"weight": 2}).n == 3
     book.active.row_dimensions[3].hidden = True
     with pytest.warns(bf.ReadWarning, match="line 3: hidden rows, 1 from"):
-        assert bf.read(saved(book), capacity=2).n == 3
+        assert bf.read(saved(book), capacity={"weight": 2}).n == 3
 
 
 def test_a_limit_on_a_column_that_shows_percentages():

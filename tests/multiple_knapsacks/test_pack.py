@@ -16,6 +16,8 @@ from general import can_be_placed, numbers
 from oracles import exactly
 
 import bmhs_fast as bf
+from bmhs_fast._multiple_knapsacks.first_fit import first_fit
+from bmhs_fast._run.watch import Watch
 from bmhs_fast._strategy import bins as policy
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
@@ -186,3 +188,18 @@ def test_ctrl_c_keeps_the_packing():
     result = bf.pack(weights, 1000, time_limit=30, callback=interrupt)
     check(result, [weights], [1000], [1] * 450)
     assert result.stop_reason == "interrupted"
+
+
+@pytest.mark.parametrize(("rows", "copies"), [(2, 1), (3, 3), (12, 1)])
+@pytest.mark.parametrize("is_sorted", [True, False])
+def test_first_fit_with_its_index_is_first_fit(rows, copies, is_sorted):
+    rng = np.random.default_rng(rows)
+    columns, counts = rng.integers(0, 600, (700, rows)), rng.integers(0, copies + 1, 700) + (rng.random(700) < 0.8)
+    columns = columns[np.argsort(-columns[:, 0])] if is_sorted else columns
+    rooms = np.full((counts.sum(), rows), 1000)
+    for item in np.repeat(np.arange(700), counts):
+        rooms[np.argmax((rooms >= columns[item]).all(axis=1))] -= columns[item]
+    (bins, items, taken), repeats, _ = first_fit(columns, counts.copy(), np.full((1, rows), 1000), True, Watch(1e9, 1))
+    loads = np.zeros((len(repeats), rows), np.int64)
+    np.add.at(loads, bins, columns[items] * taken[:, None])
+    assert np.repeat(1000 - loads, repeats, axis=0).tolist() == rooms[(rooms < 1000).any(axis=1)].tolist()

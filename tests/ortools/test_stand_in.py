@@ -1,6 +1,8 @@
 """The stand-in against the real OR-Tools."""
 
 import importlib
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -85,3 +87,20 @@ def test_the_older_constructors():
         assert solver.Solve() == 3
     with pytest.raises(TypeError, match="solver_type"):
         pywrapknapsack_solver.KnapsackSolver(77, "name")
+
+
+@pytest.mark.parametrize("kind", [np.float32, np.float16, Decimal, Fraction])
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_other_numbers_are_cut_to_integers_as_they_are_there(kind):
+    whole, cut = (
+        [list(map(kind, values)), [list(map(kind, [1, 2, 3]))], [kind(5)]] for values in ([6, 9, 12], [6, 9.75, 12])
+    )
+    assert use(ours, TYPES[0], *whole) == use(theirs, TYPES[0], *whole)
+    with pytest.warns(UserWarning, match="profits has .*, which is taken as 9"):
+        assert use(ours, TYPES[0], *cut) == use(theirs, TYPES[0], *cut)
+
+
+def test_a_solver_type_prints_alike():
+    for name in theirs.SolverType.__members__:
+        mine, other = ours.SolverType[name], getattr(theirs.SolverType, name)
+        assert (str(mine), repr(mine), f"{mine}", f"{mine:d}") == (str(other), repr(other), f"{other}", str(int(other)))

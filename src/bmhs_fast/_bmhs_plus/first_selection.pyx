@@ -90,7 +90,7 @@ cdef class Greedy:
             if not copies:
                 break
             self.steps += 1
-            if self.kinds[row] != REQUIREMENT:
+            if amount and self.kinds[row] != REQUIREMENT:
                 total, low, high = self.sums[row], self.model.low_at[row], self.model.high_at[row]
                 if amount > 0:
                     room, lack = min(high, total + amount * copies) - total, max(low, total) - total

@@ -34,8 +34,7 @@ class HarmonySearch:
     def __init__(self, run: Run[Problem] | Run[Model], method: BMHSPlus, relaxation: Relaxation) -> None:
         self.run, self.method, problem = run, method, run.problem
         self.views = Views(run, method, relaxation)
-        if run.budget.iterations is not None:  # the caller's budget of harmonies replaces ours
-            run.budget.work_limit = math.inf
+        run.budget.prefer_iterations()
         self.work = 0
         self.count = 0  # of harmonies
         self.seeds = Random(run.settings.seed)

@@ -14,10 +14,11 @@ from .._input.rows import Rows
 from .._input.to_pack import items_to_pack
 from .._model.bins import Bins, Patterns
 from .._model.placement import knapsack_starts
+from .._model.sizes import Sizes
 from .._model.units import Units
 from .._run.state import NOTHING, Run, Settings
-from .._strategy.bins import search
-from ..result import DISPLAY_NAMES, Improvement, Result, relative_gap
+from .._strategy.bins import search, start_with_first_fit
+from ..result import DISPLAY_NAMES, ITEM_LABELS, Improvement, Result, relative_gap
 from .course import perform
 from .progress import Callback
 
@@ -35,13 +36,17 @@ def pack(
     bins, sizes = as_bins(instance)
     run = Run(bins, Units(-bins.most, Fraction(-1), int, True), settings)
     perform(run, search, instance, None, callback, progress)
-    if run.value == NOTHING:  # Ctrl-C came before first fit had ended
-        raise KeyboardInterrupt
+    try:
+        return _checked_result(run, instance, sizes)
+    except KeyboardInterrupt:  # the search is over, so only a second one may cost its result
+        run.watch.interrupt()
+    return _checked_result(run, instance, sizes)
+
+
+def _checked_result(run: Run[Bins], instance: InstanceData, sizes: Sizes) -> Result:
+    if run.value == NOTHING:  # Ctrl-C came before there was a packing
+        start_with_first_fit(run)
     packing = Patterns(*sizes.spread(np.ascontiguousarray(run.x.placed), run.x.repeats))
-    return _checked_result(run, instance, packing)
-
-
-def _checked_result(run: Run[Bins], instance: InstanceData, packing: Patterns) -> Result:
     counts, (_, items, copies), count = packing.totals(instance.n), packing.placed, len(packing.repeats)
     is_whole = (counts == (1 if instance.copies is None else instance.copies.array)).all()
     starts, entries = knapsack_starts(packing.placed, count), np.arange(len(items))
@@ -71,6 +76,8 @@ def _checked_result(run: Run[Bins], instance: InstanceData, packing: Patterns) -
     vars(result).update(
         {"placement": (packing.placed, count), DISPLAY_NAMES: (instance.names, instance.constraint_names)}
     )
+    if instance.item_labels is not None:
+        vars(result)[ITEM_LABELS] = instance.item_labels
     if packing.bins > count:
         vars(result)["repeats"] = packing.repeats
     return result

@@ -1,8 +1,8 @@
 from typing import Any
 
 from .._input.data import InstanceData
-from .._run.state import Finding, Run
-from .._support.types import Array
+from .._run.state import Run
+from .._support.types import Array, Finding
 from ..result import Result
 
 def breach_in(instance: InstanceData, selection: Array) -> str | None: ...

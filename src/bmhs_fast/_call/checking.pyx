@@ -7,8 +7,9 @@ import numpy as np
 from bmhs_fast._input.numbers import as_fraction
 from bmhs_fast._model.placement import knapsack_loads, totals
 from bmhs_fast._model.units import FLOAT_PROOF
+from bmhs_fast._support.checks import spelled_out
 from bmhs_fast.methods import Published
-from bmhs_fast.result import DISPLAY_NAMES, Improvement, Result, relative_gap
+from bmhs_fast.result import DISPLAY_NAMES, ITEM_LABELS, Improvement, Result, relative_gap
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
@@ -95,7 +96,8 @@ cdef class Taken:
                     return f"{instance.items.called(item)} is taken {self.copies.whole[k]} times"
         k = broken_constraint(self.weights, instance.capacities)
         if k >= 0:
-            return f"the weight {self.weights[k]} is over the capacity {instance.capacities[k]}"
+            weight, capacity = spelled_out(self.weights[k]), spelled_out(instance.capacities[k])
+            return f"the weight {weight} is over the capacity {capacity}"
         if self.placed is not None:
             for k, loads in enumerate(knapsack_loads(instance.rows, self.placed, len(instance.knapsack_capacities))):
                 if broken_constraint(loads, instance.knapsack_capacities[k]) >= 0:
@@ -175,6 +177,8 @@ cdef object assembled(Run run, Taken taken, value, bound, bint is_listing):
     set_field(result, "history", (Improvement(0, value),) if is_listing else history(run, value))
     if instance.names is not None or instance.constraint_names is not None:
         set_field(result, DISPLAY_NAMES, (instance.names, instance.constraint_names))
+    if instance.item_labels is not None:
+        set_field(result, ITEM_LABELS, instance.item_labels)
     if not instance.is_plain and (instance.sparse_weights is None or instance.extras or instance.objective is not None):
         set_field(result, "counts", taken.counts)
     if taken.placed is not None:

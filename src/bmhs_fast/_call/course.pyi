@@ -20,7 +20,13 @@ def find_best(
     search: Callable[[Run[Any]], None] | None,
 ) -> Result: ...
 def find_top(
-    instance: InstanceData, k: int, differ_by: Any, exposure: Any, settings: Settings, progress: bool
+    instance: InstanceData,
+    k: int,
+    differ_by: Any,
+    exposure: Any,
+    settings: Settings,
+    callback: Callback | None,
+    progress: bool,
 ) -> Selections: ...
 def perform(
     run: Run[Any],

@@ -70,6 +70,14 @@ cpdef object find_best(InstanceData instance, Settings settings, initial, callba
     if initial is not None:
         run.initial = late("initial", run.settings).checked_initial(initial, instance, formulation)
     perform(run, search, instance, formulation, callback, progress)
+    try:
+        return best_result(run, instance, formulation)
+    except KeyboardInterrupt:  # the search is over, so only a second one may cost its result
+        run.watch.interrupt()
+    return best_result(run, instance, formulation)
+
+
+cdef object best_result(Run run, InstanceData instance, formulation):
     if type(run) is Run and run.value >= 0:
         return checked_result(run, instance, formulation, run.finding(), False)
     for finding in run.findings():
@@ -77,8 +85,8 @@ cpdef object find_best(InstanceData instance, Settings settings, initial, callba
     raise late("infeasibility", run.settings).no_selection(run, instance)
 
 
-def find_top(InstanceData instance, k, differ_by, exposure, Settings settings, progress):
-    return late("ranking", settings).ranked(instance, k, differ_by, exposure, settings, progress)
+def find_top(InstanceData instance, k, differ_by, exposure, Settings settings, callback, progress):
+    return late("ranking", settings).ranked(instance, k, differ_by, exposure, settings, callback, progress)
 
 
 def pack(weights, capacity, quantity, names, Settings settings, callback, progress):
@@ -89,7 +97,7 @@ def pack(weights, capacity, quantity, names, Settings settings, callback, progre
 cpdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:
     """Ctrl-C ends the search, but not the call."""
     try:
-        if callback is None and not progress:
+        if callback is None and progress is False:
             start(run, search, instance)
         else:
             with late("progress", run.settings).listening(run, callback, progress):
@@ -99,7 +107,7 @@ cpdef int perform(Run run, search, InstanceData instance, formulation, callback,
     finally:
         if run.threads is not None:
             run.threads.close()
-    error = run.watch.error
+        error = run.watch.take_error()
     if error is None:
         return 0
     if instance.objective is not None:  # evaluations may have been costly

@@ -54,6 +54,7 @@ def _at_odds(run: Run[Any], instance: InstanceData) -> tuple[tuple[Rule, ...], b
         trial = Run(encoding.problem, encoding.units, Settings(Auto(), time_limit=max(0, run.watch.remaining)))
         trial.budget.work_limit = work
         search(trial)
+        run.watch.share_stop(trial.watch)
         return trial.proven and trial.value == NOTHING
 
     rules = list(instance.rules)

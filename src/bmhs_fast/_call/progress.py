@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from .._run.state import Run
+from .._support.checks import flag
 from ..result import Progress, relative_gap
 
 Callback = Callable[[Progress], object]
@@ -33,11 +34,11 @@ def listening(run: Run[Any], callback: Callback | None, progress: bool) -> Itera
     def report() -> bool:
         best, bound = run.standing()
         state = Progress(best, bound, relative_gap(best, bound), watch.iterations, run.settings.elapsed)
-        answers = [listener(state) for listener in listeners]
+        answers = [flag(listener(state), "what the callback returns") for listener in listeners]
         return any(answers)
 
     with ExitStack() as stack:
-        if progress and sys.stderr is not None and sys.stderr.isatty():
+        if flag(progress, "progress") and sys.stderr is not None and sys.stderr.isatty():
             before = time.perf_counter()
             from .status_line import status_line  # rich is slow to import, which does not count against the limit
 

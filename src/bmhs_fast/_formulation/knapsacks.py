@@ -15,6 +15,7 @@ from .._input.sequences import as_floats
 from .._model.bins import Bins
 from .._model.placement import MOST_PLACES
 from .._model.sizes import Sizes
+from .._support.checks import spelled_out
 from .._support.types import Array, Integers, Number
 from .integer_rows import whole_column
 from .rounding import rounded_knapsacks
@@ -71,7 +72,8 @@ def as_bins(instance: InstanceData) -> tuple[Bins, Sizes]:
         row, (weight, limit) = next((row, pair) for row, pair in enumerate(pairs) if pair[0] > pair[1])
         what = instance.constraint_names[row] if instance.constraint_names else "weight" + f"[{row}]" * (instance.m > 1)
         raise ValueError(
-            f"{instance.items.called(item)} is larger than a bin: its {what} is {weight}, and a bin holds {limit}"
+            f"{instance.items.called(item)} is larger than a bin: its {what} is {spelled_out(weight)}, and a bin holds "
+            f"{spelled_out(limit)}"
         )
     if len(weights) > 1:  # the fullest first
         rows = np.argsort(-(weights / (1.0 + capacity[:, None]) * counts).sum(axis=1), kind="stable")

@@ -217,7 +217,7 @@ cdef Column from_array(object array):
     if code not in b"?bBhHiIlqfd":
         return None
     cdef Column column = new_column(FLOAT if code in b"fd" else WHOLE, fields.shape[0])
-    cdef Py_ssize_t stride = fields.strides[0]
+    cdef Py_ssize_t k, stride = fields.strides[0]
     if code == c"d":
         copy_entries(<double*>fields.data, stride, column)
     elif code == c"f":
@@ -237,6 +237,9 @@ cdef Column from_array(object array):
         copy_entries(<int8_t*>fields.data, stride, column)
     else:
         copy_entries(<uint8_t*>fields.data, stride, column)
+    if code == c"?":  # a view of other bytes as bools may hold any of them
+        for k in range(column.n):
+            column.whole[k] = column.whole[k] != 0
     return column
 
 

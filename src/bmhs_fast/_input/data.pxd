@@ -6,6 +6,7 @@ cdef class InstanceData:
     cdef readonly Column value_column, copies
     cdef readonly tuple weight_columns, capacities, knapsack_capacities, rules, rule_rows, names, constraint_names
     cdef readonly object sparse_weights, objective, iterations
+    cdef readonly object item_labels  # the pandas index that the items came with, or None
     cdef readonly bint minimize, has_flat_weights, has_quantity, is_plain
     cdef public object formulation
     cdef object lookup, weight_arrays  # made on first use

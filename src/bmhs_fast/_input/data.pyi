@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 from .._support.types import Array, Number
 from .column import Column
@@ -28,6 +28,7 @@ class InstanceData:
     items: Items
     names: tuple[str, ...] | None
     constraint_names: tuple[str, ...] | None
+    item_labels: Any
     iterations: int | None
     quantity: Array | None
     knapsacks: tuple[Any, ...] | None
@@ -48,6 +49,8 @@ class InstanceData:
         objective: Any = None,
         iterations: int | None = None,
     ) -> None: ...
+    @classmethod
+    def labelled(cls, item_labels: Any, /, *arguments: Any, **keywords: Any) -> Self: ...
     def per_constraint(self, numbers: tuple[Number, ...]) -> Number | Array: ...
 
 def checked_rules(rules: Any) -> tuple[Any, ...]: ...

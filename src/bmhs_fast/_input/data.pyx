@@ -1,12 +1,15 @@
 """A problem as the caller states it, checked and copied. Every call starts from one of these."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from bmhs_fast._input.frames import check_constraint_labels
 from bmhs_fast._input.items import Items
-from bmhs_fast._input.labels import check_item_labels
-from bmhs_fast._input.sequences import MAX_ITEMS, as_sequence
+from bmhs_fast._input.labels import check_item_labels, item_texts
+from bmhs_fast._input.sequences import MAX_ITEMS, as_list, as_sequence
 from bmhs_fast._input.weights import MAX_CONSTRAINTS, SparseRows, check_orientation, check_size, unpacked
+from bmhs_fast._support.checks import brief, spelled_out
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, floor
@@ -29,16 +32,21 @@ cdef class InstanceData:
         self.objective, self.iterations = objective, iterations
         self.read(values, weights, capacity, quantity, knapsacks, rules, minimize, names, constraint_names)
 
+    @classmethod
+    def labelled(cls, item_labels, /, *arguments, **keywords):
+        """One whose items had these labels before they became the arguments' plain arrays."""
+        cdef InstanceData instance = cls.__new__(cls)
+        instance.item_labels = item_labels
+        instance.__init__(*arguments, **keywords)
+        return instance
+
     cdef int read(self, values, weights, capacity, quantity, knapsacks, rules, minimize, names, headings) except -1:
         self.rules = () if rules is None else checked_rules(rules)
         check_given(weights, capacity, knapsacks, self.objective is not None or len(self.rules), minimize)
         cdef dict indexes = note_index(None, "values", values)  # of the pandas objects among the arguments
         self.value_column = plain_column(values, False)
         if self.value_column is None:
-            if isinstance(values, range):
-                check_size(len(values))
             listed = as_sequence(values, "values")
-            check_size(len(listed))
             self.value_column, values = read_column(listed, "values"), listed if indexes is None else values
         self.n, self.minimize = self.value_column.n, minimize
 
@@ -62,6 +70,9 @@ cdef class InstanceData:
         if self.m > 1 and (row_labels is not None or headings is not None):
             given_names = None if headings is None else self.constraint_names
             check_constraint_labels(row_labels, given_names, capacity, knapsacks)
+        if self.item_labels is not None and len(self.item_labels) == self.n:
+            indexes = {"the instance's index": self.item_labels} | (indexes or {})
+        self.item_labels = None if indexes is None else next(iter(indexes.values()))
         if quantity is not None:
             self.has_quantity, self.copies = True, read_copies(quantity, self)
             indexes = note_index(indexes, "quantity", quantity)
@@ -90,6 +101,8 @@ cdef class InstanceData:
         given = ()
         if weights is not None:
             self.has_flat_weights = is_flat(weights)
+            if not self.has_flat_weights and len(weights) > ALWAYS_ALLOWED:
+                check_size(self.n, len(weights))
             given = (weights,) if self.has_flat_weights else list(weights)
         self.m = len(given)
         if max(self.n, self.m) > ALWAYS_ALLOWED:
@@ -106,8 +119,8 @@ cdef class InstanceData:
         return given
 
     cdef int read_rules(self, dict indexes) except -1:
-        if self.rules or (indexes is not None and have_other_indexes(indexes)):
-            check_item_labels(indexes or {}, self.names, self.rules)
+        if self.rules or (indexes is not None and (self.names is not None or have_other_indexes(indexes))):
+            check_item_labels(indexes or {}, self.names, self.rules, self.item_labels)
         self.rule_rows = tuple([rule.as_rows(self.items) for rule in self.rules]) if self.rules else ()
         return 0
 
@@ -204,7 +217,7 @@ cdef Column checked_row(InstanceData data, Column column, Py_ssize_t row):
         raise ValueError(f"values and {row_name(data, row)} differ in length: {data.n} and {column.n} items")
     if has_negative(column):
         item = np.argmax(column.array < 0)
-        raise ValueError(f"{row_name(data, row)}[{item}] is negative ({column.array[item]})")
+        raise ValueError(f"{row_name(data, row)}[{item}] is negative ({spelled_out(column.array[item])})")
     return column
 
 
@@ -235,7 +248,7 @@ cdef bint have_other_indexes(dict indexes) except -1:
 
 cdef int check_given(weights, capacity, knapsacks, bint stands_alone, minimize) except -1:
     if not (minimize is False or minimize is True or isinstance(minimize, np.bool_)):
-        raise TypeError(f"minimize must be True or False, not {repr(minimize)[:40]}")
+        raise TypeError(f"minimize must be True or False, not {brief(minimize)}")
     if capacity is not None and knapsacks is not None:
         raise TypeError("give capacity or knapsacks, not both; a Total can limit the weight of all knapsacks together")
     cdef bint limited = capacity is not None or knapsacks is not None
@@ -245,11 +258,15 @@ cdef int check_given(weights, capacity, knapsacks, bint stands_alone, minimize) 
 
 
 cpdef tuple checked_rules(rules):
-    listed = () if rules is None else tuple(rules) if is_sequence(rules) else (rules,)
+    listed = () if rules is None else as_rules(rules) if is_sequence(rules) else (rules,)
     for index, rule in enumerate(listed):
         if not hasattr(type(rule), "as_rows"):
-            raise TypeError(f"rules[{index}] must be a rule such as Count(at_most=3), not {repr(rule)[:40]}")
+            raise TypeError(f"rules[{index}] must be a rule such as Count(at_most=3), not {brief(rule)}")
     return listed
+
+
+cdef inline tuple as_rules(rules):
+    return tuple(rules if type(rules) is list or type(rules) is tuple else as_list(rules, "rules"))
 
 
 cdef tuple checked_capacities(capacity, Py_ssize_t constraints, str name):
@@ -265,14 +282,14 @@ cdef tuple checked_capacities(capacity, Py_ssize_t constraints, str name):
             where = f"{name}[{len(capacities)}]" if several else name
             entry = as_number(entry, where)
             if entry < 0:
-                raise ValueError(f"{where} is negative ({entry})")
+                raise ValueError(f"{where} is negative ({spelled_out(entry)})")
         capacities.append(entry)
     return tuple(capacities)
 
 
 cdef tuple checked_knapsacks(knapsacks, Py_ssize_t constraints):
     if not is_sequence(knapsacks):
-        raise TypeError(f"knapsacks must be a sequence with the capacity of each, not {repr(knapsacks)[:40]}")
+        raise TypeError(f"knapsacks must be a sequence with the capacity of each, not {brief(knapsacks)}")
     listed = as_sequence(knapsacks, "knapsacks")
     if not len(listed) or not constraints:
         raise ValueError("knapsacks is empty" if constraints else "knapsacks need weights")
@@ -282,7 +299,12 @@ cdef tuple checked_knapsacks(knapsacks, Py_ssize_t constraints):
 cdef tuple as_texts(labels, str name, Py_ssize_t count, str what):
     if not is_sequence(labels):
         raise TypeError(f"{name} must be a sequence of strings, not {type(labels).__name__}")
-    cdef tuple texts = tuple([label if type(label) is str else str(label) for label in labels])
+    listed = labels if type(labels) is list or type(labels) is tuple else as_list(labels, name)
+    cdef tuple texts
+    try:
+        texts = tuple([label if type(label) is str else str(label) for label in listed])
+    except (RecursionError, ValueError) as error:
+        raise ValueError(f"{name} has an entry that cannot be written as text: {error}") from None
     if len(texts) != count:
         raise ValueError(f"{name} has {len(texts)} entries for {count} {what}")
     return texts
@@ -300,6 +322,8 @@ cdef Column read_copies(quantity, InstanceData data):
             if number < 0 or number != floor(number) or 2.0**53 <= number < INFINITY:
                 given = None
                 break
+    if given is None and isinstance(quantity, Mapping):
+        quantity = Items(data.n, item_texts(data.names, data.item_labels)).in_order(quantity, "quantity", 1)
     if given is None or (several and given.n != data.n):
         given = column_of(data.items.quantities(quantity))
     for k in range(data.n):

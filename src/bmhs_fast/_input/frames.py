@@ -42,7 +42,7 @@ def rows_of_frame(frame: Any, values: Any, limits: Any, names: Any) -> tuple[Any
 def _with_gaps_named(column: Any) -> Any:
     """An array in which pandas' NA is NaN, which is refused by that name."""
     if hasattr(column, "isna") and column.isna().any():
-        return column.to_numpy(float, na_value=np.nan)
+        return column.to_numpy(float if column.dtype.kind in "biuf" else object, na_value=np.nan)
     return as_array(column)
 
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._support.checks import brief, spelled_out, warn
 from .._support.types import LARGEST, Array, Integers
 from .numbers import as_number, is_sequence
-from .sequences import as_sequence
+from .sequences import array_or_none, as_sequence
 
 UNLIMITED = LARGEST
 
@@ -44,7 +45,8 @@ class Items:
             references = np.array(found, object).reshape(references.shape)
         outside = (references < 0) | (references >= self.n)
         if outside.any():
-            raise ValueError(f"{rule} names item {references[outside][0]}, but the items are 0 to {self.n - 1}")
+            item = spelled_out(references[outside][0])
+            raise ValueError(f"{rule} names item {item}, but the items are 0 to {self.n - 1}")
         return references.astype(np.intp)
 
     def _index(self, name: str, rule: str) -> int:
@@ -58,6 +60,20 @@ class Items:
         if item < 0:
             raise ValueError(f"{rule} names {name!r}, but several items have that name; give the index instead")
         return item
+
+    def in_order(self, mapping: Mapping[Any, Any], name: str, default: Any) -> list[Any]:
+        """An entry for each item, from a mapping whose keys are names or else indices."""
+        keys = list(mapping)
+        if all(isinstance(key, str | int | np.integer) and spelled_out(key) in self._by_name for key in keys):
+            keys = list(map(str, keys))
+        items = self.indices(as_references(keys, f"the keys of {name}"), name).tolist()
+        given = dict(zip(items, mapping.values(), strict=True))
+        if len(given) < len(items):
+            raise ValueError(f"{name} has an item twice, by its name and by its index")
+        if missing := [item for item in range(self.n) if item not in given]:
+            others = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
+            warn(f"{name} leaves out {self.called(missing[0])}{others}, for which it is taken to be {default}")
+        return [given.get(item, default) for item in range(self.n)]
 
     def quantities(self, quantity: Any) -> Integers:
         """One number or one for each item, as integers in which `UNLIMITED` stands for infinity."""
@@ -74,33 +90,31 @@ class Items:
     def _quantity(given: Any, where: str) -> int:
         number = as_number(given, where)
         if number < 0 or (number < UNLIMITED and number != int(number)):
-            raise ValueError(f"{where} must be a whole number from 0 up, or infinite, not {given}")
+            raise ValueError(f"{where} must be a whole number from 0 up, or infinite, not {spelled_out(given)}")
         return UNLIMITED if number >= UNLIMITED else int(number)
 
 
-def as_references(data: Any, name: str, width: int | None = None) -> Array:
+def as_references(data: Any, name: str, width: int | None = None, *, is_mask_allowed: bool = False) -> Array:
     """Indices and names as a read-only array, with `width` columns if that is given. A mask stays one."""
+    what = "pairs of items" if width else "items"
     if isinstance(data, set | frozenset):
         data = sorted(data, key=repr)
     elif width is None and not is_sequence(data):
         data = [data]
-    if not is_sequence(data) or isinstance(data, dict):
-        raise TypeError(f"{name} must be a sequence of pairs of items, not {type(data).__name__}")
-    data = as_sequence(data, name)
-    try:
-        array = np.array(data)
-    except ValueError:
-        array = np.array(None)
-    if not len(data):
-        array = np.zeros((0, width) if width else 0, np.int64)
-    if array.shape[1:] != ((width,) if width else ()) or not array.ndim:
-        raise ValueError(f"{name} must be a sequence of {'pairs of ' if width else ''}items")
-    if array.dtype.kind != "i" and (width or array.dtype != bool):
+    data = as_sequence(data, name, what)
+    if isinstance(data, np.ndarray) and data.dtype == object:  # its entries may be all bools, or all integers
+        data = as_sequence(data.tolist(), name, what)
+    array = array_or_none(data) if len(data) else np.zeros((0, width) if width else 0, np.int64)
+    if array is None or array.shape[1:] != ((width,) if width else ()):
+        raise ValueError(f"{name} must be a sequence of {what}")
+    if array.dtype.kind == "i" or (array.dtype == bool and is_mask_allowed):
+        array = array.copy() if array is data else array
+    else:
         array = np.array(data, object)
         for at, one in np.ndenumerate(array):
             is_whole = width and isinstance(one, float) and one.is_integer()  # in a flat list, floats may be a mask
-            if not is_whole and (isinstance(one, bool) or not isinstance(one, str | int | np.integer)):
-                raise TypeError(f"{name}[{at[0]}] has {one!r:.40}, which is neither an index nor a name")
+            if not is_whole and (isinstance(one, bool | np.timedelta64) or not isinstance(one, str | int | np.integer)):
+                raise TypeError(f"{name}[{at[0]}] has {brief(one)}, which is neither an index nor a name")
             array[at] = str(one) if isinstance(one, str) else int(one)
     array.flags.writeable = False
     return array

@@ -6,6 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from bmhs_fast._support.checks import brief
+
 from libc.math cimport INFINITY, fabs, floor, frexp, ldexp, log10, rint
 
 cdef enum:
@@ -24,14 +26,14 @@ cpdef object as_number(object number, object where):
         return number
     if isinstance(number, float):
         number = float(number)
-    elif isinstance(number, (int, numpy_integer, np.bool_)):
+    elif isinstance(number, (int, numpy_integer, np.bool_)) and not isinstance(number, np.timedelta64):
         return int(number)
     elif isinstance(number, np.ndarray) and number.ndim == 0:
-        return as_number(number[()], where)
+        return as_number(only_entry(number, where), where)
     elif isinstance(number, np.floating):
         number = float(widened(np.array([number]))[0])
     elif not isinstance(number, (Decimal, Fraction)):
-        raise TypeError(f"{where} must be a number, not {type(number).__name__} ({repr(number)[:40]})")
+        raise TypeError(f"{where} must be a number, not {type(number).__name__} ({brief(number)})")
     elif isinstance(number, Decimal) and number.is_nan():
         raise ValueError(f"{where} is NaN")
     elif isinstance(number, Decimal) and number.is_finite() and abs(number.adjusted()) > 1000:
@@ -39,6 +41,16 @@ cpdef object as_number(object number, object where):
     if number != number:
         raise ValueError(f"{where} is NaN")
     return number
+
+
+cdef object only_entry(object array, object where):
+    """Of an array without dimensions. It is never another array, since that might be the same one."""
+    if hasattr(array, "mask") and np.ma.is_masked(array):
+        raise ValueError(f"{where} is masked")
+    entry = np.asarray(array)[()]
+    if isinstance(entry, np.ndarray):
+        raise TypeError(f"{where} must be a number, not an array within an array")
+    return entry
 
 
 cpdef bint is_sequence(object data) except -1:

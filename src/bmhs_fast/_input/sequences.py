@@ -3,30 +3,85 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence, Set, Sized
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from .._support.types import LARGEST, Array, Number
-from .numbers import as_number, is_typed, widened
+from .numbers import as_number, is_sequence, is_typed, widened
 
 MAX_ITEMS = 200_000_000
+_DEEPEST = 8  # lists within lists; no argument needs more than three
 
 
-def as_sequence(data: Any, name: str) -> Any:
-    """`data` as a list, a tuple or an array of at least one dimension."""
-    if isinstance(data, list | tuple):
-        return data
-    if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray) and data.mask.any():
-        raise ValueError(f"{name}[{np.argwhere(data.mask)[0][-1]}] is masked")
-    if hasattr(data, "__array__"):
-        if (array := as_array(data)).ndim > 0:
-            return array
-    elif isinstance(data, Iterable) and not isinstance(data, str | bytes | Mapping | Set):
-        return list(data)
-    raise TypeError(f"{name} must be a sequence of numbers, not {type(data).__name__}")
+def as_sequence(data: Any, name: str, of: str = "numbers") -> Any:
+    """`data` as a plain list or tuple, or as an array of at least one dimension."""
+    if type(data) is not list and type(data) is not tuple:
+        if hasattr(data, "__array__"):
+            return _checked_array(data, name, of)
+        if not isinstance(data, Iterable) or isinstance(data, str | bytes | Mapping | Set):
+            raise TypeError(f"{name} must be a sequence of {of}, not {type(data).__name__}")
+        data = as_list(data, name)
+    _check_nesting(data, name)
+    return data
+
+
+def as_list(data: Iterable[Any], name: str) -> list[Any]:
+    """The entries of anything that has some, even if it would never end, or is wrong about its own length."""
+    check_count(data, name)
+    entries = list(islice(data, MAX_ITEMS + 1))
+    check_count(entries, name)
+    return entries
+
+
+def length_of(data: Any) -> int | None:
+    """None for what is no sequence, or does not tell without being used up."""
+    try:
+        return len(data) if is_sequence(data) and isinstance(data, Sized) else None
+    except OverflowError:  # a range may be longer than that
+        return LARGEST
+    except TypeError:  # a sparse matrix has none
+        return None
+
+
+def check_count(data: Any, name: str) -> None:
+    if (length_of(data) or 0) > MAX_ITEMS:
+        raise ValueError(f"{name} has more entries than the limit of {MAX_ITEMS:,}")
+
+
+def _checked_array(data: Any, name: str, of: str) -> Array:
+    if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray) and data.mask.dtype == bool and data.mask.any():
+        place = f"[{np.argwhere(data.mask)[0][-1]}]" if data.ndim else ""
+        raise ValueError(f"{name}{place} is masked")
+    try:
+        array = as_array(data)
+    except ValueError as error:
+        raise TypeError(f"{name} must be a sequence of {of}, but gives no array: {error}") from None
+    if not array.ndim:
+        raise TypeError(f"{name} must be a sequence of {of}, not a single {type(data).__name__}")
+    check_count(array, name)
+    return array
+
+
+def _check_nesting(data: Any, name: str) -> None:
+    """NumPy goes as deep as the first entries do, and would never finish with a list that is twice in itself."""
+    for _ in range(_DEEPEST):
+        if not isinstance(data, list | tuple | deque) or not data:
+            return
+        data = data[0]
+    raise ValueError(f"{name} is nested too deeply, or contains itself")
+
+
+def array_or_none(data: Any) -> Array | None:
+    """None if NumPy cannot make one of this sequence, as when it is ragged. The caller can then name the entry."""
+    try:
+        return np.asarray(data)
+    except Exception:  # whatever the entries' own methods raise, too
+        return None
 
 
 def as_array(data: Any) -> Array:
@@ -41,10 +96,9 @@ def as_array(data: Any) -> Array:
 def converted(data: Any, name: str) -> Array:
     """A copy of finite numbers: int64 or float64 where that loses nothing, else Python objects."""
     data = as_sequence(data, name)
-    try:
-        array = np.asarray(data)
-    except ValueError:
-        array = np.empty(0, object)  # ragged: the loop below names the item
+    array = array_or_none(data)
+    if array is None:
+        array = np.empty(0, object)  # the loop below names the item
     if array.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
     kind = array.dtype.kind

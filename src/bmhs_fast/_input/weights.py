@@ -11,7 +11,7 @@ from .._support.types import Array
 from .column import read_column
 from .frames import is_frame, limit_labels, rows_of_frame
 from .numbers import is_sequence, widened
-from .sequences import MAX_ITEMS, as_sequence
+from .sequences import MAX_ITEMS, as_sequence, length_of
 
 MAX_CONSTRAINTS = 100_000
 MAX_WEIGHTS = 1_000_000_000
@@ -94,7 +94,7 @@ def unpacked(weights: Any, values: Any, capacity: Any, knapsacks: Any, names: An
 
 def check_orientation(rows: Sequence[Any], capacity: Any) -> None:
     """For weights with as many rows as there are items."""
-    if is_sequence(capacity) and np.size(rows[0]) == len(capacity) != len(rows):
+    if length_of(rows[0]) == length_of(capacity) not in (None, len(rows)):
         raise ValueError(
             f"capacity has {len(capacity)} number(s), but weights has {len(rows)} row(s); weights must have shape "
             "(constraints, items), so transpose it"
@@ -105,11 +105,12 @@ def items_in(weights: Any, capacity: Any) -> int | None:
     """How many items the weights are for, if they tell."""
     if is_frame(weights):  # its rows, unless only they match the capacities
         rows, columns = weights.shape
-        return int(columns if rows == np.size(capacity) != columns else rows)
+        return int(columns if rows == (length_of(capacity) or 1) != columns else rows)
     if hasattr(weights, "shape") and len(weights.shape):
         return int(weights.shape[-1])
-    if isinstance(weights, Sequence) and not isinstance(weights, str):
-        return len(weights[0] if len(weights) and is_sequence(weights[0]) else weights)
+    if isinstance(weights, Sequence) and length_of(weights) is not None:
+        first = next(iter(weights), None)
+        return length_of(first if is_sequence(first) else weights)
     return None
 
 

@@ -38,7 +38,16 @@ def is_indivisible(model: Model) -> bool:
     equations, sums = amounts[lows == highs], lows[lows == highs]
     if len(sums) < 2 or _is_reached(equations[:, :: 1 + model.n // _SAMPLE], sums):
         return False
-    return not _is_reached(np.unique(equations, axis=1), sums)
+    return not _is_reached(_distinct_columns(equations), sums)
+
+
+def _distinct_columns(rows: Array) -> Array:
+    """Those that are not all zeros. `numpy.unique` takes seconds on 100,000 of them."""
+    rows = rows[:, rows.any(axis=0)]
+    rows = rows[:, np.lexsort(rows[::-1])]
+    is_new = np.ones(rows.shape[1], bool)
+    is_new[1:] = (rows[:, 1:] != rows[:, :-1]).any(axis=0)
+    return rows[:, is_new]
 
 
 def _is_reached(columns: Array, sums: Array) -> bool:

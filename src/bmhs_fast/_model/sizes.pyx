@@ -11,6 +11,21 @@ cdef int by_item(const void* one, const void* other) noexcept nogil:
     return ((<const int64_t*>one)[1] > (<const int64_t*>other)[1]) * 2 - 1
 
 
+cdef list sort_keys(rows):
+    """As few as there can be, since each costs a sort: neighbouring rows share one while their bits fit in it."""
+    cdef list keys = []
+    cdef int bits, room = 0
+    for row in rows:
+        bits = int(row.max(initial=1)).bit_length()
+        if bits > room:
+            keys.append(row)
+            room = 63
+        else:
+            keys[len(keys) - 1] = keys[len(keys) - 1] << bits | row
+        room -= bits
+    return keys
+
+
 @cython.final
 cdef class Sizes:
     """`rows` have an entry for each item. Sizes fall in the first row, and have its `first` item and its `counts`."""
@@ -26,7 +41,7 @@ cdef class Sizes:
             keys.sort()
             order, rows = keys & ((1 << n.bit_length()) - 1), keys[None] >> n.bit_length()
         else:
-            order = np.lexsort(-rows[::-1])
+            order = np.lexsort([-key for key in reversed(sort_keys(rows))])
             rows = rows[:, order]
         self.order = items[order]
         self.starts = np.flatnonzero(np.append(n > 0, (rows[:, 1:] != rows[:, :max(0, n - 1)]).any(axis=0)))

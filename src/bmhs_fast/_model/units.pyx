@@ -45,7 +45,7 @@ cdef class Units:
         if abs(target) == math.inf:
             return LARGEST if (target > 0) == (self.numerator > 0) else 0
         wanted = as_fraction(target) / self.unit
-        if self.kind is float and not (self.exact and is_typed(float(target))):
+        if self.kind is float and not (self.exact and is_typed(float(max(-1e308, min(1e308, target))))):
             wanted -= abs(wanted) * FLOAT_SLACK
         return max(0, min(LARGEST, math.ceil(wanted) - self.offset))
 

@@ -71,6 +71,7 @@ class JobAnnealing:
 
     def __init__(self, priced: PricedAssignment) -> None:
         self.priced, task, run = priced, priced.task, priced.run
+        run.budget.prefer_iterations()
         fines = 0.5 * priced.prices + priced.usual_regret / max(1e-9, task.weights.mean())
         self.moves = JobMoves(task, priced.prices, fines, run.settings.seed, run.watch)
         self.length, self.work, self.heat = float(_FIRST_MOVES * len(priced.favourites)), 0, 1.0

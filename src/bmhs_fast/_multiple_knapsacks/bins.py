@@ -34,11 +34,13 @@ def decreasing(run: Run[Bins], counts: Integers) -> Patterns:
     bins, found = run.problem, []
     for order in _orders(bins):
         columns, left = (bins.columns, counts.copy()) if order is None else (bins.columns[order], counts[order])
-        placed, repeats, work = first_fit(columns, left, bins.capacity[None], True)
+        placed, repeats, work = first_fit(columns, left, bins.capacity[None], True, run.watch)
         run.budget.charge(work)
         if order is not None:
             placed[1] = order[placed[1]]
         found.append(Patterns(placed, repeats))
+        if not run.budget.has_time_for(work):
+            break
     return min(found, key=lambda packing: packing.bins)
 
 

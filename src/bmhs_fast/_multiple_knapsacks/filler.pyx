@@ -49,7 +49,7 @@ cdef class Filler:
             room = &rooms[knapsack, 0]
             if self.m == 1:
                 self.take_heaviest(knapsack, room, RESERVE)
-            else:
+            elif not self.watch.overdue():
                 self.take_matching(knapsack, room, 1 / (1.0 + np.asarray(rooms[knapsack])) ** 2)
             while self.lightest > 0 and not self.counts[self.lightest]:
                 self.lightest -= 1

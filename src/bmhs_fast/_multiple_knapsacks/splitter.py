@@ -76,8 +76,8 @@ class Splitter:
             self.offer(placement(search.places, items, 1))
 
     def _first_fit(self, counts: Integers) -> Integers:
-        order = self.heaviest_first
-        (knapsacks, places, copies), _, work = first_fit(self.columns[order], counts[order], self.rooms, False)
+        order, watch = self.heaviest_first, self.run.watch
+        (knapsacks, places, copies), _, work = first_fit(self.columns[order], counts[order], self.rooms, False, watch)
         self.run.budget.charge(work)
         return placement(knapsacks, order[places], copies)
 

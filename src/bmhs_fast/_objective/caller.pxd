@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy
 
 from bmhs_fast._objective.move cimport Move
+from bmhs_fast._run.watch cimport Watch
 
 cdef enum:
     LARGEST_BATCH = 64
@@ -11,7 +12,7 @@ cdef enum:
 @cython.final
 cdef class Caller:
     cdef Py_ssize_t items, entry_size, row_size, queued, batch
-    cdef bint compiled, vectorized, length_first, in_doubles, needs_gil, may_use_python, failed
+    cdef bint compiled, vectorized, length_first, in_doubles, needs_gil, may_use_python
     cdef void* pointer
     cdef void* data
     cdef double sign
@@ -21,13 +22,15 @@ cdef class Caller:
     cdef char* rows
     cdef const Move* last
     cdef double scores[LARGEST_BATCH]
-    cdef readonly object error
+    cdef readonly bint failed
+    cdef Watch watch
 
     cdef bint evaluate(self) noexcept nogil
     cdef double call(self) noexcept nogil
     cdef double call_with_gil(self) noexcept with gil
     cdef void take_exception(self) noexcept with gil
     cdef void ask(self) noexcept with gil
+    cdef int fail(self, error) except -1
     cdef double score_of(self, object number, Py_ssize_t row) except? -1
 
 

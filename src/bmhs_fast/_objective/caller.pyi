@@ -1,5 +1,11 @@
+from typing import final
+
+from .function_model import FunctionModel
+
+@final
 class Caller:
-    error: BaseException | None
+    failed: bool
+    def __init__(self, task: FunctionModel) -> None: ...
 
 class UnraisableExceptions:
     def __enter__(self) -> None: ...

@@ -4,7 +4,8 @@ import sys
 
 import numpy as np
 
-from bmhs_fast._input.numbers import as_number
+from bmhs_fast._input.numbers import as_number, is_sequence
+from bmhs_fast._input.sequences import as_sequence
 from bmhs_fast._input.signature import ctypes_function
 
 cimport cython
@@ -38,6 +39,7 @@ cdef char* address_of(array) except NULL:
 cdef class Caller:
     def __init__(self, task):
         self.function, self.items, self.sign = task.run.objective.function, task.run.items, task.run.sign
+        self.watch = task.run.watch
         self.compiled, self.vectorized = task.signature is not None, task.run.objective.vectorized
         self.entry_size, self.in_doubles = task.entry.itemsize, task.entry.kind == "f"
         self.row_size = self.items * self.entry_size
@@ -95,7 +97,7 @@ cdef class Caller:
         try:
             raise_if_set()
         except BaseException as error:
-            self.error, self.failed = error, True
+            self.fail(error)
 
     cdef void ask(self) noexcept with gil:
         cdef Py_ssize_t row
@@ -107,7 +109,12 @@ cdef class Caller:
             for row in range(self.queued):
                 self.scores[row] = self.score_of(self.numbers[row], row)
         except BaseException as error:
-            self.error, self.failed = error, True
+            self.fail(error)
+
+    cdef int fail(self, error) except -1:
+        self.failed = True
+        self.watch.fail(error)
+        return 0
 
     cdef double score_of(self, object number, Py_ssize_t row) except? -1:
         cdef double score
@@ -136,7 +143,7 @@ def keep_for_the_caller(unraisable):
         return
     caller = <Caller>calling
     if not caller.failed:
-        caller.error, caller.failed = unraisable.exc_value, True
+        caller.fail(unraisable.exc_value)
 
 
 class UnraisableExceptions:
@@ -158,10 +165,13 @@ class UnraisableExceptions:
 cdef list as_numbers(returned, Py_ssize_t count):
     if type(returned) is list and len(returned) == count:
         return list(returned)
-    array = np.asarray(returned)
-    if array.shape != (count,):
-        raise ValueError(f"the function is vectorized, but gave shape {array.shape} for {count} selections")
-    return array.tolist()
+    numbers, shape = None, ()
+    if is_sequence(returned) or getattr(returned, "ndim", 0):
+        numbers = as_sequence(returned, "what the function returned")
+        shape = numbers.shape if isinstance(numbers, np.ndarray) else (len(numbers),)
+    if shape != (count,):
+        raise ValueError(f"the function is vectorized, but gave shape {shape} for {count} selections")
+    return numbers.tolist() if isinstance(numbers, np.ndarray) else list(numbers)
 
 
 cdef str described(counts):

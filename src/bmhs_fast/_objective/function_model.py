@@ -55,8 +55,6 @@ class FunctionModel:
         run.watch.iterations += trial.collect_evaluations()
         if number is not None and (not run.found or run.is_better(number, run.found[-1])):
             run.offer_number(self.shaped(trial.best), number, finder)
-        if trial.caller.error is not None:
-            run.watch.fail(trial.caller.error)
 
     def shaped(self, x: Integers) -> Integers:
         """A selection of `model` as one of the run's."""

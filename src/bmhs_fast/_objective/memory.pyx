@@ -152,9 +152,11 @@ cdef class FunctionMemory:
         self.disturb(below(self.rng, 2 + (self.trial.n >> below(self.rng, 1 + highest_bit(self.trial.n | 1)))))
 
     cdef void disturb(self, Py_ssize_t moves) noexcept nogil:
-        cdef Py_ssize_t _k
+        cdef Py_ssize_t move
         cdef double clock = self.gains.clock, by_gain = self.gains.cost_by_gain, by_cost = self.gains.cost_by_cost
-        for _k in range(moves):
+        for move in range(moves):
+            if move % 4096 == 4095 and self.trial.watch.over(False):
+                break
             if self.gains.staleness > 4 * self.trial.n:
                 self.gains.rank()
             if self.nearby.propose(self.moves, True):

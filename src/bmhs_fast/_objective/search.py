@@ -85,10 +85,7 @@ class FunctionSearch:
         def step(memory: FunctionMemory, turns: int, main_thread: bool) -> bool:
             if run.watch.reason and (run.found or memory is not memories[0]):  # one evaluation is made in any case
                 return False
-            going = memory.run(turns, LARGEST, main_thread)
-            if (error := memory.trial.caller.error) is not None:  # the others stop at once
-                run.watch.fail(error)
-            return going
+            return memory.run(turns, LARGEST, main_thread)
 
         run.workers.share_round(memories, total, step, alone=run.objective.needs_gil)
         evaluations = sum(memory.trial.collect_evaluations() for memory in memories)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._input.numbers import as_fraction, as_number, is_sequence
-from .._input.sequences import as_sequence
-from .._support.checks import whole
+from .._input.sequences import as_floats, as_sequence
+from .._support.checks import brief, spelled_out, whole
 from .._support.types import Array, Number
 
 TOLERANCE = 1e-9  # of a limit, for sums of floats that only rule designs out
@@ -51,21 +51,20 @@ def _listed(data: Any, name: str, length: int | None = None, what: str = "") -> 
 def _amount(number: Any, where: str, most: float) -> Number:
     amount = as_number(number, where)
     if not 0 <= amount <= most:
-        raise ValueError(
-            f"{where} must be {'between 0 and 1' if most == 1 else 'finite and not negative'}, not {number}"
-        )
+        expected = "between 0 and 1" if most == 1 else "finite and not negative"
+        raise ValueError(f"{where} must be {expected}, not {spelled_out(number)}")
     return amount
 
 
 def checked_system(reliability: Any, uses: Any, limits: Any, most: Any, mixing: Any) -> System:
     if not isinstance(mixing, bool | np.bool_):
-        raise TypeError(f"mixing must be True or False, not {mixing!r:.40}")
+        raise TypeError(f"mixing must be True or False, not {brief(mixing)}")
     limits = _listed(limits if is_sequence(limits) else [limits], "limits")
-    limits = [float(_amount(limit, f"limits[{k}]", math.inf)) for k, limit in enumerate(limits)]
+    limits = as_floats([_amount(limit, f"limits[{k}]", math.inf) for k, limit in enumerate(limits)]).tolist()
     reliability = _listed(reliability, "reliability")
     owners, chances, rows, size = [], [], [], len(reliability)
     most = _listed(most, "most", size, "subsystems") if is_sequence(most) else [most] * size
-    most = [math.inf if one is None or one == math.inf else whole(one, "most", 1) for one in most]
+    most = [math.inf if one is None or as_number(one, "most") == math.inf else whole(one, "most", 1) for one in most]
     for at, (types, needs) in enumerate(zip(reliability, _listed(uses, "uses", size, "subsystems"), strict=True)):
         types = _listed(types, f"reliability[{at}]")
         for kind, (chance, need) in enumerate(

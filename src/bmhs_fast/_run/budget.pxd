@@ -13,6 +13,7 @@ cdef class Budget:
     cdef public double work_limit, usual_work
     cdef public bint counts_steps  # whether the steps of a proof are iterations too
     cdef public bint out_of_memory
+    cdef public bint out_of_time  # some may be left, but too little for the next step
 
     cpdef void limit_work(self) noexcept
     cpdef void charge(self, double work, int64_t steps=*) noexcept

@@ -1,5 +1,8 @@
+from typing import final
+
 SECOND: int
 
+@final
 class Budget:
     iterations: int | None
     time_limit: float | None
@@ -8,6 +11,7 @@ class Budget:
     usual_work: float
     counts_steps: bool
     out_of_memory: bool
+    out_of_time: bool
     work_left: float
     iterations_left: int
     steps_left: int
@@ -15,5 +19,7 @@ class Budget:
     reason: str
     horizon: float
     def limit_work(self) -> None: ...
+    def prefer_iterations(self) -> None: ...
+    def has_time_for(self, work: float) -> bool: ...
     def charge(self, work: float, steps: int = 0) -> None: ...
     def share(self, part: float) -> float: ...

@@ -30,6 +30,8 @@ BOUNDED_MODEL = Cost(10_000, item=1, entry=1 / 2)
 ROUNDED_MODEL = Cost(20_000, item=2, entry=1)
 REDUCTION = Cost(3000, item=1 / 2, entry=1 / 3)
 DENSE_PASS = Cost(entry=1 / 20)
+SET_UP = Cost(item=25, entry=3, row=22)  # all the steps from a model to its first selection, presolve included
+RESULT = Cost(500, item=1 / 2, entry=1 / 5)  # unpacking and checking one of the k best
 SETTLED_ITEMS = Cost(100, item=1 / 4)
 
 # Prices and bounds.
@@ -64,6 +66,7 @@ FILLING = Cost(3500, item=3)
 MIXTURE = Cost(8000, item=10)
 ASSIGNMENT = Cost(20_000, item=10)
 EPISODE = Cost(3000, item=1 / 2)
+SIMPLE_BOUND = Cost(entry=5)
 PART_OF_THE_BINS = Cost(10_000, item=4)
 
 # Separate budgets. The items of a step are its states.

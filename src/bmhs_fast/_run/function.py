@@ -4,18 +4,14 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from .._formulation.encoding import Encoding
 from .._input.data import InstanceData
 from .._model.model import Model
 from .._model.units import Units
-from .._support.types import LARGEST, Array, Number
+from .._support.types import LARGEST, Array, Finding, Number
 from ..objective import Objective
 from .state import Run, Settings
-
-if TYPE_CHECKING:
-    from .state import Finding
 
 
 class FunctionRun(Run[Model]):

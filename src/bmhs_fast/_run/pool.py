@@ -5,19 +5,20 @@ from __future__ import annotations
 import bisect
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._formulation.encoding import Encoding
 from .._model.model import Model
 from .._model.placement import totals
-from .._support.types import Array, Integers
+from .._support.types import Array, Finding, Integers
 from ..methods import Exact
+from . import costs
+from .budget import SECOND
 from .state import NOTHING, Run, Settings
 
-if TYPE_CHECKING:
-    from .state import Finding
+_UNPLANNED_SECONDS = 0.05  # of making results, which may follow the time limit
 
 
 def packed(counts: Integers) -> bytes:
@@ -50,6 +51,7 @@ class Pool(Run[Model]):
         self.best: list[Entry] = []  # best first
         self.keys: set[bytes] = set()
         self.highest = NOTHING  # of the values offered
+        self.result_seconds = costs.RESULT.on(encoding.problem) / SECOND
 
     @property
     def is_full(self) -> bool:
@@ -82,10 +84,17 @@ class Pool(Run[Model]):
             return False
         if self.is_full:
             self.keys.remove(self.best.pop().key)
+        else:
+            self._leave_time_for_a_result()
         self.keys.add(key)
         whole = x if x.ndim == 2 or self.visible < self.variables else None
         bisect.insort(self.best, Entry(value, key, whole), key=lambda entry: -entry.value)
         return True
+
+    def _leave_time_for_a_result(self) -> None:
+        """Thousands of selections of many items take seconds to check, so the search must end sooner."""
+        if self.result_seconds * len(self.best) > _UNPLANNED_SECONDS:
+            self.watch.extend(-self.result_seconds)
 
     def tighten(self, bound: float) -> None:
         """A part's bound says nothing about the rest."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,14 +21,11 @@ from .._input.numbers import as_type
 from .._input.sequences import as_floats
 from .._model.placement import totals
 from .._model.units import FLOAT_MARGIN, FLOAT_PROOF, FLOAT_SLACK
-from .._support.types import LARGEST, Array, Integers, Number
+from .._support.types import LARGEST, Array, Finding, Integers, Number
 from ..methods import Exact
 from . import costs
 from .pool import Entry, Pool
 from .state import NOTHING, Part, Settings
-
-if TYPE_CHECKING:
-    from .state import Finding
 
 _MARGIN, _PROOF = Fraction(FLOAT_MARGIN), Fraction(FLOAT_PROOF)
 _UNITS_PER_COPY = 10**11  # from which a rounded value is as good as the true one, since a copy adds at most one

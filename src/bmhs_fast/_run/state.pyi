@@ -1,20 +1,20 @@
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeVar, final
 
 from .._model.bins import Bins
 from .._model.model import Model
 from .._model.problem import Problem
 from .._model.units import Units
-from .._support.types import Array, Number
+from .._support.types import Array, Finding, Number
 from ..methods import Method
 from .budget import Budget
 from .watch import Watch
 from .workers import Workers
 
-P = TypeVar("P", bound=Problem | Model | Bins)
-Finding: TypeAlias = tuple[Array, Number | None, bool, Number]
+_P = TypeVar("_P", bound=Problem | Model | Bins)
 NOTHING: int
 
+@final
 class Settings:
     method: Method
     seed: int
@@ -33,8 +33,8 @@ class Settings:
         workers: int = 1,
     ) -> None: ...
 
-class Run(Generic[P]):
-    problem: P
+class Run(Generic[_P]):
+    problem: _P
     units: Units
     settings: Settings
     watch: Watch
@@ -52,15 +52,15 @@ class Run(Generic[P]):
     proven: bool
     going: bool
     finished: bool
-    def __init__(self, problem: P, units: Units, settings: Settings) -> None: ...
-    def restart_on(self, problem: P) -> None: ...
+    def __init__(self, problem: _P, units: Units, settings: Settings) -> None: ...
+    def restart_on(self, problem: _P) -> None: ...
     def offer(self, x: Any, value: int, finder: str = ..., iteration: int | None = None) -> None: ...
     def tighten(self, bound: float) -> None: ...
     def caller_value(self, logged: int) -> Number: ...
     def standing(self) -> tuple[Number, Number]: ...
     def findings(self) -> Iterable[Finding]: ...
 
-class Part(Run[P]):
+class Part(Run[_P]):
     offset: int
-    def __init__(self, parent: Run[Any], problem: P, offset: int, lift: Callable[[Array], Array | None]) -> None: ...
+    def __init__(self, parent: Run[Any], problem: _P, offset: int, lift: Callable[[Array], Array | None]) -> None: ...
     def limit(self, share: float, most: float = ...) -> None: ...

@@ -21,7 +21,7 @@ cdef class Watch:
     cdef readonly int64_t value
     cdef public int64_t iterations
     cdef public object listener
-    cdef readonly object error
+    cdef object error
     cdef public bint eager
     cdef Logged* log
     cdef Py_ssize_t logged, log_room
@@ -30,5 +30,8 @@ cdef class Watch:
     cdef double elapsed(self) noexcept nogil
     cdef bint halted(self) noexcept nogil
     cdef bint over(self, bint main_thread) noexcept nogil
+    cdef bint overdue(self) noexcept nogil
+    cdef bint allows(self, double seconds) noexcept nogil
+    cdef object take_error(self)
     cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil
     cdef void pulse(self, bint report) noexcept with gil

@@ -1,10 +1,11 @@
 from collections.abc import Callable
+from typing import final
 
+@final
 class Watch:
     iterations: int
     listener: Callable[[], bool] | None
     value: int
-    error: BaseException | None
     target: int
     eager: bool
     remaining: float
@@ -16,4 +17,5 @@ class Watch:
     def interrupt(self) -> None: ...
     def arrive(self) -> None: ...
     def fail(self, error: BaseException) -> None: ...
+    def share_stop(self, inner: Watch) -> None: ...
     def extend(self, seconds: float) -> None: ...

@@ -12,6 +12,9 @@ from bmhs_fast._support.compat cimport clock_seconds
 
 cdef double PULSE_SECONDS = 0.02
 cdef double REPORT_SECONDS = 0.1
+# Past the time limit, for making a first selection with the usual care. A call may end a quarter of a second late, and
+# the rest of that is for finishing the selection in a simpler way, and for checking it.
+cdef double GRACE_SECONDS = 0.1
 REASONS = (None, "time_limit", "target", "callback", "interrupted", "error")
 
 
@@ -51,6 +54,14 @@ cdef class Watch:
     cdef bint over(self, bint main_thread) noexcept nogil:
         """Like `halted`, in any thread. Signals and the listener are left to the one in charge."""
         return self.halted() if main_thread else self.stop != RUNNING or self.elapsed() >= self.limit
+
+    cdef bint overdue(self) noexcept nogil:
+        """Whether even the work on a first selection must be cut short."""
+        return self.halted() and (self.stop != TIME_LIMIT or self.elapsed() >= self.limit + GRACE_SECONDS)
+
+    cdef bint allows(self, double seconds) noexcept nogil:
+        """Whether a step that takes so long would end before that."""
+        return not self.overdue() and self.elapsed() + seconds < self.limit + GRACE_SECONDS
 
     cdef void improved(self, int64_t value, int64_t iteration) noexcept nogil:
         """Log a feasible value if it is the best yet."""
@@ -105,8 +116,20 @@ cdef class Watch:
         elif self.error is None:
             self.error, self.stop = error, FAILED
 
+    cdef object take_error(self):
+        """The watch must let go of it: its traceback holds the run, and the collector cannot see that circle."""
+        error, self.error = self.error, None
+        return error
+
+    def share_stop(self, Watch inner):
+        """After a run that was made for this one: raise what its signal handler raised, or note its Ctrl-C."""
+        if inner.error is not None:
+            raise inner.take_error()
+        if inner.stop == INTERRUPTED:
+            self.stop = INTERRUPTED
+
     def extend(self, double seconds):
-        """Move the time limit back."""
+        """Move the time limit back, or forward if they are negative."""
         self.limit += seconds
 
     @property

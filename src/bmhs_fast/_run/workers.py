@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from types import FrameType
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .watch import Watch
 
@@ -21,6 +22,7 @@ class Workers:
     def __init__(self, workers: int, watch: Watch) -> None:
         self.helpers, self.watch = workers - 1, watch
         self.pool: ThreadPoolExecutor | None = None
+        self.usual_handler: Any = None  # of Ctrl-C, while ours takes its place
 
     def each(self, work: Callable[[T, bool], T | None], tasks: Iterable[T], *, alone: bool = False) -> None:
         """Do each task, and any that `work` returns as the rest of one.
@@ -41,16 +43,42 @@ class Workers:
         futures = []
         try:
             if self.helpers and not alone:
-                if self.pool is None:
-                    from concurrent.futures import ThreadPoolExecutor  # takes 10 ms to import
-
-                    self.pool = ThreadPoolExecutor(self.helpers, "bmhs")
-                futures = [self.pool.submit(take, False) for _ in range(min(self.helpers, len(waiting) - 1))]
+                pool = self.pool or self._start()
+                for _ in range(min(self.helpers, len(waiting) - 1)):
+                    futures.append(pool.submit(take, False))
             take(True)
         except KeyboardInterrupt:
             self.watch.interrupt()
-        for future in futures:
-            future.result()
+        except BaseException:
+            self.watch.interrupt()  # so that the others stop
+            raise
+        finally:  # the caller is about to read what they write
+            for future in futures:
+                future.result()
+
+    def _start(self) -> ThreadPoolExecutor:
+        """From here to `close`, Ctrl-C only tells the watch.
+
+        A `KeyboardInterrupt` inside `submit` could leave a lock held, or a thread running that nobody waits for.
+        """
+        import signal  # these take 10 ms to import, and most runs have one thread
+        import threading
+        from concurrent.futures import ThreadPoolExecutor
+
+        self.pool = ThreadPoolExecutor(self.helpers, "bmhs")
+        handler = signal.getsignal(signal.SIGINT)
+        if callable(handler) and threading.current_thread() is threading.main_thread():
+            self.usual_handler = handler
+            signal.signal(signal.SIGINT, self._on_ctrl_c)
+        return self.pool
+
+    def _on_ctrl_c(self, number: int, frame: FrameType | None) -> None:
+        try:
+            self.usual_handler(number, frame)
+        except BaseException as error:
+            if self.watch.reason == "interrupted":  # a second one gets through, as to a callback that hangs
+                raise
+            self.watch.fail(error)
 
     def share_round(self, memories: Sequence[T], total: int, step: Callable[[T, int, bool], bool], alone: bool) -> None:
         """Split so many harmonies evenly among the memories. `step` makes some, and says whether to go on.
@@ -69,5 +97,12 @@ class Workers:
         )
 
     def close(self) -> None:
-        if self.pool is not None:
+        if self.pool is None:
+            return
+        import signal
+
+        try:
             self.pool.shutdown()
+        finally:
+            if signal.getsignal(signal.SIGINT) == self._on_ctrl_c:
+                signal.signal(signal.SIGINT, self.usual_handler)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from .._model.bins import Bins
 from .._multiple_knapsacks.bins import MOST_SIZES, GilmoreGomory, OneBinFewer, decreasing, offer, simple_bound
 from .._multiple_knapsacks.repacking import MOST_COPIES
+from .._run import costs
 from .._run.budget import SECOND
 from .._run.state import Run
 from .turns import spend
@@ -15,12 +16,19 @@ _MOST_PATTERNS = 50_000  # at once with more than these,
 _SMALL_GAP, _EARLY = 1e-4, SECOND // 4  # and after so much work with a gap below this
 
 
+def start_with_first_fit(run: Run[Bins]) -> None:
+    bins = run.problem
+    offer(run, decreasing(run, bins.counts), "first fit")
+    if not run.budget.has_time_for(costs.SIMPLE_BOUND.of(entries=bins.columns.size)):
+        bins = bins._replace(columns=bins.columns[:, :1], capacity=bins.capacity[:1])  # the fullest constraint
+    run.tighten(bins.most - simple_bound(bins))
+
+
 def search(run: Run[Bins]) -> None:
     """The local search and the bound take turns, since either may end the run."""
     bins, has_limit = run.problem, run.settings.time_limit is not None
     run.budget.limit_work()
-    offer(run, decreasing(run, bins.counts), "first fit")
-    run.tighten(bins.most - simple_bound(bins))
+    start_with_first_fit(run)
     if len(run.x.repeats) > _MOST_PATTERNS and not has_limit:
         run.budget.work_limit = 0
     fewer, bound, are_many = OneBinFewer(run), None, bins.most > MOST_COPIES

@@ -53,7 +53,7 @@ def _search(run: FunctionRun, task: FunctionModel) -> None:
     initial = None if run.initial is None else task.flattened(run.initial)
     if isinstance(method, BMHS):
         loop = PaperLoop(task, method, initial)
-        while not (loop.done or (run.found and run.watch.poll()) or loop.trial.caller.error):
+        while not (loop.done or (run.found and run.watch.poll()) or loop.trial.caller.failed):
             loop.run()
             task.report(loop.trial, method.name)
         return
@@ -127,7 +127,7 @@ def _enumerate(task: FunctionModel, listing: Listing, start: Integers) -> float:
         spent, left = time.perf_counter() - began, run.watch.remaining
         if spent > _TRIAL_SHARE * left and spent * (count - listing.count) > _HOPELESS * left * listing.count:
             break
-    if listing.done and listing.count == run.watch.iterations and listing.trial.caller.error is None:
+    if listing.done and listing.count == run.watch.iterations and not listing.trial.caller.failed:
         run.tighten(run.value)
     return listing.trial.best_score
 
@@ -170,7 +170,6 @@ class _Starts:
         inner = Run(model, Units(model.floor, outer.units.unit, int, True), settings)
         inner.budget.work_limit, inner.watch.listener = work, outer.watch.poll
         dispatch.search(inner)
-        if inner.watch.reason == "interrupted":
-            outer.watch.interrupt()
+        outer.watch.share_stop(inner.watch)
         self.work += inner.budget.work + _CALL
         return inner

@@ -32,6 +32,7 @@ from .._run.state import NOTHING, Part, Run
 from .._support.types import Integers
 from ..methods import Auto, BMHSPlus, Exact, Method
 from . import assignment, auto, exact, forms
+from .short_of_time import settles_for_greedy
 from .turns import spend
 
 _SHARE_OF_ONE_LIMIT = 0.6  # of what is left, for a row with two limits under only one of them
@@ -65,7 +66,7 @@ class Router:
             self._knapsacks(run)
         elif self._solve_groups(run) and run.finished:  # most such problems need no presolve
             return
-        elif (part := forms.simplified(run)) is not None and not part.proven:
+        elif not settles_for_greedy(run) and (part := forms.simplified(run)) is not None and not part.proven:
             self._simplified(part)
 
     def _solve_groups(self, run: Run[Model]) -> bool:
@@ -86,12 +87,13 @@ class Router:
 
     def _simplified(self, run: Run[Model]) -> None:
         model = run.problem
+        has_time = run.budget.has_time_for(costs.SET_UP.on(model))  # for the steps that no first selection needs
         if self.memory_limit is not None and model.m > 1:
             if (task := assignment_in(model)) is not None:
                 assignment.search(run, task)
                 if run.value != NOTHING:
                     return
-            else:
+            elif has_time:
                 self._try_quick_proofs(run, self.memory_limit)
             if run.finished:
                 return
@@ -101,9 +103,9 @@ class Router:
                     if model.low[0] != NO_LOW:
                         self._leave_time_for_another_way(part, _SHARE_OF_ONE_LIMIT)
                     self.search(part)
-        elif is_indivisible(model):
+        elif has_time and is_indivisible(model):
             run.tighten(-math.inf)
-        elif (plainer := forms.with_plain_pairs(run)) is not None:
+        elif has_time and (plainer := forms.with_plain_pairs(run)) is not None:
             self.solve(plainer)
             return
         elif (part := forms.dense_packing(run)) is not None:
@@ -112,11 +114,11 @@ class Router:
             else:
                 self.search(part)
             return
-        else:
+        elif has_time:
             self._bound_without_rules(run)
         if not run.finished:
             run.budget.out_of_memory = False
-            self._follow_policy(forms.without_duplicates(run))
+            self._follow_policy(forms.without_duplicates(run) if has_time else run)
 
     def _try_quick_proofs(self, run: Run[Model], memory_limit: int) -> None:
         if self._solve_groups(run):

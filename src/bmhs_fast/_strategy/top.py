@@ -11,6 +11,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,9 @@ from .._run.state import NOTHING, Part
 from .._support.types import Array, Integers
 from ..methods import Exact
 from .dispatch import search
+from .short_of_time import settles_for_greedy
 
+_SET_UPS = 1.4  # before the first selection: of the first piece, and a part of that for the whole model
 _FIRST_SHARE = 0.3  # of what is left, for the best selection, which all others are found from
 _LISTING_SHARE = 0.5  # likewise for branch and bound, which leaves enough for the pieces if it fails
 _BRIEF_LISTING, _LONGEST_LISTING = SECOND / 20, 20 * SECOND  # the first where the pieces have a quick engine
@@ -55,19 +58,21 @@ def search_top(pool: Pool) -> None:
     model, budget = pool.problem, pool.budget
     if not isinstance(pool.settings.method, Exact):
         budget.limit_work()
+    if model.knapsacks is None and settles_for_greedy(pool, _SET_UPS):
+        return
     flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
     whole, work = restricted(flat, keep_all=True)
     budget.charge(work)
     if whole is None:
         pool.bound_the_rest(-math.inf)
         return
-    pieces = _Partition(pool, whole, -math.inf)
-    pieces.solve_next(_FIRST_SHARE if pool.k > 1 else 1)
-    pool.work_for_best = budget.work
-    if pieces.bound < pool.goal:
-        pool.bound_the_rest(pieces.bound)
-    elif model.knapsacks is not None or not _search_the_core(pieces):
-        pieces.finish()
+    with closing(_Partition(pool, whole, -math.inf)) as pieces:
+        pieces.solve_next(_FIRST_SHARE if pool.k > 1 else 1)
+        pool.work_for_best = budget.work
+        if pieces.bound < pool.goal:
+            pool.bound_the_rest(pieces.bound)
+        elif model.knapsacks is not None or not _search_the_core(pieces):
+            pieces.finish()
 
 
 def _search_the_core(pieces: _Partition) -> bool:
@@ -88,9 +93,9 @@ def _search_the_core(pieces: _Partition) -> bool:
         if core is None:
             pool.bound_the_rest(floor - 1)
         else:
-            near = _Partition(pool, core, floor - 1)
-            near.solve_next(_FIRST_SHARE)
-            near.finish()
+            with closing(_Partition(pool, core, floor - 1)) as near:
+                near.solve_next(_FIRST_SHARE)
+                near.finish()
         if floor <= pool.goal:
             break
         distance = ceiling - pool.goal if pool.is_full else _WIDENING * distance
@@ -141,6 +146,10 @@ class _Partition:
         while self.bound >= pool.goal and pool.going and self.waiting:
             self.solve_next(1 / (_SPARE_PIECES + pool.k))
         pool.bound_the_rest(max(self.bound, self.outside))
+
+    def close(self) -> None:
+        """The waiting generators refer back to it, which would keep the whole run until the next collection."""
+        self.waiting.clear()
 
     def _queue(self, pieces: Iterator[_Piece]) -> None:
         if (piece := next(pieces, None)) is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
-from .checks import affordable, real, whole
+from .checks import affordable, brief, real, whole
 
 _MOST = 1e12  # of a coefficient that has no natural limit
 
@@ -36,7 +36,7 @@ class Method:
             if "check" in parameter.metadata and not (given is None and parameter.default is None):
                 object.__setattr__(self, parameter.name, parameter.metadata["check"](given, parameter.name))
             elif isinstance(parameter.default, bool) and not isinstance(given, bool):
-                raise TypeError(f"{parameter.name} must be True or False, not {given!r}")
+                raise TypeError(f"{parameter.name} must be True or False, not {brief(given)}")
         if getattr(self, "par_min", 0) > getattr(self, "par_max", 1):
             raise ValueError(f"par_min must not exceed par_max in {self}")
 

@@ -14,5 +14,7 @@ Number: TypeAlias = int | float | Decimal | Fraction
 Array: TypeAlias = "NDArray[Any]"
 Integers: TypeAlias = "NDArray[np.int64]"
 Selection: TypeAlias = "NDArray[np.bool_]"
+# A selection, its value unless that was rounded, whether it is proven, and a bound.
+Finding: TypeAlias = "tuple[Array, Number | None, bool, Number]"
 
 LARGEST = 2**63 - 1

@@ -16,6 +16,8 @@ from .._support.types import Number
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read, read_all
+from ..io.measures import as_measure
+from ..io.measures import parse as parse_measure
 from ..io.numerals import decimal_mark, is_percentage, parse
 from ..io.options import FORMATS, Options
 from ..io.reading import with_capacity
@@ -101,13 +103,22 @@ def check_outputs(source: str, output: Path | None, plot: Path | None) -> None:
 def number(text: str, option: str, mark: str | None = None) -> Number:
     if text.strip().lower() in ("inf", "infinity"):
         return math.inf
-    return parse(text, decimal_mark([text]) or mark, f"for {option}", None)
+    if (measure := as_measure(text)) is None:
+        return parse(text, decimal_mark([text]) or mark, f"for {option}", None)
+    if measure.unit is not None:
+        raise ValueError(f"{text!r} for {option} is not a number; leave out the unit, and give it in that of the file")
+    return parse_measure(measure, mark, f"for {option}", None, trust_points=True, in_inches=False)
+
+
+def _has_unit(text: str) -> bool:
+    measure = as_measure(text)
+    return is_percentage(text) or (measure is not None and measure.unit is not None)
 
 
 def _capacity(given: tuple[str, ...], mark: str | None) -> Any:
     parts = [entry.rpartition("=") for entry in given]
-    # Only a table can tell whether a percentage is in the weights' unit.
-    numbers = [text if is_percentage(text) else number(text, "--capacity", mark) for _, _, text in parts]
+    # Only a table can tell whether a unit, or a percentage, is that of the weights.
+    numbers = [text if _has_unit(text) else number(text, "--capacity", mark) for _, _, text in parts]
     names = [name for name, equals, _ in parts if equals]
     if names and len(set(names)) != len(given):
         raise ValueError("--capacity must name each column once, or name none and go by their order")

@@ -68,7 +68,7 @@ def solve(
     else:
         shares, count = _shares(exposure, instance, reading["decimal"]), whole(top, "--top", 1, solver.MOST_SELECTIONS)
         settings = checked_settings(parameters, seed, None, time_limit, None, workers)
-        results, are_all = find_top(instance, count, differ_by, shares, settings, True)
+        results, are_all = find_top(instance, count, differ_by, shares, settings, None, True)
         if len(results) < top:
             cause = "there are no more" if are_all else "the run stopped before it found more"
             click.echo(f"bmhs: only {len(results):,} of the {top:,} selections asked for: {cause}", err=True)
@@ -88,7 +88,7 @@ def solve(
                 report(instance, result)
             else:
                 report_top(instance, results)
-    return 130 if result.stop_reason == "interrupted" else 0
+    return 130 if results[-1].stop_reason == "interrupted" else 0
 
 
 def _shares(given: tuple[str, ...], instance: Instance, mark: str | None) -> Any:

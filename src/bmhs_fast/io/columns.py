@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
 
-from .._input.numbers import is_sequence
-from .errors import ReadError, option, shown
+from .errors import ReadError, listed, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated
 from .headings import (
     is_demand,
@@ -22,8 +20,12 @@ from .headings import (
     without_unit,
 )
 from .limits import Limit, limits_of
+from .measures import as_measure, is_amount
 from .numerals import is_numeral
 from .options import Column, Options
+from .unused import is_id, mention
+
+_COUNT = re.compile(r"[0-9]+(\.0)?( ?(x|×|off|nos?\.?|pcs?\.?|pieces?|stk\.?|ea))?")
 
 
 @dataclass(frozen=True)
@@ -49,19 +51,16 @@ def _locate(column: Column, headings: list[str], line: int) -> int:
             return found[0]
     if str(column).isdecimal() and 1 <= int(column) <= len(headings):
         return int(column) - 1
-    raise ReadError(f"there is no column {shown(column)}; the columns are {_listing(headings)}", line)
-
-
-def _listing(headings: Sequence[str]) -> str:
-    return ", ".join(map(shown, headings[:12])) + (", ..." if len(headings) > 12 else "")
+    raise ReadError(f"there is no column {shown(column)}; the columns are {listed(headings)}", line)
 
 
 def assign(
-    header: Row, sample: Sequence[Row], options: Options, default_name: int | None = None
+    header: Row, sample: Sequence[Row], options: Options, index_at: int | None = None
 ) -> tuple[Columns, dict[str, str]]:
     """The columns' roles, and the full heading for each name by which a capacity was given.
 
-    `default_name` is the column that names the items unless a heading says that another does.
+    `index_at` is the column that is a data frame's index. If that is text, it names the items, unless a heading says
+    that another column does.
     """
     headings, line = [str(cell).strip() or f"column {at + 1}" for at, cell in enumerate(header.cells)], header.line
     locate = partial(_locate, headings=headings, line=line)
@@ -69,6 +68,7 @@ def assign(
         None if given is None else locate(given)
         for given in (options.value_column, options.name_column, options.quantity_column)
     )
+    options.refuse_capacity_for_items(headings, line)
     weights, limited = list(map(locate, options.weights_named)), {one: locate(one) for one in options.capacities_named}
     limits = limits_of(options, locate)
     added = {limit.amounts for limit in limits if limit.amounts is not None}
@@ -76,17 +76,14 @@ def assign(
     lists = list(map(locate, options.lists_named))
     for at in set(lists) - ruled:
         options.warn(f"the column {shown(headings[at])} is read as lists of labels, but no limit names it", line)
-    numeric = [
-        2 * sum(is_numeral(row.cell(at)) or isinstance(row.cell(at), Uncalculated) for row in sample)
-        >= sum(row.cell(at) != "" for row in sample)
-        > 0
-        for at in range(len(headings))
-    ]
+    numeric = [_is_mostly(_is_plain_number, at, sample) for at in range(len(headings))]
+    measured = {at for at, is_numeric in enumerate(numeric) if not is_numeric and _is_mostly(is_amount, at, sample)}
     labelled = {*lists, *(limit.column for limit in limits if limit.needs_labels)}
-    totals, ruled = sorted(added | {at for at in ruled - labelled if numeric[at]}), ruled | added
+    added |= {at for at in ruled - labelled if numeric[at] or (at in measured and _is_added_up(at, sample, limits))}
+    totals, ruled = sorted(added), ruled | added
     spoken_for = {value, name, quantity, *weights, *limited.values()}
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
-    free = _Unnamed(headings, numeric, roles, ruled, sample, line, options)
+    free = _Unnamed(headings, numeric, measured, roles, ruled, sample, line, options)
 
     if options.weights_only and quantity is None and options.quantity is None:
         quantity = free.demand()
@@ -99,9 +96,31 @@ def assign(
         weights = free.weights()
     unused = [at for at in free.roles if at not in weights and at not in ruled]
     free.warn_of_ignored(unused)
-    name = free.name(unused, default_name) if name is None else name
+    titles = [header.cells[0] or "index", *header.cells[1:]]  # pandas writes its index first, without a heading
+    ids = {at for at in unused if at == index_at or is_id(titles[at], [row.cell(at) for row in sample])}
+    name = free.name(unused, index_at) if name is None else name
+    # A column of numbers that merely has a word such as "items" in its heading may be more than the items' names.
+    others = [at for at in unused if at not in ids and (at != name or numeric[at])]
+    free.mention_numbers(others, has_copies=quantity is not None or options.quantity is not None)
     columns = Columns(headings, value, weights, name, quantity, totals, limits, lists)
     return columns, {given: headings[at] for given, at in limited.items()}
+
+
+def _is_plain_number(cell: object) -> bool:
+    return is_numeral(cell) or isinstance(cell, Uncalculated)
+
+
+def _is_mostly(is_number: Callable[[object], bool], at: int, sample: Sequence[Row]) -> bool:
+    cells = [row.cell(at) for row in sample if row.cell(at) != ""]
+    return 2 * sum(map(is_number, cells)) >= len(cells) > 0
+
+
+def _is_added_up(at: int, sample: Sequence[Row], limits: list[Limit]) -> bool:
+    """Cells such as "64 GB" may be labels. They are if a limit is so low that it could only count them."""
+    texts = [found.number for row in sample if (found := as_measure(row.cell(at))) is not None]
+    wholes = [int(text) if text.isdecimal() else 0 for text in texts]
+    numbers = [limit.number for limit in limits if limit.column == at]
+    return not all(isinstance(number, int) and number <= min(wholes, default=0) for number in numbers)
 
 
 @dataclass
@@ -110,16 +129,21 @@ class _Unnamed:
 
     headings: list[str]
     numeric: list[bool]
+    measured: set[int]  # those of numbers with units, or of fractions, which might be labels too
     roles: dict[int, str | None]
     ruled: set[int]
     sample: Sequence[Row]
     line: int
     options: Options
+    mentioned: set[int] = field(default_factory=set)
 
-    def _having(self, wanted: str) -> list[int]:
-        """A column of text is left out only if one of numbers has the same role."""
+    def _having(self, wanted: str, count: int = 1) -> list[int]:
+        """Plain numbers come first, then those with units if `count` columns are needed, and text only if it is all."""
         found = [at for at in self.roles if self.roles[at] == wanted]
-        return [at for at in found if self.numeric[at]] or found
+        plain = [at for at in found if self.numeric[at]]
+        if len(plain) >= count:
+            return plain
+        return [at for at in found if self.numeric[at] or at in self.measured] or found
 
     def _costs(self) -> list[int]:
         return [at for at in self.roles if self.numeric[at] and suggests_cost(self.headings[at])]
@@ -136,7 +160,8 @@ class _Unnamed:
             )
 
     def _ignore(self, at: int, advice: str) -> None:
-        self.options.warn(f"the column {shown(self.headings[at])} is ignored{advice}", self.line)
+        self.mentioned.add(at)
+        mention(self.options, "column", [self.headings[at]], advice, self.line)
 
     def value(self, may_count: bool) -> int | None:
         """With `may_count`, a table of amounts to be matched needs no value: None makes every item worth 1."""
@@ -148,9 +173,10 @@ class _Unnamed:
         if may_count and not any(self.numeric[at] for at in found):
             others = [at for at in self.roles if self.numeric[at] and at not in self.ruled and self.roles[at] != "name"]
             if others:
+                self.mentioned.update(others)
                 self.options.warn(
                     f"no heading says which column is the value, so each item counts as 1; if it is one of "
-                    f"{_listing([self.headings[at] for at in others])}, name it with {option('value_column')}",
+                    f"{listed([self.headings[at] for at in others])}, name it with {option('value_column')}",
                     self.line,
                 )
             return None
@@ -158,14 +184,15 @@ class _Unnamed:
             self._refuse_unclear()
         if len(found) != 1:
             problem = "several columns might be the value" if found else "no heading says which column is the value"
-            among = _listing([self.headings[at] for at in found] or self.headings)
+            among = listed([self.headings[at] for at in found] or self.headings)
             raise ReadError(f"{problem} among {among}; name it with {option('value_column')}", self.line)
         del self.roles[found[0]]
         return found[0]
 
     def demand(self) -> int | None:
         """The copies to pack, where one heading leaves no doubt of it."""
-        found = [at for at in self.roles if self.numeric[at] and is_demand(self.headings[at])]
+        found = [at for at in self.roles if is_demand(self.headings[at])]
+        found = [at for at in found if self.numeric[at]] or [at for at in found if self._has_numbers(at)]
         if len(found) != 1:
             return None
         del self.roles[found[0]]
@@ -173,29 +200,27 @@ class _Unnamed:
 
     def weights(self) -> list[int]:
         """For capacities that name no columns."""
-        found = self._having("weight")
+        found = self._having("weight", self.options.constraint_count)
         found = [at for at in found if at not in self.ruled] or found
-        if not any(self.numeric[at] for at in found) and len(costs := self._costs()) == 1:
+        is_price_a_weight = not (self.options.weights_only and self.measured.intersection(found))
+        if not any(self.numeric[at] for at in found) and is_price_a_weight and len(costs := self._costs()) == 1:
             return costs  # a price beside a profit, and nothing else to weigh
-        given: Any = (
-            self.options.capacity if self.options.knapsacks is None else next(iter(self.options.knapsacks), None)
-        )
-        if not found or len(found) < (len(list(given)) if is_sequence(given) else 1):
+        if len(found) < max(1, self.options.constraint_count):
             self._refuse_unclear()
-        for at in self._unclear():
-            self._ignore(at, f"; if it is the value or a weight, use {option('value_column')} or name its capacity")
         if not found:
-            problem = f"no heading says which column is a weight among {_listing(self.headings)}"
+            problem = f"no heading says which column is a weight among {listed(self.headings)}"
             raise ReadError(f"{problem}; name it with {option('weight_columns')}", self.line)
         return found
 
-    def name(self, unused: list[int], default: int | None) -> int | None:
+    def name(self, unused: list[int], index_at: int | None) -> int | None:
         texts = [at for at in unused if not self.numeric[at] and any(_could_name(row.cell(at)) for row in self.sample)]
         named = sorted(
             (at for at in unused if self.roles[at] == "name"), key=lambda at: _naming_rank(self.headings[at])
         )
-        preferred = [at for at in named if at in texts] + [at for at in unused if at == default]
-        return next(iter(preferred + named + texts), None)
+        index = [at for at in unused if at == index_at and all(isinstance(row.cell(at), str) for row in self.sample)]
+        ranked = [at for at in named if at in texts] + index + named + texts
+        telling = [at for at in ranked if len({str(row.cell(at)) for row in self.sample}) > 1]
+        return next(iter(telling + ranked), None)
 
     def warn_of_unlimited_weights(self) -> None:
         for at in self._having("weight"):
@@ -204,16 +229,51 @@ class _Unnamed:
 
     def warn_of_ignored(self, unused: list[int]) -> None:
         for at in unused:
-            all_one = len(self.sample) < HEADER_ROWS // 2 and {key(row.cell(at)) for row in self.sample} <= {"", "1"}
-            if (
-                suggests_quantity(self.headings[at])
-                and self.numeric[at]
-                and not all_one
-                and self.options.quantity is None
-            ):
-                self._ignore(at, f"; if it holds the copies of each item, use {option('quantity_column')}")
-            elif suggests_condition(self.headings[at]):
+            heading, options = self.headings[at], self.options
+            if suggests_quantity(heading) and self._has_numbers(at) and not self._is_all_ones(at):
+                if options.quantity is None:
+                    self._ignore(at, f"; if it holds the copies of each item, use {option('quantity_column')}")
+            elif suggests_condition(heading) and not options.weights_only:
                 self._ignore(at, f"; state such rules with {option('include')}, {option('at_least')} and their like")
+            elif suggests_condition(heading) and not self.numeric[at]:
+                self._ignore(at, ", since every item is packed, and bins take no rules")
+
+    def mention_numbers(self, columns: list[int], has_copies: bool) -> None:
+        """Whatever their headings are, unless the caller has chosen among the columns."""
+        options = self.options
+        columns = [at for at in columns if at not in self.mentioned and self._has_numbers(at)]
+        columns = [at for at in columns if not self._is_all_ones(at)]
+        if options.weights_only or options.value_column is not None:  # no value is needed, or one has been chosen
+            columns = [at for at in columns if self.roles[at] != "value"]
+        if options.quantity is not None:
+            columns = [at for at in columns if not is_demand(self.headings[at])]
+        if options.names_its_limits:  # of items to pack, that leaves open which column has the copies
+            columns = [at for at in columns if options.weights_only and not has_copies and self._could_be_copies(at)]
+        uses = []
+        if not has_copies:
+            uses.append(f"{option('quantity_column')} for the copies of each item")
+        if not options.weights_only:
+            uses.append(f"{option('value_column')} for the value")
+        if not options.names_its_limits:
+            uses.append(f"{option('capacity', 'COLUMN=C')} for each weight")
+        mention(options, "column", [self.headings[at] for at in columns], f"; use {', or '.join(uses)}", self.line)
+
+    def _has_numbers(self, at: int) -> bool:
+        """A formula that has not been calculated may be text."""
+        return _is_mostly(lambda cell: is_amount(cell) or _is_count(cell), at, self.sample)
+
+    def _is_all_ones(self, at: int) -> bool:
+        """As copies they would change nothing. The sample must be the whole table."""
+        return len(self.sample) < HEADER_ROWS // 2 and {key(row.cell(at)) for row in self.sample} <= {"", "1"}
+
+    def _could_be_copies(self, at: int) -> bool:
+        is_whole = all(row.cell(at) == "" or _is_count(row.cell(at)) for row in self.sample)
+        return is_whole and self.roles[at] in (None, "name", "unclear") and not suggests_cost(self.headings[at])
+
+
+def _is_count(cell: object) -> bool:
+    """Such as 4, 4x or 4 off."""
+    return _COUNT.fullmatch(key(cell)) is not None
 
 
 def _could_name(cell: object) -> bool:

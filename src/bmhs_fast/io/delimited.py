@@ -11,14 +11,17 @@ import numpy as np
 
 from ..instance import Instance
 from ._scan import scan
-from .errors import ReadError
+from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, find_header, has_item_numbers, is_header
+from .measures import as_measure, is_measure
+from .numerals import currency_of, is_numeral
 from .options import Options
 from .stream import whole_if_possible
 from .table import ItemTable
 from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 _DELIMITERS = ("\t", ";", ",", "|", "\uff0c", " ")
+_NO_DELIMITER = "\x1f"  # the unit separator of ASCII, which no text has
 _HEAD = 1 << 16  # characters that are enough to tell the delimiter
 _WORTH_HURRYING = 1 << 14
 
@@ -62,7 +65,42 @@ def choose_delimiter(text: str, options: Options) -> str:
     if options.format == "tsv":
         return "\t"
     present = [delimiter for delimiter in _DELIMITERS if delimiter in text[:_HEAD]]
-    return max(present, key=lambda delimiter: _fitness(text, delimiter, options), default=",")
+    best = max(present, key=lambda delimiter: _fitness(text, delimiter, options), default=",")
+    return _NO_DELIMITER if best in (",", " ") and _is_one_column(text, best, options) else best
+
+
+def _is_one_column(text: str, delimiter: str, options: Options) -> bool:
+    """Whether its commas or spaces are within numbers, as in 2,90 or $1,310.40 or 27 1/2, and no delimiters."""
+    lines = islice(delimited_rows(text[:_HEAD], _NO_DELIMITER, strict=False), HEADER_ROWS)
+    cells = [str(row.cell(0)) for row in lines if row.cell(0)]
+    start = next((at for at, cell in enumerate(cells) if _is_one_number(cell)), len(cells))
+    numbers = [cell for cell in cells[start:] if _is_one_number(cell)]
+    if 2 * len(numbers) <= len(cells) - start or not any(delimiter in cell for cell in numbers):
+        return False
+    if any(str(column).isdecimal() and 1 < int(column) < 10 for column in options.columns_named):
+        return False
+    widths = {len(cell.split(delimiter)) for cell in numbers}
+    if start:  # below a heading, or a title
+        words = len(cells[start - 1].split(delimiter))
+        is_heading = is_header(Row(0, [cells[start - 1]]), options)
+        if delimiter == "," and words > 1:
+            return False
+        if is_heading and (widths != {words} or any(map(as_measure, numbers))):
+            return True
+    if delimiter == " ":
+        return any(map(is_measure, numbers))
+    if options.decimal == "," or len(widths) > 1 or any(map(currency_of, numbers)):
+        return True
+    if options.decimal is None and options.weights_named:
+        options.warn(
+            f"the commas, as in {shown(numbers[0])}, are taken to separate columns; if they are decimal marks, use "
+            f"{option('decimal', ',')}"
+        )
+    return False
+
+
+def _is_one_number(cell: str) -> bool:
+    return is_numeral(cell) or as_measure(cell) is not None
 
 
 def read_delimited(text: str, options: Options) -> list[Instance]:

@@ -12,12 +12,13 @@ from .label_rules import SEPARATORS, same
 from .limits import EVERY_LABEL, Limit
 
 
-def numbers_as_labels(heading: str, amounts: Sequence[Any], limit: Limit) -> str | None:
+def numbers_as_labels(heading: str, amounts: Sequence[Any], limit: Limit, has_unit: bool) -> str | None:
     """Team numbers, say, which a limit on the column would add up."""
     distinct = set(amounts)
     if any(number % 1 or number < 0 for number in distinct) or max(distinct) <= 1:  # adding up 0 and 1 is counting
         return None
-    if not suggests_labels(heading):
+    is_like_a_count = isinstance(limit.number, int) and limit.number < max(distinct) and len(distinct) < len(amounts)
+    if not suggests_labels(heading) and not (has_unit and is_like_a_count):
         repeated = len(distinct) < len(amounts) and role(heading) in (None, "name")
         numbered = min(distinct) <= 1 and max(distinct) - min(distinct) + 1 == len(distinct)
         if not (repeated and 0 < limit.number <= (max(distinct) if numbered else min(distinct) - 1)):

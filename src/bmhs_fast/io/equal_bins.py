@@ -10,8 +10,9 @@ import numpy as np
 
 from .._input.data import InstanceData
 from .._model.placement import knapsack_starts, placement
+from .._support.checks import spelled_out
 from .._support.types import Integers
-from ..result import Result, plain
+from ..result import Result, check_result, plain
 
 
 class EqualBins(NamedTuple):
@@ -24,8 +25,10 @@ class EqualBins(NamedTuple):
 
 def equal_bins(instance: InstanceData, result: Result, most: int) -> tuple[list[EqualBins], int]:
     """The `most` frequent groups, and how many there are. Items without names are alike if their weights are."""
-    if result.placement is None or len(result.x) != instance.n:
+    if isinstance(result, Result) and (result.placement is None or len(result.x) != instance.n):
         raise ValueError("the result is not a packing of these items")
+    check_result(result, "result", instance)
+    assert result.placement is not None
     (bins, items, copies), count = result.placement
     if instance.names is None and count:
         firsts: dict[tuple[object, ...], int] = {}
@@ -48,4 +51,4 @@ def item_label(instance: InstanceData, item: int) -> str:
     """Its name, or else its weights."""
     if instance.names is not None:
         return instance.names[item]
-    return "/".join(str(plain(row[item : item + 1])[0]).removesuffix(".0") for row in instance.rows)
+    return "/".join(spelled_out(plain(row[item : item + 1])[0]).removesuffix(".0") for row in instance.rows)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 
 def placed(problem: str, line: int | None, source: str | None) -> str:
     place = ", ".join(filter(None, [source, f"line {line}" if line else None]))
@@ -41,6 +43,10 @@ def option(name: str, *choices: str) -> str:
     """How to give an option, on the command line and in Python."""
     flag = name.replace("_", "-").removesuffix("s")
     return f"--{flag}{' ' if choices else ''}{' or '.join(choices)} ({name}= in Python)"
+
+
+def listed(words: Sequence[object]) -> str:
+    return ", ".join(map(shown, words[:12])) + (", ..." if len(words) > 12 else "")
 
 
 def shown(cell: object) -> str:

@@ -9,7 +9,6 @@ import numpy as np
 
 from .._input.column import read_column
 from .._input.frames import columns_of_frame, row_labels
-from .._input.labels import check_item_labels
 from .._input.sequences import as_array
 from .._support.types import Array
 from ..instance import Instance
@@ -17,7 +16,7 @@ from .header import HEADER_ROWS, Row, find_header, is_header
 from .headings import key
 from .options import Options
 from .stream import whole_if_possible
-from .table import ItemTable
+from .table import FrameIndex, ItemTable
 from .total_rows import MENTIONS_TOTAL, totals_at_the_ends
 
 FIRST_LINE = 2  # of the first row, as in a file with a header
@@ -26,10 +25,9 @@ _LONGEST_LIST = 1000  # of labels in a cell
 
 def read_frame(frame: Any, options: Options) -> list[Instance]:
     headings, columns = list(map(str, frame.columns)), columns_of_frame(frame)
-    index, names = row_labels(frame), None
+    index, index_at = row_labels(frame), None
     if index is not None and (index.name is not None or index.dtype.kind not in "iu"):  # last, so numbers stay
-        if all(isinstance(label, str) for label in index[:HEADER_ROWS]):
-            names = len(columns)
+        index_at = len(columns)
         headings, columns = [*headings, str(index.name or "index")], [*columns, index]
     if index is not None and index.nlevels > 1:
         wanted = set(map(key, [*options.columns_named, *options.rule_columns])) - set(map(key, headings))
@@ -45,14 +43,12 @@ def read_frame(frame: Any, options: Options) -> list[Instance]:
     head = [row for row in rows(HEADER_ROWS) if any(cell != "" for cell in row.cells)]
     at = find_header(head, options) or 0
     at = at if at > 0 and is_header(head[at], options) else 0
-    instance = None
+    instance, labels = None, None if index is None else FrameIndex(index, FIRST_LINE, index_at)
     if at == 0 and len(frame) > HEADER_ROWS:
-        instance = _read_plain(columns, ItemTable(head, options, header_at=0, default_name=names))
+        instance = _read_plain(columns, ItemTable(head, options, header_at=0, index=labels))
     if instance is None:
         options.warnings.clear()
-        instance = ItemTable(rows(), options, header_at=at, default_name=names).read()
-    if index is not None and instance.rules and instance.names != tuple(map(str, index)):  # else it checked itself
-        check_item_labels({"the data frame": index}, None, instance.rules)
+        instance = ItemTable(rows(), options, header_at=at, index=labels).read()
     return [instance]
 
 

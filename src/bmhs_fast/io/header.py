@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .errors import ReadError
 from .headings import key, role, spellings, suggests_cost, suggests_loss
-from .numerals import is_numeral
+from .measures import is_amount, is_measure
 from .options import Column, Options
 
 HEADER_ROWS = 200  # how far down a header is looked for
@@ -41,7 +41,9 @@ def is_header(row: Row, options: Options) -> bool:
 
 
 def _words(row: Row) -> list[str]:
-    return [cell for cell in row.cells[:1000] if isinstance(cell, str) and not cell.isdigit()]
+    """An amount such as "12 hours" is none, although its unit may be a word for a weight."""
+    texts = [cell for cell in row.cells[:1000] if isinstance(cell, str) and not cell.isdigit()]
+    return [text for text in texts if not (text[:1].isdigit() and is_measure(text))]
 
 
 def _has_value(words: list[str], options: Options) -> bool:
@@ -87,8 +89,8 @@ def _is_weight(heading: object) -> bool:
 def _header_likeness(row: Row, below: Sequence[Row]) -> tuple[bool, int]:
     """A title or an item's name may speak of weight too, but among fewer words, and with no number below that one."""
     weights = [at for at, cell in enumerate(row.cells[:1000]) if _is_weight(cell)]
-    words = sum(word != "" and not is_numeral(word) for word in _words(row))
-    return any(is_numeral(item.cell(at)) for item in below for at in weights), words
+    words = sum(word != "" and not is_amount(word) for word in _words(row))
+    return any(is_amount(item.cell(at)) for item in below for at in weights), words
 
 
 def find_header(rows: Sequence[Row], options: Options) -> int | None:
@@ -98,7 +100,7 @@ def find_header(rows: Sequence[Row], options: Options) -> int | None:
             if fits(row, options):
                 # A title such as "Values, weights" is followed by the real header.
                 below = rows[at + 1 : at + 2]
-                if not (below and fits(below[0], options) and not any(map(is_numeral, below[0].cells))):
+                if not (below and fits(below[0], options) and not any(map(is_amount, below[0].cells))):
                     return at
     if headed := [at for at, row in enumerate(rows) if _has_weight_to_pack(row, options)]:
         return max(headed, key=lambda at: _header_likeness(rows[at], rows[at + 1 : at + 2]))
@@ -107,4 +109,4 @@ def find_header(rows: Sequence[Row], options: Options) -> int | None:
 
 def has_item_numbers(row: Row, options: Options) -> bool:
     """Whether it has as many as an item needs."""
-    return sum(map(is_numeral, row.cells)) >= (1 if options.weights_only else 2)
+    return sum(map(is_amount, row.cells)) >= (1 if options.weights_only else 2)

@@ -25,7 +25,11 @@ _LABEL = re.compile(
     r"|gruppe|kategorie|équipe|groupe|equipo|grupo)(?: ?(?:id|no\.?|nr\.?|number|code|#))?|.* id"
 )
 
-_DEMAND = re.compile(r"(quantity|qty|count|copies|pieces|pcs|demand|anzahl|stückzahl|quantité|cantidad|数量|數量)\.?")
+_DEMAND = re.compile(
+    r"(quantity|qty|count|copies|pieces|pcs|demand|anzahl|stückzahl|quantité|cantidad|数量|數量)\.?"
+    r"|(quantity|qty\.?|pieces|pcs\.?) (needed|required|ordered)|(required|order) (quantity|qty\.?)"
+    r"|(no\.?|nr\.?|number|#) of (pieces|pcs\.?|parts|items|copies|units|bars|boards|cuts|lengths)"
+)
 
 # Headings of what would change the problem, if it were not ignored.
 _QUANTITY = re.compile(
@@ -51,41 +55,42 @@ def spellings(headings: Iterable[object]) -> set[str]:
     return {spell(heading) for heading in headings for spell in (key, without_unit)}
 
 
-def _spaced(heading: object) -> str:
+def spaced(heading: object) -> str:
+    """In lower case, without its unit, and with a space between words however they were joined."""
     return without_unit(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", str(heading)[:200]))
 
 
 def suggests_cost(heading: object) -> bool:
     """What is to be minimised where no column is a value, and is the weight where no other column is one."""
-    return _COST.search(_spaced(heading)) is not None
+    return _COST.search(spaced(heading)) is not None
 
 
 def suggests_loss(heading: object) -> bool:
     """What is to be minimised where no column is a value or a cost."""
-    return _LOSS.search(_spaced(heading)) is not None
+    return _LOSS.search(spaced(heading)) is not None
 
 
 def suggests_labels(heading: object) -> bool:
     """Whether numbers under this heading say which group an item is in, rather than how much."""
-    return _LABEL.fullmatch(_spaced(heading)) is not None
+    return _LABEL.fullmatch(spaced(heading)) is not None
 
 
 def suggests_quantity(heading: object) -> bool:
-    return _QUANTITY.search(_spaced(heading)) is not None
+    return _QUANTITY.search(spaced(heading)) is not None
 
 
 def is_demand(heading: object) -> bool:
-    return _DEMAND.fullmatch(_spaced(heading)) is not None
+    return _DEMAND.fullmatch(spaced(heading)) is not None
 
 
 def suggests_condition(heading: object) -> bool:
     """Whether the column may say that items must be taken, left, or taken only with others."""
-    return _CONDITION.search(_spaced(heading)) is not None
+    return _CONDITION.search(spaced(heading)) is not None
 
 
 def role(heading: object) -> str | None:
     """What a heading says that its column is: "value", "weight", "name", "unclear" or nothing."""
-    text = _spaced(heading)
+    text = spaced(heading)
     words = re.findall(r"[^\W\d_]+", text)
     if len(words) == 1 and words[0] in _LETTERS:
         return _LETTERS[words[0]]

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import json
 import math
+from dataclasses import MISSING
+from dataclasses import fields as parameters_of
+from difflib import get_close_matches
 from typing import Any
 
-from .._input.weights import SparseRows
+from .._input.sequences import as_sequence
+from .._input.weights import SparseRows, items_in
 from ..instance import Instance
 from ..result import plain
 from ..rules import RULES, Distinct, Rule, Slots
 from .errors import ReadError, shown
-from .headings import suggests_condition, suggests_quantity
 from .options import Options
+from .unused import mention, mention_keys, nearest
 
 FORMAT_VERSION = 3  # each problem is written in the earliest version that can hold it
 _LABELS = ("names", "optimum", "name", "constraint_names", "iterations")
 _SINCE_2 = ("quantity", "knapsacks", "rules", "minimize")
+_KEYS = ("format_version", "values", "weights", "capacity", *_SINCE_2, *_LABELS)
 _SPARSE = ("starts", "items", "amounts")
 _SIDES = ("at_least", "at_most", "exactly")
 
@@ -55,9 +60,11 @@ def _spelled(numbers: Any) -> Any:
 
 
 def _unspelled(entry: Any) -> Any:
-    return (
-        list(map(_unspelled, entry)) if isinstance(entry, list) else float(entry) if entry in ("inf", "-inf") else entry
-    )
+    if isinstance(entry, list):
+        return list(map(_unspelled, entry))
+    if isinstance(entry, dict):
+        return {key: _unspelled(one) for key, one in entry.items()}
+    return float(entry) if entry in ("inf", "-inf") else entry
 
 
 def _label(label: Any) -> Any:
@@ -78,17 +85,29 @@ def _rule_fields(rule: Rule) -> dict[str, Any]:
     return fields
 
 
-def read_json(text: str, options: Options) -> list[Instance]:
+def parse_json(text: str) -> Any:
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise ReadError(f"invalid or truncated JSON: {error.msg} at column {error.colno}", error.lineno) from None
     except RecursionError:
         raise ReadError("the JSON is nested too deeply") from None
-    has_booleans = "true" in text or "false" in text
-    return [
-        _instance(fields, options, has_booleans) for fields in (document if isinstance(document, list) else [document])
-    ]
+
+
+def has_our_keys(document: Any) -> bool:
+    """Whether it is meant as a problem in this format, or a list of them, and not as a table of items."""
+    first = document[0] if isinstance(document, list) and document else document
+    if not isinstance(first, dict):
+        return False
+    lowered = {key.strip().lower(): entry for key, entry in first.items()}
+    has_columns = any(isinstance(lowered.get(key), list | dict) for key in ("values", "weights", "value", "weight"))
+    return has_columns or "format_version" in lowered or "capacity" in lowered
+
+
+def read_json(document: Any, has_booleans: bool, options: Options) -> list[Instance]:
+    """Unless it `has_booleans` somewhere, its numbers need not be searched for them."""
+    problems = document if isinstance(document, list) else [document]
+    return [_instance(fields, options, has_booleans) for fields in problems]
 
 
 def _without_repeats(pairs: Any) -> dict[str, Any]:
@@ -112,12 +131,13 @@ def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
     if version not in (1, 2, 3):
         raise ReadError(f"format_version is {shown(version)}, but this release reads only 1 to {FORMAT_VERSION}")
     extras = {key: fields.pop(key) for key in _SINCE_2 if version != 1 and fields.get(key) is not None}
-    for key, entry in fields.items():
-        if key in _SINCE_2 and entry:
-            options.warn(f"the key {shown(key)} is ignored, since format_version is 1")
-        elif isinstance(entry, list) and (suggests_quantity(key) or suggests_condition(key)):
-            options.warn(f"the key {shown(key)} is ignored; the format has {', '.join(_SINCE_2)}")
+    for key in _SINCE_2:
+        if fields.get(key):
+            mention(options, "key", [key], ", since format_version is 1; set that to 2")
+    mention_keys(options, fields, _KEYS)
     weights, capacity = fields.get("weights"), fields.get("capacity")
+    if options.weights_only and fields.get("values") is None and isinstance(weights, list):
+        fields["values"] = [1] * (items_in(weights, capacity) or 0)
     needed = {
         "values": True,
         "weights": not extras.get("rules"),
@@ -125,12 +145,12 @@ def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
     }
     for key, is_needed in needed.items():
         if is_needed and fields.get(key) is None and (key != "capacity" or not options.has_limit):
-            raise ReadError(f"the key {key!r} is missing")
+            close = get_close_matches(key, fields.keys() - set(_KEYS), 1)
+            raise ReadError(f"the key {key!r} is missing" + (f"; is it {shown(close[0])}?" if close else ""))
         if has_booleans and _holds_boolean(fields.get(key)):
             raise ReadError(f"{key} holds true or false where a number belongs")
     if isinstance(weights, dict):
-        parts = _lower_keys(weights, "")
-        weights = SparseRows(len(fields["values"]), *(parts.get(key, []) for key in _SPARSE))
+        weights = _sparse_rows(_lower_keys(weights, ""), fields["values"], options)
     if capacity is None and needed["capacity"]:  # `read` puts the caller's in its place
         several = isinstance(weights, list | SparseRows) and len(weights) and not isinstance(weights[0], int | float)
         capacity = ["inf"] * (len(weights) if several else 1)
@@ -138,28 +158,62 @@ def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
         raise ReadError("name must be text")
     if not isinstance(extras.get("rules", []), list):
         raise ReadError("rules must be a list")
-    extras = {key: list(map(_rule, one)) if key == "rules" else _unspelled(one) for key, one in extras.items()}
+    extras = {key: _rules(one) if key == "rules" else _unspelled(one) for key, one in extras.items()}
     capacity = capacity if capacity is None or isinstance(capacity, list) else [capacity]
     return Instance(
         fields["values"], weights, _unspelled(capacity), **{key: fields.get(key) for key in _LABELS}, **extras
     )
 
 
-def _rule(fields: Any) -> Rule:
-    fields = _lower_keys(fields, "a rule")
-    kind = str(fields.pop("rule", None)).lower()
-    if kind not in RULES:
-        raise ReadError(f"each rule needs the key 'rule', with one of {', '.join(RULES)}")
+def _sparse_rows(parts: dict[str, Any], values: Any, options: Options) -> SparseRows:
+    mention_keys(options, parts, _SPARSE, " among the weights")
+    for key in ("starts", "items"):
+        if not isinstance(parts.get(key), list) or not all(type(one) is int and 0 <= one < 2**63 for one in parts[key]):
+            raise ReadError(
+                f"sparse weights are damaged unless their key {key!r} has a list of whole numbers from 0 up"
+            )
+    return SparseRows(len(as_sequence(values, "values")), *(parts.get(key, []) for key in _SPARSE))
+
+
+def _rules(listed: list[Any]) -> list[Rule]:
+    rules = []
+    for at, given in enumerate(listed):
+        fields = _lower_keys(given, f"a rule, as rules[{at}]")
+        kind = str(fields.pop("rule", None)).lower()
+        if kind not in RULES:
+            raise ReadError(f"each rule needs the key 'rule', with one of {', '.join(RULES)}; rules[{at}] has not")
+        try:
+            rules.append(_rule(RULES[kind], fields))
+        except (TypeError, ValueError) as error:
+            raise ReadError(f"rules[{at}], a {kind!r} rule: {error}") from None
+    return rules
+
+
+def _rule(kind: type[Rule], fields: dict[str, Any]) -> Rule:
+    """An unknown key is an error here, since a rule without it would be another rule."""
+    parameters = {parameter.name: parameter for parameter in parameters_of(kind)}
+    for key in fields:
+        if key not in parameters:
+            raise ReadError(f"it has no key {shown(key)}; {nearest(key, parameters)}")
+    for key, parameter in parameters.items():
+        if parameter.default is MISSING and key not in fields:
+            raise ReadError(f"the key {key!r} is missing")
     for side in fields.keys() & _SIDES:
         limit = fields[side]
-        pairs = limit.items() if isinstance(limit, dict) else limit
-        fields[side] = (
-            {label: _unspelled(one) for label, one in pairs} if isinstance(limit, dict | list) else _unspelled(limit)
-        )
+        fields[side] = _unspelled(_by_label(limit, side) if isinstance(limit, list) else limit)
     if isinstance(slots := fields.get("slots"), list) and all(isinstance(one, list) for one in slots):
-        fields["slots"] = dict(slots)
-    rule: Rule = RULES[kind](**fields)
-    return rule
+        fields["slots"] = _by_label(slots, "slots")
+    return kind(**fields)
+
+
+def _by_label(pairs: list[Any], key: str) -> dict[Any, Any]:
+    if not all(isinstance(pair, list) and len(pair) == 2 and not isinstance(pair[0], list | dict) for pair in pairs):
+        one_number = "a list of slots" if key == "slots" else "one number"
+        raise ReadError(
+            f'{key} takes {one_number}, an object such as {{"red": 3}}, or where labels are numbers a list of '
+            f"[label, number] pairs such as [[0, 3], [1, 4]], but it is {shown(pairs)}"
+        )
+    return dict(pairs)
 
 
 def _holds_boolean(entry: Any) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
 import unicodedata
@@ -13,12 +14,29 @@ from .errors import ReadError, option, shown
 
 _CURRENCY = r"(?:(?:US|R|NT|HK|A|C)?[$€£¥₹₩₽¢元円]|USD|EUR|GBP|CHF|CNY|RMB|JPY|CAD|AUD|INR|SEK|kr\.?|zł)"
 _NUMERAL = re.compile(
-    rf"'?(?P<open>\()?(?P<sign>[-+]?) ?{_CURRENCY}? ?(?P<inner>[-+]?)"
+    rf"'?(?P<open>\()?(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)"
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,' ]{{0,400}}[0-9])?\.?)(?P<exponent>e[-+]?[0-9]{{1,3}})?"
-    rf" ?(?:{_CURRENCY}|%)?(?(open)\))",
+    rf" ?(?:(?P<after>{_CURRENCY})|%)?(?(open)\))",
     re.IGNORECASE,
 )
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": None, "\u200e": None})
+_LOOKALIKES = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u2044": "/", "\u200b": None, "\u200e": None}
+)
+
+# A digit and then a fraction or an exponent in one character, which normalising would run together.
+_JOINT = re.compile(r"(?<=[0-9])(?=[¼-¾⅐-⅞¹²³⁰⁴-⁹])")
+_DATE = re.compile(
+    r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}\b.*|[0-9]{1,2}/[0-9]{1,4}"
+    r"|([0-9]+[-. ]+)?(jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])(?(2)|[-. ]+[0-9]+)",
+    re.IGNORECASE,
+)
+
+
+def normalised(cell: str) -> str:
+    """With plain characters in place of those that look like them."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", _JOINT.sub(" ", cell)).translate(_LOOKALIKES)
+    return cell.strip()
 
 
 def _grammar(mark: str, separator: str) -> re.Pattern[str]:
@@ -36,8 +54,7 @@ def _whole_if_it_is(number: float) -> float:
 
 def _readings(cell: str) -> dict[str, Number]:
     """What the cell means for each decimal mark under which it is a number."""
-    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_LOOKALIKES)
-    found = _NUMERAL.fullmatch(text.strip())
+    found = _NUMERAL.fullmatch(normalised(cell))
     if found is None or (found["sign"] and found["inner"]):
         return {}
     sign = "-" if found["open"] or "-" in found["sign"] + found["inner"] else ""
@@ -61,6 +78,16 @@ def is_numeral(cell: object) -> bool:
     return bool(_readings(cell)) if isinstance(cell, str) else type(cell) in (int, float, Decimal)
 
 
+def currency_of(cell: str) -> str | None:
+    """The sign or the code beside a number."""
+    found = _NUMERAL.fullmatch(normalised(cell))
+    return None if found is None else found["before"] or found["after"]
+
+
+def looks_like_a_date(cell: object) -> bool:
+    return isinstance(cell, datetime.date) or (isinstance(cell, str) and _DATE.fullmatch(cell) is not None)
+
+
 def is_percentage(cell: object) -> bool:
     return isinstance(cell, str) and cell.rstrip(") ").endswith(("%", "\uff05"))
 
@@ -82,6 +109,12 @@ def parse(cell: object, mark: str | None, where: str, line: int | None, *, trust
     if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 400:
         return int(cell)
     readings = _readings(cell) if isinstance(cell, str) else {}
+    if not readings and looks_like_a_date(cell):
+        raise ReadError(
+            f"{shown(cell)} {where} is not a number, but looks like a date; a spreadsheet makes one of a fraction such "
+            "as 3/4, or of 3.4, unless the column is formatted as text",
+            line,
+        )
     if not readings:
         raise ReadError(f"{shown(cell)} {where} is not a number", line)
     if mark is not None:

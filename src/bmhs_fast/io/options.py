@@ -6,8 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._input.frames import row_labels
+import numpy as np
+
+from .._input.frames import is_frame, row_labels
 from .._input.numbers import is_sequence
+from .._input.sequences import as_list, as_sequence, check_count, length_of
+from .._support.checks import brief, flag
+from .._support.types import LARGEST
 from .errors import ReadError, ReadWarning, option
 from .headings import key, spellings
 from .subjects import readings
@@ -55,7 +60,10 @@ class Options:
         choices = {"format": FORMATS, "decimal": (".", ","), "total_row": ("skip", "keep"), "empty": ("skip", "zero")}
         for name in ("skip_unusable", "category_budgets", "weights_only"):
             if not isinstance(getattr(self, name), bool):
-                raise TypeError(f"{name} must be True or False, not {getattr(self, name)!r}")
+                raise TypeError(f"{name} must be True or False, not {brief(getattr(self, name))}")
+        vars(self)["minimize"] = flag(self.minimize, "minimize")
+        self._check_names()
+        self._keep_sequences()
         for name in ("at_least", "at_most", "exactly"):
             if not isinstance(getattr(self, name), Mapping | None):
                 raise TypeError(f"{name} must map 'items' or columns to numbers, as in {{'items': 5}}")
@@ -65,8 +73,34 @@ class Options:
             if all(getattr(self, name) is not None for name in pair):
                 raise ValueError(f"give {option(pair[0])} or {option(pair[1])}, not both")
         for name, allowed in choices.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {getattr(self, name)!r}")
+            given = getattr(self, name)
+            if given is not None and not (isinstance(given, str) and given in allowed):
+                raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {brief(given)}")
+
+    def _check_names(self) -> None:
+        """Of columns, a sheet and an encoding. A frame's heading may be a number, a date or a tuple too."""
+        for name in ("weight_columns", "list_columns"):
+            given = getattr(self, name)
+            if given is not None:
+                vars(self)[name] = as_list(given, name) if is_sequence(given) else [given]
+                for column in getattr(self, name):
+                    _check_name(column, f"each of {name}")
+        for name in ("value_column", "name_column", "quantity_column", "sheet"):
+            _check_name(getattr(self, name), name)
+        if not isinstance(self.encoding, str | None):
+            raise TypeError(f"encoding must be a name such as 'cp1252', not {brief(self.encoding)}")
+
+    def _keep_sequences(self) -> None:
+        """They are gone through more than once, which a generator does not allow."""
+        if self.knapsacks is not None and not is_frame(self.knapsacks):
+            listed = as_sequence(self.knapsacks, "knapsacks", "capacities")
+            vars(self)["knapsacks"] = [_reusable(one, "each of knapsacks") for one in listed]
+        for name in ("capacity", "quantity", "include", "exclude", "conflicts", "requires"):
+            vars(self)[name] = _reusable(getattr(self, name), name)
+
+    def is_given(self, name: str) -> bool:
+        given = getattr(self, name)
+        return given is not None and not (isinstance(given, list) and not given)
 
     def warn(self, problem: str, line: int | None = None, category: type[Warning] = ReadWarning) -> None:
         self.warnings.append((problem, line, category))
@@ -77,12 +111,23 @@ class Options:
         return self.capacity is not None or self.knapsacks is not None
 
     @property
+    def constraint_count(self) -> int:
+        """As the capacities tell it."""
+        given = self.capacity if self.knapsacks is None else next(iter(self.knapsacks), None)
+        return 1 if (count := length_of(given)) is None else count
+
+    @property
+    def names_its_limits(self) -> bool:
+        """Whether the caller has said which columns are limited, so that none is a weight only by its heading."""
+        return bool(self.weights_named or self.capacities_named or (self.rule_columns and not self.has_limit))
+
+    @property
     def weights_named(self) -> list[Column]:
-        return _as_list(self.weight_columns)
+        return list(self.weight_columns or ())  # type: ignore[arg-type]
 
     @property
     def lists_named(self) -> list[Column]:
-        return _as_list(self.list_columns)
+        return list(self.list_columns or ())  # type: ignore[arg-type]
 
     @property
     def capacities_named(self) -> list[str]:
@@ -113,6 +158,14 @@ class Options:
         if self.category_budgets:
             raise ReadError(f"--category-budgets is for Pabulib files; use {option('at_most')} with 'cost by category'")
 
+    def refuse_capacity_for_items(self, headings: Sequence[object], line: int | None = None) -> None:
+        """In a limit, "items" is their number. A capacity takes only a column."""
+        if "items" in map(key, self.capacities_named) and "items" not in spellings(headings):
+            advice = f"use {option('at_most', 'items=N')}"
+            if self.weights_only:
+                advice = "give a table a column with 1 in every row, and give that column the capacity"
+            raise ReadError(f"there is no column 'items'; to limit the number of items, {advice}", line)
+
     def under(self, headings: Sequence[object]) -> Options:
         """With a pandas Series of capacities as a mapping, or as a list if none of its labels is a heading."""
         if row_labels(self.capacity) is None:
@@ -126,6 +179,7 @@ class Options:
         if self.capacity is None:
             raise ReadError(f"the file gives no capacity for {listing}; give it with {option('capacity')}")
         if isinstance(self.capacity, Mapping):
+            self.refuse_capacity_for_items(constraints)
             named = {str(name).strip().casefold(): number for name, number in self.capacity.items()}
             folded = [name.strip().casefold() for name in constraints]
             if sorted(named) != sorted(folded):
@@ -143,5 +197,15 @@ class Options:
         return given
 
 
-def _as_list(given: Column | Sequence[Column] | None) -> list[Column]:
-    return [] if given is None else [given] if isinstance(given, str | int) else list(given)
+def _check_name(given: Any, name: str) -> None:
+    parts = given if isinstance(given, tuple) else [given]
+    if any(
+        is_sequence(part) or isinstance(part, np.ndarray) or (isinstance(part, int) and abs(part) > LARGEST)
+        for part in parts
+    ):
+        raise TypeError(f"{name} must be a heading, a name or a number, not {brief(given)}")
+
+
+def _reusable(given: Any, name: str) -> Any:
+    check_count(given, name)
+    return as_list(given, name) if is_sequence(given) and length_of(given) is None else given

@@ -18,13 +18,15 @@ from .errors import ReadError, option, placed
 from .evidence import read_layout
 from .frames import FIRST_LINE, read_frame
 from .header import Row, is_header
-from .json_format import read_json
+from .json_format import has_our_keys, parse_json, read_json
+from .json_tables import read_json_table
 from .limits import limits_of, refuse_columns
 from .options import Column, Options
 from .pabulib import looks_like_pabulib, read_pabulib
 from .pisinger import looks_like_pisinger, read_pisinger
 from .source import Source, decode, name_of, read_bytes
 from .stream import Stream
+from .unused import mention_options, nearest
 from .writing import weight_headings
 
 
@@ -107,7 +109,7 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
     Warns
     -----
     ReadWarning
-        If rows were skipped, an ignored column looks as if it mattered, or the encoding was guessed.
+        If rows were skipped, a column of numbers or a key of JSON went unused, or something had to be guessed.
 
     Raises
     ------
@@ -126,6 +128,8 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
 
 def read_all(path: Source | Any, **options: Unpack[ReadOptions]) -> list[Instance]:
     """Read every problem in a file. The options are those of `read`."""
+    for name in options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"there is no option {name!r}; {nearest(name, ReadOptions.__annotations__)}")
     (_, source), settings = _place(path, None), Options(**options)
     try:
         instances = read_frame(path, settings) if is_frame(path) else _parse(read_bytes(path), settings)
@@ -165,18 +169,23 @@ def _parse(data: bytes, options: Options) -> list[Instance]:
     if not text or text.isspace():
         raise ReadError("the file is empty")
     kind = options.format or _recognise(text, options)
+    mention_options(options, ["sheet"], "this is no workbook")
     if kind in ("table", "csv", "tsv"):
         return read_delimited(text, options)
     if kind == "pabulib":
         return read_pabulib(text, options)
     if kind == "json":
-        instances = read_json(text, options)
+        document = parse_json(text)
+        if not has_our_keys(document) and (table := read_json_table(document, options)) is not None:
+            return [table]
+        instances = read_json(document, "true" in text or "false" in text, options)
     elif kind == "pisinger-csv":
         instances = read_pisinger(text)
     else:
         instances = [
             one for block in prose.blocks(text) or [prose.Block(text, 1)] for one in _read_block(block, options)
         ]
+    mention_options(options, ["value_column", "weight_columns", "name_column"], "only a table has columns")
     return [with_capacity(instance, options) for instance in instances]
 
 
@@ -188,7 +197,9 @@ def _read_block(block: prose.Block, options: Options) -> list[Instance]:
 
 
 def _recognise(text: str, options: Options) -> str:
-    if re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[\[{\]])', text[:10_000]) or re.search(r'"values"\s*:', text[:1000]):
+    if re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[\[{\]]|\[\s*[0-9.]+\s*[,\]])', text[:10_000]) or re.search(
+        r'"values"\s*:', text[:1000]
+    ):
         return "json"
     if looks_like_pisinger(text):
         return "pisinger-csv"
@@ -206,7 +217,7 @@ def _recognise(text: str, options: Options) -> str:
 def with_capacity(instance: Instance, options: Options) -> Instance:
     """The instance with what the caller gave in place of its own capacity and quantities, and beside its rules."""
     for name in ("quantity_column", "list_columns"):
-        if getattr(options, name) not in (None, (), []):
+        if options.is_given(name):
             raise ReadError(f"only a table has columns for {option(name)}")
     options.refuse_category_budgets()
     changes = keywords(options, limits_of(options, refuse_columns), instance.names, instance.rules)

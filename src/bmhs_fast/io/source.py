@@ -8,6 +8,7 @@ import re
 import sys
 from typing import IO, Any, TypeAlias
 
+from .._support.checks import file_path
 from . import code_pages
 from .errors import CodePageWarning, ReadError, option, shown
 from .options import Options
@@ -26,7 +27,7 @@ _MARKS = (
 
 def name_of(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
-        return "standard input" if source == "-" else os.fspath(source)
+        return "standard input" if source == "-" else file_path(source)
     if not hasattr(source, "read"):
         raise TypeError(f"path must be a path, '-', an open file or a data frame, not {type(source).__name__}")
     return str(getattr(source, "name", "the input"))
@@ -72,7 +73,7 @@ def decode(data: bytes, options: Options) -> str:
 def _decode_as(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
-    except LookupError:
+    except (LookupError, UnicodeEncodeError):
         raise ValueError(f"encoding {encoding!r} is unknown") from None
     except UnicodeDecodeError as error:
         problem = f"the text is not valid {encoding}, or is cut short; name another with {option('encoding')}"

@@ -7,23 +7,33 @@ import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._support.checks import without_warnings
 from .._support.types import Array, Number
 from ..instance import Instance, check_size
 from ..rules import Rule, Total
 from . import conditions, doubts, numerals
+from .column_units import ColumnUnit
 from .columns import Columns, assign
 from .errors import ReadError, option, shown
 from .header import HEADER_ROWS, Row, Uncalculated, find_header
+from .headings import key
 from .label_rules import SEPARATORS, LabelColumn, label_rules, slots_rule
 from .limits import SLOT, Limit
+from .measures import as_measure, number_part
 from .options import Options
 from .total_rows import IS_TOTAL, find_total_rows
 
 _UNLIMITED = ("inf", "infinite", "infinity", "unlimited", "∞")
+
+
+class FrameIndex(NamedTuple):
+    labels: Any
+    first_line: int  # that the row of the first label counts as
+    column: int | None  # if they are among the cells
 
 
 class ItemTable:
@@ -36,8 +46,9 @@ class ItemTable:
         *,
         trust_points: bool = True,
         header_at: int | None = None,
-        default_name: int | None = None,
+        index: FrameIndex | None = None,
     ) -> None:
+        self.index = index
         self.trust_points = trust_points
         self._rest = (row for row in rows if any(cell != "" for cell in row.cells))
         head = list(islice(self._rest, HEADER_ROWS))
@@ -68,7 +79,7 @@ class ItemTable:
         options.refuse_category_budgets()
         self.options = options.under(self.header.cells)
         self.columns: Columns
-        self.columns, headings_of = assign(self.header, self.sample, self.options, default_name)
+        self.columns, headings_of = assign(self.header, self.sample, self.options, index and index.column)
         self.constraints = [self.columns.headings[at] for at in self.columns.weights]
         self.capacities = self._capacities(headings_of)
         value, quantity = self.columns.value, self.columns.quantity
@@ -76,6 +87,7 @@ class ItemTable:
         self.numeric = [at for at in (value, *self._amounts, *self.columns.totals) if at is not None]
         self.skipped: list[int] = []  # the lines of the unusable rows
         self.items: list[Row] = []  # the rows that `read` made items of
+        self._units: dict[int, ColumnUnit] = {}  # of the `numeric` columns, once `read` has seen all rows
         self._has_total = False  # whether a row was called one
 
     def _capacities(self, headings_of: dict[str, str]) -> list[Any] | None:
@@ -90,7 +102,13 @@ class ItemTable:
         return chain(self.sample, self._rest)
 
     def decimal_mark(self, rows: Sequence[Row]) -> str | None:
-        return self.options.decimal or numerals.decimal_mark(row.cell(at) for row in rows for at in self.numeric)
+        units = self._units
+        cells = (
+            number_part(row.cell(at)) if at in units and not units[at].is_plain else row.cell(at)
+            for row in rows
+            for at in self.numeric
+        )
+        return self.options.decimal or numerals.decimal_mark(cells)
 
     @property
     def is_plain(self) -> bool:
@@ -112,13 +130,36 @@ class ItemTable:
         **more: Any,
     ) -> Instance:
         texts = None if names is None else names if isinstance(names, tuple) else tuple(map(str, names))
+        if texts and _are_all_alike(texts) and not self._has_stated_names:
+            texts = None
         more = conditions.keywords(self.options, self.columns.limits, texts, rules) | more
         rows = weights if len(weights) > 1 else next(iter(weights), None)
-        return Instance(values, rows, self.capacities, texts, constraint_names=self.constraints or None, **more)
+        capacities = self.capacities and list(map(self._without_unit, self.capacities, self.columns.weights))
+        headings = self.constraints or None
+        return Instance.labelled(self._labels(), values, rows, capacities, texts, constraint_names=headings, **more)
+
+    @property
+    def _has_stated_names(self) -> bool:
+        """Whether an option or the very heading says that the column has the names."""
+        name = self.columns.name
+        return self.options.name_column is not None or (name is not None and key(self.columns.headings[name]) == "name")
+
+    def _labels(self) -> Any:
+        """The index of the frame's rows that are items."""
+        if self.index is None or len(self.items) in (0, len(self.index.labels)):
+            return self.index and self.index.labels
+        return self.index.labels[[row.line - self.index.first_line for row in self.items]]
+
+    def _without_unit(self, capacity: Any, column: int) -> Any:
+        if (measure := as_measure(capacity)) is None:
+            return capacity
+        unit = self._units.get(column) or ColumnUnit(self.columns.headings[column], column, (), self.options)
+        return unit.limit(measure, capacity)
 
     def read(self) -> Instance:
         rows = [row for row in self if self._is_item(row)]
         check_size(len(rows), len(self.columns.weights))
+        self._units = {at: ColumnUnit(self.columns.headings[at], at, rows, self.options) for at in self.numeric}
         mark = self.decimal_mark(rows)
         numbered = [(row, numbers) for row in rows if (numbers := self._numbers(row, mark)) is not None]
         if not numbered:
@@ -164,9 +205,11 @@ class ItemTable:
             heading, limits = self.columns.headings[at], [limit for limit in self.columns.limits if limit.column == at]
             if at in self.columns.totals and not any(limit.needs_labels for limit in limits):
                 rules += [Total(numbers[at], name=heading, **{limit.side: limit.number}) for limit in limits]
-                self._warn_of(doubts.numbers_as_labels(heading, numbers[at], limit) for limit in limits)
+                has_unit = self._units[at].unit is not None
+                self._warn_of(doubts.numbers_as_labels(heading, numbers[at], limit, has_unit) for limit in limits)
             else:
-                rules += self._label_rules(at, [row.cell(at) for row in rows], limits, numbers)
+                with without_warnings():  # the reader's own name the column, and the option to use
+                    rules += self._label_rules(at, [row.cell(at) for row in rows], limits, numbers)
         return rules
 
     def _label_rules(self, at: int, cells: list[object], limits: list[Limit], numbers: dict[int, Any]) -> list[Rule]:
@@ -236,12 +279,9 @@ class ItemTable:
                 numbers.append(math.inf)
                 continue
             try:
-                where = f"in column {heading!r}"
-                numbers.append(
-                    0 if cell == "" else numerals.parse(cell, mark, where, row.line, trust_points=self.trust_points)
-                )
+                numbers.append(0 if cell == "" else self._units[at].parse(cell, mark, row.line, self.trust_points))
             except ReadError as error:
-                if numerals.is_numeral(cell) and isinstance(cell, str):  # only the decimal mark is in doubt
+                if isinstance(cell, str) and self._units[at].is_number(cell):  # only the decimal mark is in doubt
                     raise
                 self._skip(row, error.problem)
                 return None
@@ -254,7 +294,7 @@ class ItemTable:
         return numbers
 
     def _advice_on_negative(self, at: int) -> str:
-        if self.capacities is None or at not in self.columns.weights:
+        if self.capacities is None or self.options.weights_only or at not in self.columns.weights:
             return ""
         limit = shlex.quote(f"{self.columns.headings[at]}={self.capacities[self.columns.weights.index(at)]}")
         return (
@@ -281,6 +321,10 @@ class ItemTable:
         if numerals.is_percentage(given) and any(numerals.is_percentage(row.cell(column)) for row in self.sample):
             return numerals.parse(given, numerals.decimal_mark([given]), "for the capacity", None)
         return given
+
+
+def _are_all_alike(names: tuple[str, ...]) -> bool:
+    return len(names) > 1 and names[0] == names[-1] and names.count(names[0]) == len(names)
 
 
 def _check_calculated(row: Row, columns: Iterable[int]) -> None:

@@ -15,11 +15,13 @@ from typing import Any
 import numpy as np
 
 from .._input.data import InstanceData
+from .._input.sequences import as_list
 from .._input.weights import SparseRows
+from .._support.checks import file_path, one_of
 from .._support.extras import require
 from .._support.types import Array
 from ..instance import Instance
-from ..result import Result, plain
+from ..result import Result, check_result, plain
 from ..rules import Slots
 from .json_format import to_json
 
@@ -57,19 +59,23 @@ def write(instance: Instance, path: str | os.PathLike[str], format: str | None =
         ``"json"``, which alone keeps names and carries a format version, and is the default; or one of the
         public benchmark layouts ``"pisinger"`` (one constraint) and ``"orlib"``.
     """
+    path = file_path(path)
     if format is None and Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):
         raise ValueError(f"{path}: a table has no place for the capacity; write a .json file instead")
-    write_atomically(path, instance_text(instance, format or "json").encode())
+    is_default = format is None or (isinstance(format, str) and not format)
+    write_atomically(path, instance_text(instance, "json" if is_default else format).encode())
 
 
-def instance_text(instance: Instance, format: str) -> str:
+def _check_instance(instance: Any) -> None:
     if not isinstance(instance, Instance):
         raise TypeError(f"instance must be an Instance, not {type(instance).__name__}")
+
+
+def instance_text(instance: Instance, format: Any) -> str:
+    _check_instance(instance)
     if instance.objective is not None:
         raise ValueError("a file cannot hold a function; pickle the instance instead")
-    if format not in INSTANCE_FORMATS:
-        raise ValueError(f"format must be one of {', '.join(INSTANCE_FORMATS)}, not {format!r}")
-    if format == "json":
+    if one_of(format, "format", INSTANCE_FORMATS) == "json":
         return to_json(instance)
     if (
         not instance.is_plain
@@ -170,7 +176,12 @@ def _cell(content: Any) -> Any:
 
 def write_selection(instance: Instance, result: Result | list[Result], path: str | os.PathLike[str]) -> None:
     """Write the chosen items as CSV, TSV, xlsx or JSON, according to the name's ending. A list of results is ranked."""
-    check_selection_path(Path(path))
+    check_selection_path(Path(file_path(path)))
+    _check_instance(instance)
+    if isinstance(result, list):
+        result = as_list(result, "result")
+    for one in result if isinstance(result, list) else [result]:
+        check_result(one, "result", instance)
     suffix = Path(path).suffix.lower()
 
     def fields(one: Result) -> dict[str, Any]:
@@ -184,6 +195,8 @@ def write_selection(instance: Instance, result: Result | list[Result], path: str
         write_atomically(path, (json.dumps(document) + "\n").encode())
         return
     if isinstance(result, list):
+        if not result:
+            raise ValueError("result is an empty list, so there is no table to write")
         tables = [selection_rows(instance, one) for one in result]
         table: list[list[Any]] = [
             ["rank", *tables[0][0]],

@@ -6,10 +6,11 @@ import math
 import operator
 from collections.abc import Sequence
 from enum import IntEnum
+from typing import Any
 
-import numpy as np
-
-from .._support.checks import real
+from .._input.numbers import as_number, is_sequence
+from .._input.sequences import as_list
+from .._support.checks import brief, real, warn
 from ..instance import Instance
 from ..result import Result
 from ..solver import solve
@@ -27,6 +28,13 @@ class SolverType(IntEnum):
     KNAPSACK_DIVIDE_AND_CONQUER_SOLVER = 9
     KNAPSACK_MULTIDIMENSION_CP_SAT_SOLVER = 10
 
+    def __str__(self) -> str:
+        return f"SolverType.{self.name}"
+
+    def __format__(self, form: str) -> str:
+        """As text, like `str`; but a format such as ``d`` is for its number."""
+        return format(int(self), form) if form[-1:].isalpha() and form[-1] != "s" else format(str(self), form)
+
 
 # OR-Tools also has each member as a name of the module.
 globals().update(SolverType.__members__)
@@ -37,7 +45,7 @@ class KnapsackSolver:
 
     def __init__(self, solver_type: SolverType, name: str = "") -> None:
         if not isinstance(solver_type, SolverType):
-            raise TypeError(f"solver_type must be a SolverType, not {solver_type!r}")
+            raise TypeError(f"solver_type must be a SolverType, not {brief(solver_type)}")
         self._instance: Instance | None = None
         self._result: Result | None = None
         self._time_limit = math.inf
@@ -45,7 +53,7 @@ class KnapsackSolver:
     def init(self, profits: Sequence[int], weights: Sequence[Sequence[int]], capacities: Sequence[int]) -> None:
         """Set the problem: n profits, m rows of n weights, and m capacities."""
         self._instance = self._result = None
-        rows = [_integers(row, f"weights[{index}]") for index, row in enumerate(weights)]
+        rows = [_integers(row, f"weights[{index}]") for index, row in enumerate(_entries(weights, "weights"))]
         values, limits = _integers(profits, "profits"), _integers(capacities, "capacities")
         if not rows and not limits:
             rows, limits = [[0] * len(values)], [0]
@@ -64,9 +72,10 @@ class KnapsackSolver:
     def best_solution_contains(self, item_id: int) -> bool:
         """Whether the item is in the best selection."""
         count = 0 if self._instance is None else self._instance.n
-        if not 0 <= operator.index(item_id) < count:
-            raise IndexError(f"item_id {item_id} is out of range for {count} items")
-        return self._result is not None and bool(self._result.x[item_id])
+        item = item_id if type(item_id) is int else _integers([item_id], "item_id")[0]
+        if not 0 <= item < count:
+            raise IndexError(f"item_id {brief(item)} is out of range for {count} items")
+        return self._result is not None and bool(self._result.x[item])
 
     def is_solution_optimal(self) -> bool:
         """Whether the last `solve` proved its answer."""
@@ -87,8 +96,24 @@ for _name, _member in SolverType.__members__.items():
     setattr(KnapsackSolver, _name, _member)
 
 
-def _integers(numbers: Sequence[int], name: str) -> list[int]:
+def _entries(given: Any, name: str) -> list[Any]:
+    if not is_sequence(given):
+        raise TypeError(f"{name} must be a sequence, not {brief(given)}")
+    return as_list(given, name)
+
+
+def _integers(given: Any, name: str) -> list[int]:
+    """As OR-Tools takes them: it refuses Python's floats, but cuts the fraction off any other kind of number."""
+    numbers = _entries(given, name)
     try:
-        return [int(number) if isinstance(number, np.bool_) else operator.index(number) for number in numbers]
-    except TypeError as error:
-        raise TypeError(f"{name} must be a sequence of integers: {error}") from None
+        return list(map(operator.index, numbers))
+    except TypeError:
+        exact = [as_number(number, name) for number in numbers]
+    for number, value in zip(numbers, exact, strict=True):
+        if isinstance(number, float) or abs(value) == math.inf:
+            raise TypeError(f"{name} must hold integers, not {brief(number)}")
+    if cut := [value for value in exact if value != int(value)]:
+        warn(
+            f"{name} has {cut[0]}, which is taken as {int(cut[0])}, as OR-Tools does; bmhs_fast.solve takes it as it is"
+        )
+    return list(map(int, exact))

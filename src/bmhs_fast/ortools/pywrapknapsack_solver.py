@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from numbers import Real
+
+from .._input.numbers import as_number
+from .._support.checks import brief
 from . import knapsack_solver
 from .knapsack_solver import SolverType
 
@@ -13,6 +17,6 @@ class KnapsackSolver(knapsack_solver.KnapsackSolver):
         if isinstance(solver_type, str):
             name = solver_type
             solver_type = SolverType.KNAPSACK_MULTIDIMENSION_BRANCH_AND_BOUND_SOLVER
-        if solver_type not in list(SolverType):
-            raise TypeError(f"solver_type must be one of KnapsackSolver's constants, not {solver_type!r}")
+        if not isinstance(solver_type, Real) or as_number(solver_type, "solver_type") not in list(SolverType):
+            raise TypeError(f"solver_type must be one of KnapsackSolver's constants, not {brief(solver_type)}")
         super().__init__(SolverType(solver_type), name)

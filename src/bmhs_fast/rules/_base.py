@@ -11,7 +11,9 @@ from .._input.frames import row_labels
 from .._input.helpers import Helpers
 from .._input.items import Items
 from .._input.labels import check_order
+from .._input.numbers import is_sequence
 from .._input.rows import Rows
+from .._support.checks import brief, printable_name, without_warnings
 from .._support.types import Integers
 
 LISTED = 6  # entries of a rule that a message spells out
@@ -46,7 +48,7 @@ class Rule:
         texts, given = [], self.arguments()
         for field in (field for field in fields(self) if field.name in given):
             one = given[field.name]
-            text = abridged(one) if isinstance(one, np.ndarray | tuple) else repr(one)
+            text = abridged(one) if isinstance(one, np.ndarray | tuple) and is_sequence(one) else _in_full(one)
             texts.append(f"{field.name}={text}" if field.kw_only else text)
         return f"{type(self).__name__}({', '.join(texts)})"
 
@@ -87,14 +89,24 @@ class Rule:
 
 
 def restore(kind: type[Rule], arguments: dict[str, Any]) -> Rule:
-    rule = kind(**arguments)
-    vars(rule)["has_positions"] = False  # any doubt about them was raised when the rule was first used
+    """Any doubt about its arguments was raised when the rule was first made or used."""
+    with without_warnings():
+        rule = kind(**arguments)
+    vars(rule)["has_positions"] = False
     return rule
+
+
+def _in_full(given: object) -> str:
+    try:
+        return repr(given)
+    except (RecursionError, ValueError):  # too deep, or of too many digits
+        return brief(given)
 
 
 def abridged(entries: Any) -> str:
     first = entries[:LISTED].tolist() if isinstance(entries, np.ndarray) else list(entries[:LISTED])
-    return str(first) if len(entries) <= LISTED else f"{str(first)[:-1]}, ... {len(entries):,} in all]"
+    text = _in_full(first)
+    return text if len(entries) <= LISTED else f"{text[:-1]}, ... {len(entries):,} in all]"
 
 
 def listing(texts: list[str], count: int) -> str:
@@ -104,7 +116,7 @@ def listing(texts: list[str], count: int) -> str:
 def keep_column(rule: Any, field: str, column: Any, heading: str = "name") -> None:
     """Store a checked column, and what a pandas or polars one knows about itself."""
     given, kept = getattr(rule, field), vars(rule)
-    if kept[heading] is None and isinstance(getattr(given, "name", None), str):
+    if printable_name(kept[heading], heading) is None and isinstance(getattr(given, "name", None), str):
         kept[heading] = given.name or None
     kept[field], labels = column, row_labels(given)
     if labels is not None and rule.item_labels is not None:

@@ -15,6 +15,7 @@ from .._input.rows import Rows, single_row
 from .._support.checks import whole
 from .._support.types import LARGEST, Array, Integers
 from ._base import LISTED, Rule, check_length, keep_column, listing
+from ._doubts import checked_labels
 from ._limits import as_count, check_limits, ranges_of, sides_of, spelled
 
 
@@ -42,7 +43,7 @@ class Distinct(Rule):
     _groups: ClassVar[Labels]
 
     def __post_init__(self) -> None:
-        vars(self).update(_groups=Labels(self.labels), each=whole(self.each, "each of Distinct", 1))
+        vars(self).update(_groups=checked_labels(self.labels, "Distinct"), each=whole(self.each, "each of Distinct", 1))
         keep_column(self, "labels", self._groups.of_items)
         check_limits(self, as_count)
 

@@ -13,7 +13,7 @@ from .._input.items import Items, as_references, has_integers
 from .._input.numbers import is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_sequence
-from .._support.checks import warn
+from .._support.checks import brief, warn
 from .._support.types import Array, Integers
 from ._base import LISTED, Rule, check_length, listing
 
@@ -62,16 +62,16 @@ class Requires(_Pairs):
     def __post_init__(self) -> None:
         where = "the pairs of Requires"
         if is_sequence(self.pairs) and not isinstance(self.pairs, dict | set | frozenset):
-            vars(self)["pairs"] = as_sequence(self.pairs, where)
+            vars(self)["pairs"] = as_sequence(self.pairs, where, "pairs of items")
         if not _has_alternatives(self.pairs):
             super().__post_init__()
             return
-        if not all(is_sequence(pair) and len(pair) == 2 and not is_sequence(pair[0]) for pair in self.pairs):
+        if not all(_is_pair(pair) and not is_sequence(pair[0]) for pair in self.pairs):
             raise ValueError(f"{where} must each be an item, and another or a list of alternatives")
         pairs = [
             (
                 as_references(first, where).item(),
-                tuple(as_references(second, f"the alternatives for {first!r}").tolist()),
+                tuple(as_references(second, f"the alternatives for {brief(first)}").tolist()),
             )
             for first, second in self.pairs
         ]
@@ -104,9 +104,11 @@ def _has_alternatives(pairs: Any) -> bool:
         or (isinstance(pairs, np.ndarray) and not pairs.dtype.hasobject)
     ):
         return False
-    return any(
-        isinstance(pair, tuple | list | np.ndarray) and len(pair) == 2 and is_sequence(pair[1]) for pair in pairs
-    )
+    return any(_is_pair(pair) and is_sequence(pair[1]) for pair in pairs)
+
+
+def _is_pair(pair: Any) -> bool:
+    return (isinstance(pair, tuple | list) or (isinstance(pair, np.ndarray) and pair.ndim > 0)) and len(pair) == 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,7 +118,7 @@ class _Listed(Rule):
     _mask_length: ClassVar[int | None] = None
 
     def __post_init__(self) -> None:
-        listed = as_references(self.items, f"the items of {type(self).__name__}")
+        listed = as_references(self.items, f"the items of {type(self).__name__}", is_mask_allowed=True)
         if listed.dtype == bool:
             vars(self).update(
                 _mask_length=len(listed), item_labels=row_labels(self.items), items=np.flatnonzero(listed)

@@ -7,18 +7,20 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from typing import Any
 
 from .._input.numbers import as_number
+from .._support.checks import spelled_out
 from .._support.types import Number
 from ._base import abridged
 
 SIDES = ("at_least", "at_most", "exactly")
+_BEYOND_ANY_COUNT = 10**100  # a larger limit says no more, and could be too long to print
 Range = tuple[Number, Number]
 
 
 def as_count(number: Any, where: str) -> Number:
     count = as_number(number, where)
     if count < 0 or (count < math.inf and count != int(count)):
-        raise ValueError(f"{where} must be a whole number from 0 up, not {number}")
-    return count if count == math.inf else int(count)
+        raise ValueError(f"{where} must be a whole number from 0 up, not {spelled_out(number)}")
+    return count if count == math.inf else int(min(count, _BEYOND_ANY_COUNT))
 
 
 def check_limits(rule: Any, checked: Callable[[Any, str], Number], labels: Collection[Hashable] | None = None) -> None:

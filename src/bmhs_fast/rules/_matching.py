@@ -1,4 +1,4 @@
-"""Which sets of items can fill which slots. Items that name the same slots are of one kind, a bit set of those.
+"""Which sets of items can fill which slots. Items that name the same slots are of one kind, a tuple of those.
 
 SciPy's maximum flow would do, but it counts in 32 bits, and takes longer to import than a line-up takes to solve.
 """
@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import NamedTuple
+
+Kind = tuple[int, ...]  # in rising order
 
 
 def members(bits: int) -> list[int]:
@@ -17,8 +19,16 @@ def members(bits: int) -> list[int]:
     return found
 
 
-def linked_unions(kinds: Sequence[int], most: int) -> list[int] | None:
-    """Every union of kinds that are linked by shared slots, the kinds included. None if there are over `most`."""
+def bit_set(kind: Kind) -> int:
+    return sum(1 << slot for slot in kind)
+
+
+def linked_unions(given: Sequence[Kind], most: int) -> list[int] | None:
+    """Every union of kinds that are linked by shared slots, the kinds included, as bit sets. None if there are over
+    `most`."""
+    if len(given) > most:
+        return None
+    kinds = list(map(bit_set, given))
     unions, seen = list(kinds), set(kinds)
     for union in unions:
         if len(unions) > most:
@@ -35,12 +45,12 @@ class Filling(NamedTuple):
     short: list[int]  # slots that together need more than can fill them; none if all are filled
 
 
-def fill(kinds: Sequence[int], supply: Sequence[int], demand: Sequence[int]) -> Filling:
+def fill(kinds: Sequence[Kind], supply: Sequence[int], demand: Sequence[int]) -> Filling:
     """By augmenting paths: a slot takes a spare item, or one from another slot, which then needs one in turn."""
     spare, placed = list(supply), [dict[int, int]() for _ in kinds]
     fillers: list[list[int]] = [[] for _ in demand]
     for kind in (kind for kind, copies in enumerate(supply) if copies):
-        for slot in members(kinds[kind]):
+        for slot in kinds[kind]:
             fillers[slot].append(kind)
 
     for first, lack in enumerate(demand):

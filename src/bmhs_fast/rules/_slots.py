@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from itertools import chain
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -19,13 +20,13 @@ from .._input.helpers import Helpers
 from .._input.items import Items
 from .._input.numbers import is_sequence
 from .._input.rows import Rows
-from .._support.checks import whole
+from .._input.sequences import as_list
+from .._support.checks import brief, whole
 from .._support.types import Array, Integers
+from ..result import Result
 from ._base import LISTED, Rule, abridged, check_length, keep_column, listing
-from ._matching import Filling, fill, linked_unions, members
-
-if TYPE_CHECKING:
-    from ..result import Result
+from ._doubts import check_unused_slots, checked_labels
+from ._matching import Filling, Kind, bit_set, fill, linked_unions, members
 
 _MOST_SETS = 64  # of slots, beyond which their long rows cost more than helpers do
 
@@ -49,24 +50,33 @@ class Slots(Rule):
     slots: Any
     _: KW_ONLY
     name: str | None = None
-    _kinds: ClassVar[list[int]]  # each a bit set of slots; the first is that of none
+    _kinds: ClassVar[list[Kind]]  # the first is that of the items that name no slot
     _kind_of: ClassVar[Array]  # each item's
-    _sets: ClassVar[list[int] | None]  # of slots, that have a row
+    _sets: ClassVar[list[int] | None]  # bit sets of slots, that have a row
 
     def __post_init__(self) -> None:
-        given = Labels(self.labels)
+        given = checked_labels(self.labels, "Slots", splits_text=True)
         keep_column(self, "labels", given.of_items)
         if given.has_lists:  # each distinct list as one label
             given = Labels([_SlotList(one) if isinstance(one, list) else one for one in self.labels])
         named = [_slots_in(label) for label in given.numbers]
-        slots = _checked_slots(self.slots, {slot: None for listed in named for slot in listed})
-        bits, kinds = {slot: 1 << at for at, slot in enumerate(slots) if slots[slot]}, {0: 0}
-        numbers = [kinds.setdefault(sum(bits.get(slot, 0) for slot in set(listed)), len(kinds)) for listed in named]
+        all_named = {slot: None for listed in named for slot in listed}
+        slots = _checked_slots(self.slots, all_named)
+        if len(all_named) > len(slots):
+            check_unused_slots(all_named, slots)
+        positions = {slot: at for at, slot in enumerate(slots) if slots[slot]}
+        kinds: dict[Kind, int] = {(): 0}
+        numbers = []
+        for listed in named:
+            kind = tuple(sorted({positions[slot] for slot in listed if slot in positions}))
+            numbers.append(kinds.setdefault(kind, len(kinds)))
         kind_of, sets = np.array([*numbers, 0])[given.groups.array], linked_unions([*kinds][1:], _MOST_SETS)
         vars(self).update(slots=slots, _kinds=[*kinds], _kind_of=kind_of, _sets=sets)
 
     def filled_by(self, result: Result) -> dict[Any, list[int]]:
         """The indices of the items in each slot, with an index repeated for copies. Other ways may be just as valid."""
+        if not isinstance(result, Result):
+            raise TypeError(f"result must be a Result, not {brief(result)}")
         filled: dict[Any, list[int]] = {slot: [] for slot in self.slots}
         for slot, item, copies in self.places(result.counts):
             filled[slot] += [item] * copies
@@ -99,9 +109,12 @@ class Slots(Rule):
     def as_rows(self, items: Items) -> Rows:
         check_length(self, "labels", len(self.labels), items)
         sizes = list(self.slots.values())
-        sets = self._sets or [(1 << len(sizes)) - 1]
-        places = [sum(sizes[slot] for slot in members(one)) for one in sets]
-        kinds = np.array(self._kinds, np.int64 if len(sizes) < 63 else object)
+        if self._sets:
+            sets, places = self._sets, [sum(sizes[slot] for slot in members(one)) for one in self._sets]
+            kinds = np.array(list(map(bit_set, self._kinds)), np.int64 if len(sizes) < 63 else object)
+        else:  # all slots count as one
+            sets, places = [1], [sum(sizes)]
+            kinds = np.minimum(np.arange(len(self._kinds)), 1)
         shared = kinds & np.array([*sets, 0], kinds.dtype)[:, None]  # the last row is for those that name no slot
         confined = (shared == kinds) & (kinds != 0)
         confined[-1, 0] = True
@@ -117,15 +130,16 @@ class Slots(Rule):
         if self._sets is not None:
             return None
         sizes, n = list(self.slots.values()), len(self._kind_of)
-        pairs = [(kind, slot) for kind, bits in enumerate(self._kinds) for slot in members(bits)]
-        (kinds, slots), own = np.array(pairs).T, first + np.arange(len(pairs))
+        kinds = np.repeat(np.arange(len(self._kinds)), list(map(len, self._kinds)))
+        slots = np.fromiter(chain.from_iterable(self._kinds), np.int64)
+        own = first + np.arange(len(slots))
         rows = np.concatenate([slots, len(sizes) + kinds, len(sizes) + self._kind_of])
         entries, amounts = np.concatenate([own, own, np.arange(n)]), np.repeat([1, -1], [2 * len(own), n])
         order, limits = np.argsort(rows, kind="stable"), sizes + [0] * len(self._kinds)
         starts = np.searchsorted(rows[order], np.arange(len(limits) + 1))
 
         def values_for(counts: Integers) -> Integers:
-            placed = self._fill(counts).placed
+            placed, pairs = self._fill(counts).placed, zip(kinds.tolist(), slots.tolist(), strict=True)
             return np.array([placed[kind].get(slot, 0) for kind, slot in pairs], np.int64)
 
         flows = Rows("the counts", starts, entries[order], amounts[order], limits, limits)
@@ -137,9 +151,11 @@ class Slots(Rule):
     def shortage(self, most: Integers, items: Items) -> str | None:
         if not (short := self._fill(most).short):
             return None
-        names, bits = [[*self.slots][slot] for slot in short], sum(1 << slot for slot in short)
+        all_names, lacking = list(self.slots), set(short)
+        names = [all_names[slot] for slot in short]
         needed = sum(self.slots[name] for name in names)
-        able = sum(copies for kind, copies in zip(self._kinds, self._supply(most), strict=True) if kind & bits)
+        supply = zip(self._kinds, self._supply(most), strict=True)
+        able = sum(copies for kind, copies in supply if not lacking.isdisjoint(kind))
         which = f"the slot {names[0]!r} needs" if len(names) == 1 else f"the slots {', '.join(map(repr, names))} need"
         return f"{which} {needed:,}, but only {able:,} can fill {'it' if len(names) == 1 else 'them'}"
 
@@ -174,12 +190,20 @@ def _slots_in(label: Hashable) -> Sequence[Hashable]:
 
 def _checked_slots(given: Any, named: dict[Hashable, None]) -> dict[Any, int]:
     if not hasattr(given, "items") and not is_sequence(given):
-        raise TypeError(f"the slots of Slots must map each to its number of items, as in {{'C': 1}}, not {given!r:.40}")
-    slots = dict((given if hasattr(given, "items") else Counter(given)).items())
+        raise TypeError(
+            f"the slots of Slots must map each to its number of items, as in {{'C': 1}}, not {brief(given)}"
+        )
+    if hasattr(given, "items"):
+        slots = dict(given.items())
+    else:
+        listed = Labels(as_list(given, "the slots of Slots"))
+        if listed.has_lists:
+            raise TypeError("the slots of Slots must each be one label, not a list")
+        slots = dict(Counter(listed.of_items))
     if not slots:
         raise ValueError("Slots needs at least one slot")
     for slot in slots:
         if slot not in named:
-            hint = "; text is split at '/', so name it in a list" if "/" in str(slot) else ""
-            raise ValueError(f"no item can fill the slot {slot!r}; the items name {abridged(tuple(named))}{hint}")
-    return {slot: whole(count, f"the number for the slot {slot!r}", 0) for slot, count in slots.items()}
+            hint = "; text is split at '/', so name it in a list" if isinstance(slot, str) and "/" in slot else ""
+            raise ValueError(f"no item can fill the slot {brief(slot)}; the items name {abridged(tuple(named))}{hint}")
+    return {slot: whole(count, f"the number for the slot {brief(slot)}", 0) for slot, count in slots.items()}

@@ -16,6 +16,7 @@ from .._input.numbers import as_number
 from .._input.rows import Rows, dense_row
 from .._support.types import Integers, Number
 from ._base import LISTED, Rule, check_length, keep_column, listing
+from ._doubts import checked_labels
 from ._limits import as_count, check_limits, ranges_of, sides_of, spelled
 
 _IN_ONE_LINE = 20  # labels
@@ -63,7 +64,7 @@ class Groups(Rule):
     _groups: ClassVar[Labels]
 
     def __post_init__(self) -> None:
-        vars(self)["_groups"] = groups = Labels(self.labels)
+        vars(self)["_groups"] = groups = checked_labels(self.labels, "Groups")
         keep_column(self, "labels", groups.of_items)
         check_limits(self, as_count, groups.numbers)
 
@@ -125,7 +126,7 @@ class Total(Rule):
                 raise TypeError("Total has limits for labels, but no labels; give each item's as by=")
             check_limits(self, as_number)
         else:
-            vars(self)["_groups"] = groups = Labels(self.by)
+            vars(self)["_groups"] = groups = checked_labels(self.by, "Total")
             keep_column(self, "by", groups.of_items, "by_name")
             check_limits(self, as_number, groups.numbers)
 

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -55,25 +55,55 @@ def read_journal(path: Path) -> tuple[Header | None, list[Record], int]:
     first = lines[0] if lines else unfinished
     if not (first.startswith(_OPENING) or (not lines and _OPENING.startswith(first))):
         raise ValueError(f"{path}, line 1: this is not a study's file; it is left as it is")
-    header, records = None, {}
-    for number, line in enumerate(lines, 1):
-        try:
-            if header is None:
-                header = json.loads(line)
-                version = header["format_version"]
-                if version not in (1, FORMAT_VERSION):
-                    break
-                known = {(instance, method) for instance in header["instances"] for method in header["methods"]}
-            elif line.strip():
-                record = Record(**json.loads(line))
-                if record.key[:2] not in known:
-                    raise KeyError(record.key)
-                records[record.key] = record
-        except (ValueError, TypeError, KeyError):
-            raise ValueError(f"{path}, line {number}: the line is damaged; delete it to have its run redone") from None
-    if header is not None and version not in (1, FORMAT_VERSION):
-        raise ValueError(f"{path}: format_version is {version!r}, but this release reads only 1 and {FORMAT_VERSION}")
+    if not lines:
+        return None, [], 0
+    header, records = _header_in(lines[0], path), {}
+    for number, line in enumerate(lines[1:], 2):
+        if line.strip():
+            record = _record_in(line, header, f"{path}, line {number}")
+            records[record.key] = record
     return header, list(records.values()), len(data) - len(unfinished)
+
+
+def _header_in(line: bytes, path: Path) -> Header:
+    advice = "the runs below it are left as they are, and open again once it is mended"
+    try:
+        header: Header = json.loads(line)
+    except (ValueError, RecursionError):
+        raise ValueError(f"{path}, line 1: the header is damaged, and is no longer JSON; {advice}") from None
+    version = header.get("format_version")
+    if version not in (1, FORMAT_VERSION):
+        raise ValueError(f"{path}: format_version is {version!r}, but this release reads only 1 and {FORMAT_VERSION}")
+    for key in ("instances", "methods"):
+        if not isinstance(header.get(key), dict):
+            raise ValueError(f"{path}, line 1: the header is damaged, and does not list its {key}; {advice}")
+    return header
+
+
+def _record_in(line: bytes, header: Header, place: str) -> Record:
+    try:
+        given = json.loads(line)
+    except (ValueError, RecursionError):
+        given = None
+    if not isinstance(given, dict):
+        raise ValueError(
+            f"{place}: the line is damaged, and is no longer a JSON object; mend it, or move it to another file to "
+            "have its run redone"
+        )
+    expected = [field.name for field in fields(Record)]
+    for key in [*expected, *given]:
+        if (key in given) != (key in expected):
+            problem = f"has the unknown key {key!r}" if key in given else f"lacks the key {key!r}"
+            raise ValueError(f"{place}: the run {problem}; a run has {', '.join(expected)}")
+    for key in ("instance", "method"):
+        if not isinstance(given[key], str) or given[key] not in header[key + "s"]:
+            raise ValueError(
+                f"{place}: the run is of the {key} {given[key]!r}, but the header in line 1 has only "
+                f"{', '.join(map(repr, header[key + 's']))}; if it is from another study, move it to that study's file"
+            )
+    if type(given["run"]) is not int:
+        raise ValueError(f"{place}: the run's number must be a whole number, not {given['run']!r}")
+    return Record(**given)
 
 
 def _check_same(path: Path, stored: Header, wanted: Header) -> None:
@@ -101,8 +131,8 @@ def open_journal(
         check(stored)
     with open(path, "ab") as file:
 
-        def append(fields: dict[str, Any]) -> None:
-            file.write(json.dumps(fields).encode() + b"\n")
+        def append(entries: dict[str, Any]) -> None:
+            file.write(json.dumps(entries).encode() + b"\n")
             file.flush()
 
         file.truncate(length)

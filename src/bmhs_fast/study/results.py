@@ -11,6 +11,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._support.checks import file_path
 from ..result import relative_gap
 from .journal import Header, Record, read_journal
 from .tables import Cell, Table
@@ -199,7 +200,7 @@ def _statistics(runs: list[Record], reference: float, goal: float | None, sign: 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """The runs in a study's file, finished or not, without running any more."""
-    header, records, _ = read_journal(Path(path))
+    header, records, _ = read_journal(Path(file_path(path)))
     if header is None:
         raise ValueError(f"{path} holds no study yet")
     return Study(header, records)

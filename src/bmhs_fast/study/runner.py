@@ -19,7 +19,9 @@ import numpy as np
 
 from .._call.plans import check_covered
 from .._call.progress import StopCheck
-from .._support.checks import cores, real, whole
+from .._input.numbers import is_sequence
+from .._input.sequences import as_list
+from .._support.checks import brief, cores, file_path, flag, real, whole
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read_all
@@ -125,6 +127,9 @@ def run_study(
     evaluations = None if evaluations is None else whole(evaluations, "evaluations", 1)
     time_limit = None if time_limit is None else real(time_limit, "time_limit", 0, 1e9)
     workers = cores() if workers is None else whole(workers, "workers", 1, 4096)
+    path, progress = None if path is None else file_path(path), flag(progress, "progress")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
     contenders, problems = _labelled_methods(methods), _labelled_instances(instances)
     budgets = {
         label: None if time_limit is not None else evaluations or instance.iterations or DEFAULT_ITERATIONS
@@ -247,17 +252,21 @@ def _unique(pairs: list[tuple[str, Any]], what: str) -> dict[str, Any]:
     return dict(pairs)
 
 
+def _one_or_several(given: Any, name: str) -> list[Any]:
+    return as_list(given, name) if is_sequence(given) else [given]
+
+
 def _labelled_methods(methods: Iterable[str | Method] | Mapping[str, str | Method]) -> dict[str, Method]:
     if isinstance(methods, Mapping):
         return _unique([(str(label), resolve(method)) for label, method in methods.items()], "methods")
-    resolved = map(resolve, [methods] if isinstance(methods, str | Method) else methods)
+    resolved = map(resolve, _one_or_several(methods, "methods"))
     return _unique([(label_of(method), method) for method in resolved], "methods")
 
 
 def _labelled_instances(instances: Iterable[InstanceLike] | Mapping[str, Instance]) -> dict[str, Instance]:
     if isinstance(instances, Mapping):
         return _unique([(str(label), one) for label, given in instances.items() for one in _opened(given)], "instances")
-    given = [instances] if isinstance(instances, str | os.PathLike | Instance) else instances
+    given = _one_or_several(instances, "instances")
     labelled: list[tuple[str, Instance]] = []
     for instance in (one for entry in given for one in _opened(entry)):
         label = instance.name or f"instance {len(labelled) + 1}"
