@@ -1,7 +1,7 @@
 """Set up a virtual environment in .venv, build the package into it, and run something there.
 
     python dev.py test [pytest arguments]     the tests
-    python dev.py lint                        ruff, cython-lint and mypy
+    python dev.py lint                        ruff, cython-lint, mypy and stubtest
     python dev.py wheel                       an sdist and this machine's wheel in dist, tried in a fresh environment
     python dev.py solve KP14                  anything else goes to the bmhs command
 
@@ -27,6 +27,8 @@ REPAIR_TOOLS = {
     "darwin": (["delocate"], ["delocate-wheel"]),
     "win32": (["delvewheel"], ["delvewheel", "repair"]),
 }
+# A stub declares only what Python code uses. All that it declares must be in its kernel, with that signature.
+STUBTEST_OPTIONS = ["--mypy-config-file", "pyproject.toml", "--ignore-missing-stub", "--ignore-disjoint-bases"]
 MAIN_JOB = """
 import sys
 import bmhs_fast as bf
@@ -123,15 +125,17 @@ def main(arguments: list[str]) -> int:
             make_wheel(Path(scratch))
         return 0
     install_dependencies(developing=arguments[0] in ("test", "lint"))
+    build_kernels()
     if arguments[0] == "lint":
+        stubbed = [".".join(path.relative_to(ROOT / "src").with_suffix("").parts) for path in sources("*.pyi")]
         checks = (
             ["ruff", "check"],
             ["ruff", "format", "--check"],
             ["cython-lint", *sources("*.pyx", "*.pxd")],
             ["mypy"],
+            ["stubtest", *STUBTEST_OPTIONS, *stubbed],
         )
         return max(run(ENVIRONMENT, check) != 0 for check in checks)
-    build_kernels()
     if arguments[0] == "test":
         return run(ENVIRONMENT, ["pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]])
     return run(ENVIRONMENT, ["bmhs", *arguments], folder=None)

@@ -1,9 +1,12 @@
+from typing import final
+
 from .._model.model import Model
 from .._run.watch import Watch
 from .._support.types import Array, Integers
 
 def conflict_sets(cliques: Model, place: Array) -> Array: ...
 
+@final
 class ConflictTree:
     value: int
     steps: int

@@ -1,7 +1,10 @@
+from typing import final
+
 from .._run.elites import Elites
 from .._run.watch import Watch
 from .penalties import PenalisedModel
 
+@final
 class AnnealingMemory:
     elites: Elites
     found_at: int

@@ -1,6 +1,9 @@
+from typing import final
+
 from .._model.model import Model
 from .._support.types import Array
 
+@final
 class Implications:
     steps: int
     complete: bool

@@ -1,8 +1,11 @@
+from typing import final
+
 from .._run.elites import Elites
 from .._run.watch import Watch
 from ..methods import BMHSPlus
 from .ranking import Ranking
 
+@final
 class CoreMemory:
     elites: Elites
     found_at: int

@@ -1,4 +1,7 @@
+from typing import final
+
 from .penalties import PenalisedModel
 
+@final
 class Position:
     def __init__(self, penalised: PenalisedModel) -> None: ...

@@ -1,9 +1,12 @@
+from typing import final
+
 from .._run.watch import Watch
 from .._support.types import Array
 from .lanes import Lanes
 
 def count_sets(costs: Array, groups: Array, ceiling: float, most: int) -> Array: ...
 
+@final
 class Index:
     work: int
     complete: bool

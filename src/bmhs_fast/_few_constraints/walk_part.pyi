@@ -1,3 +1,5 @@
+from typing import final
+
 from .._run.watch import Watch
 from .._support.types import Integers
 from .lanes import Lanes
@@ -6,6 +8,7 @@ from .moves import Moves
 
 COUNT: int
 
+@final
 class WalkPart:
     value: int
     found: bool

@@ -1,7 +1,10 @@
+from typing import final
+
 from .._input.column import Column
 from .._model.problem import Problem
 from .._support.types import Array, Number, Selection
 
+@final
 class Packing(Problem):
     problem: Problem
     binding: list[int]

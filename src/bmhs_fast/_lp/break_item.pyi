@@ -2,6 +2,3 @@ from .._run.watch import Watch
 from .._support.types import Integers
 
 def linear_bound(values: Integers, weights: Integers, capacity: int, watch: Watch) -> tuple[int, float] | None: ...
-def break_counts(
-    values: Integers, weights: Integers, upper: Integers, room: int, watch: Watch
-) -> tuple[Integers, int] | None: ...

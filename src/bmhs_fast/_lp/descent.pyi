@@ -1,7 +1,10 @@
+from typing import final
+
 from .._model.model import Model
 from .._run.watch import Watch
 from .._support.types import Array
 
+@final
 class Descent:
     work: int
     steps: int

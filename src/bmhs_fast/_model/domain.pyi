@@ -1,6 +1,9 @@
+from typing import final
+
 from .._support.types import Array, Integers
 from .model import Model
 
+@final
 class Domain:
     model: Model
     work: int

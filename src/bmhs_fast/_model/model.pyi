@@ -1,4 +1,4 @@
-from typing import Any
+from typing import Any, final
 
 from .._support.types import Array, Integers, Selection
 from .placement import Knapsacks
@@ -6,6 +6,7 @@ from .placement import Knapsacks
 NO_LOW: int
 NO_HIGH: int
 
+@final
 class Model:
     values: Integers
     upper: Integers

@@ -1,5 +1,8 @@
+from typing import final
+
 from .._support.types import Array, Integers
 
+@final
 class Sizes:
     first: Array
     counts: Integers

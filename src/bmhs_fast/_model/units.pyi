@@ -1,4 +1,5 @@
 from fractions import Fraction
+from typing import final
 
 from .._support.types import Number
 
@@ -6,6 +7,7 @@ FLOAT_SLACK: Fraction
 FLOAT_MARGIN: float
 FLOAT_PROOF: float
 
+@final
 class Units:
     offset: int
     unit: Fraction

@@ -1,6 +1,9 @@
+from typing import final
+
 from .._run.watch import Watch
 from .._support.types import Array, Integers
 
+@final
 class ColumnGeneration:
     bound: float
     done: bool

@@ -1,7 +1,10 @@
+from typing import final
+
 from .._run.watch import Watch
 from .._support.types import Array
 from .assignment import Assignment
 
+@final
 class JobTree:
     bound: float
     value: int

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Literal, final
 
 from .._run.watch import Watch
 from .._support.types import Integers
@@ -6,6 +6,7 @@ from .._support.types import Integers
 MOST_ITEMS: int
 MOST_KNAPSACKS: int
 
+@final
 class Packer:
     work: int
     def __init__(self, capacities: Integers, watch: Watch) -> None: ...

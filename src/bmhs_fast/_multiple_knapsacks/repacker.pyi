@@ -1,6 +1,9 @@
+from typing import final
+
 from .._run.watch import Watch
 from .._support.types import Array, Integers
 
+@final
 class Repacker:
     def __init__(self, columns: Integers, capacities: Integers, places: Array, seed: int, watch: Watch) -> None: ...
     @property

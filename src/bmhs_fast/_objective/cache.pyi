@@ -1,3 +1,6 @@
+from typing import final
+
+@final
 class ScoreCache:
     def __init__(self, most_bits: int) -> None: ...
     def reserve(self, more: int) -> None: ...

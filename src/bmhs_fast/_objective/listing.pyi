@@ -1,8 +1,11 @@
+from typing import final
+
 from .._model.model import Model
 from .._support.types import Integers
 from .function_model import FunctionModel
 from .trial import Trial
 
+@final
 class Listing:
     trial: Trial
     count: int

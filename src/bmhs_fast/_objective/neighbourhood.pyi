@@ -1,1 +1,8 @@
-class Neighbourhood: ...
+from typing import final
+
+from .._model.model import Model
+from .trial import Trial
+
+@final
+class Neighbourhood:
+    def __init__(self, trial: Trial, model: Model, seed: int) -> None: ...

@@ -1,7 +1,10 @@
+from typing import final
+
 from .._support.types import Integers, Number
 from .caller import Caller
 from .function_model import FunctionModel
 
+@final
 class Trial:
     caller: Caller
     best_score: float

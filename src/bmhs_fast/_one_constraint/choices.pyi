@@ -1,6 +1,9 @@
+from typing import final
+
 from .._input.column import Column
 from .._run.watch import Watch
 
+@final
 class Choices:
     value: int
     work: int

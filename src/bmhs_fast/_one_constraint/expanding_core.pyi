@@ -1,6 +1,9 @@
+from typing import final
+
 from .._run.watch import Watch
 from .._support.types import Integers, Selection
 
+@final
 class ExpandingCore:
     capacity: int
     value: int

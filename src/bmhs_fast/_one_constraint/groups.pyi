@@ -1,10 +1,14 @@
+from typing import final
+
 from .._model.model import Model
 from .._run.state import Run
 
+@final
 class Grouping: ...
 
 def grouping(model: Model) -> Grouping | None: ...
 
+@final
 class GroupProver:
     done: bool
     out_of_memory: bool

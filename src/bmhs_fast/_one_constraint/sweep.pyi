@@ -1,7 +1,10 @@
+from typing import final
+
 from .._model.problem import Problem
 from .._run.watch import Watch
 from .._support.types import Selection
 
+@final
 class Sweep:
     value: int
     bound: int

@@ -1,8 +1,9 @@
-from typing import Any
+from typing import Any, final
 
 from .._support.types import Array
 from .system import System
 
+@final
 class Network:
     size: int
     def __init__(self, system: System, subsystems: Array, if_failing: Array, if_working: Array) -> None: ...
