@@ -25,6 +25,8 @@ SHARED = "bmhs_fast._support.cython_runtime"
 SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
 # New objects between garbage collections. At Python's default, walking Cython's trees is 40% of the translation.
 RARE_COLLECTION = 1_000_000
+# The kernels' clock, clock_gettime, needs macOS 10.12. Python 3.11 from python.org builds for 10.9 unless it is told.
+OLDEST_MACOS = (10, 13)
 
 
 class BuildKernels(build_ext):
@@ -90,7 +92,17 @@ def translate(modules: list[Extension]) -> None:
         module.sources = sources[module.name]
 
 
+def raise_macos_target() -> None:
+    """The compiler and the wheel's tag both follow this variable."""
+    name = "MACOSX_DEPLOYMENT_TARGET"
+    target = str(os.environ.get(name) or sysconfig.get_config_var(name) or 0)
+    if tuple(map(int, target.split("."))) < OLDEST_MACOS:
+        os.environ[name] = ".".join(map(str, OLDEST_MACOS))
+
+
 if __name__ == "__main__":  # the processes that translate may import this file
+    if sys.platform == "darwin":
+        raise_macos_target()
     setup(
         ext_modules=kernels(),
         cmdclass={"build_ext": BuildKernels},
