@@ -7,7 +7,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -63,9 +64,48 @@ def rows() -> Iterator[list[str]]:
         yield [name, *(f"{max(0, late) * 1e3:.0f} ms" for late in (*overshoots, delay))]
 
 
+def large_problems(n: int = 100_000) -> Iterator[tuple[str, Callable[[], bf.Instance]]]:
+    rng = np.random.default_rng(1)
+    values, weights = rng.integers(1, 1000, (2, n))
+    items, room = np.arange(n), int(weights.sum()) // 3
+    for kind in ("uncorrelated", "chu-beasley", "one-of-each", "cover", "conflicts", "requirements", "many-conflicts"):
+        yield kind, partial(bf.generate, kind, n)
+    able = rng.integers(0, 10_000, (n, 2)).tolist()
+    yield "10,000 slots", lambda: bf.Instance(values, weights, room, rules=bf.Slots(able, list(range(10_000))))
+    yield (
+        "20,000 budgets",
+        lambda: bf.Instance(values, weights, room, rules=bf.Total(weights, by=items // 5, at_most=999)),
+    )
+    jobs = [bf.Groups(items // 5, exactly=1), bf.Total(weights, by=items % 5, at_most=16 * n)]
+    yield "an assignment", lambda: bf.Instance(values, rules=jobs, minimize=True)
+    sizes, trucks = rng.integers(50, 600, (3, n)), rng.integers(5000, 15_000, (1000, 3))
+    yield "1,000 knapsacks, 3 constraints", lambda: bf.Instance(values, sizes, knapsacks=trucks)
+    yield "bins, 3 constraints", lambda: bf.Instance(values, sizes, [1000] * 3)
+
+
+def worst_overshoot(call: Callable[..., object]) -> str:
+    def quietly(limit: float) -> None:
+        with suppress(bf.NoSelection):
+            call(time_limit=limit)
+
+    return f"{max(0, *(seconds(partial(quietly, limit)) - limit for limit in (0.01, 0.1, 1))) * 1e3:.0f} ms"
+
+
+def large_rows() -> Iterator[list[str]]:
+    bf.top(bf.generate("squad", 100), 3, differ_by=1)  # imports what is needed
+    for name, make in large_problems():
+        reading, instance = f"{seconds(make) * 1e3:.0f} ms", make()
+        if name.startswith("bins"):
+            yield [name, reading, worst_overshoot(partial(bf.pack, instance)), "", ""]
+        else:
+            calls = bf.solve, partial(bf.top, k=5000), partial(bf.top, k=50, differ_by=3, exposure=0.5)
+            yield [name, reading, *(worst_overshoot(partial(call, instance)) for call in calls)]
+
+
 result = bf.solve(CASES["subset sum, 200 items to 10¹⁵"][0], method="exact")
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 table(["`exact` on the subset sum ends by", "Peak memory of the process"], [[result.stop_reason, f"{peak:.0f} MB"]])
 table(["Problem", "Past 0.02 s", "Past 0.1 s", "Past 1 s", "Ctrl-C, worst of four"], rows())
+table(["100,000 items", "Making the instance", "`solve` or `pack`", "`top`, 5,000", "`top`, 50 varied"], large_rows())
 with tempfile.TemporaryDirectory() as scratch:
     table(["`bmhs solve` on JSON", "Ctrl-C to the end of the process, worst of seven"], processes(Path(scratch)))

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Requires, Rule, Slots, Total
     from .study import run_study
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "ABHS",
     "BMHS",

@@ -138,6 +138,10 @@ def test_json_records_are_a_table():
     assert read({"web": [2, 8], "db": [4, 1]}, capacity=[5, 9], weights_only=True).weights.tolist() == [[2, 4], [8, 1]]
     with pytest.raises(bf.ReadError, match="gives no capacity"):
         read(records)
+    with pytest.raises(bf.ReadError, match="input: entry 2: 'slow' in column 'weight' is not a number"):
+        read({"a": 1, "b": "slow"}, capacity=5, weights_only=True)
+    with pytest.raises(bf.ReadError, match="line 1: invalid or truncated JSON"):
+        read("// timings\n" + json.dumps(records), capacity=5)
 
 
 def test_a_column_that_tells_no_rows_apart_gives_no_names():

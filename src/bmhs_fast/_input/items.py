@@ -97,7 +97,7 @@ class Items:
 def as_references(data: Any, name: str, width: int | None = None, *, is_mask_allowed: bool = False) -> Array:
     """Indices and names as a read-only array, with `width` columns if that is given. A mask stays one."""
     what = "pairs of items" if width else "items"
-    if isinstance(data, set | frozenset):
+    if isinstance(data, (set, frozenset)):
         data = sorted(data, key=repr)
     elif width is None and not is_sequence(data):
         data = [data]

@@ -15,6 +15,7 @@ from .._support.types import LARGEST, Array, Number
 from .numbers import as_number, is_sequence, is_typed, widened
 
 MAX_ITEMS = 200_000_000
+_NESTED = (list, tuple, deque)
 _DEEPEST = 8  # lists within lists; no argument needs more than three
 
 
@@ -70,7 +71,7 @@ def _checked_array(data: Any, name: str, of: str) -> Array:
 def _check_nesting(data: Any, name: str) -> None:
     """NumPy goes as deep as the first entries do, and would never finish with a list that is twice in itself."""
     for _ in range(_DEEPEST):
-        if not isinstance(data, list | tuple | deque) or not data:
+        if not isinstance(data, _NESTED) or not data:
             return
         data = data[0]
     raise ValueError(f"{name} is nested too deeply, or contains itself")

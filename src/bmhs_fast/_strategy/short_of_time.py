@@ -14,17 +14,19 @@ from .._run.budget import SECOND
 from .._run.state import NOTHING, Run
 
 _BRIEF = SECOND / 4  # work for a set-up that is made whatever the clock says, since a call may end so much late
-_MOST_UNDERRATED = 2  # how many times longer than its estimate the set-up may take
+_UNCERTAINTY = 1.6  # the set-up takes up to so many times longer than its estimate, or less long
 
 
 def settles_for_greedy(run: Run[Model], set_ups: float = 1) -> bool:
-    """If the time for so many set-ups is in doubt, offer a greedy selection first. True if that has to do."""
+    """If the time for so many set-ups is in doubt, offer a greedy selection instead, and return True.
+
+    If that finds none, the set-up is still tried wherever it might end in time.
+    """
     work = set_ups * costs.SET_UP.on(run.problem)
-    if work < _BRIEF or run.settings.time_limit is None or run.budget.has_time_for(_MOST_UNDERRATED * work):
+    if work < _BRIEF or run.settings.time_limit is None or run.budget.has_time_for(_UNCERTAINTY * work):
         return False
     has_selection = run.value != NOTHING and run.value + run.problem.floor > 0
-    has_selection = has_selection or _offer_greedy(run)
-    if run.budget.has_time_for(work if has_selection else work / _MOST_UNDERRATED):
+    if not (has_selection or _offer_greedy(run)) and run.budget.has_time_for(work / _UNCERTAINTY):
         return False
     run.budget.out_of_time = True
     return True

@@ -10,8 +10,6 @@ from .header import Row
 from .options import Options
 from .table import ItemTable
 
-_NO_LINE = 0  # the parser does not tell where an entry was
-
 
 def read_json_table(document: Any, options: Options) -> Instance | None:
     """None if it has none of these shapes."""
@@ -22,7 +20,17 @@ def read_json_table(document: Any, options: Options) -> Instance | None:
     rows: list[list[Any]] = [headings, *([_cell(record.get(heading)) for heading in headings] for record in records)]
     if not options.has_limit and not options.rule_columns:
         raise ReadError(f"the file lists items, but gives no capacity; give it with {option('capacity')}")
-    return ItemTable([Row(_NO_LINE, cells) for cells in rows], options, header_at=0).read()
+    try:
+        instance = ItemTable([Row(entry, cells) for entry, cells in enumerate(rows)], options, header_at=0).read()
+    except ReadError as error:
+        raise ReadError(_in_entry(error.problem, error.line)) from None
+    options.warnings[:] = [(_in_entry(problem, entry), None, kind) for problem, entry, kind in options.warnings]
+    return instance
+
+
+def _in_entry(problem: str, entry: int | None) -> str:
+    """In place of the line, which the parser does not tell. The first is entry 1."""
+    return f"entry {entry}: {problem}" if entry else problem
 
 
 def _records(document: Any, options: Options) -> list[dict[str, Any]] | None:

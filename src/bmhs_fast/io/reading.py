@@ -29,6 +29,9 @@ from .stream import Stream
 from .unused import mention_options, nearest
 from .writing import weight_headings
 
+# Also after a comment or a Markdown fence, so that the error is the one for invalid JSON.
+_JSON_START = re.compile(r'(?:\s*(?://|```).*\n)*\s*(?:\{\s*["}]|\{\s*$|\[\s*[\[{\]]|\[\s*[0-9.]+\s*[,\]])')
+
 
 class ReadOptions(TypedDict, total=False):
     capacity: Any
@@ -197,9 +200,7 @@ def _read_block(block: prose.Block, options: Options) -> list[Instance]:
 
 
 def _recognise(text: str, options: Options) -> str:
-    if re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[\[{\]]|\[\s*[0-9.]+\s*[,\]])', text[:10_000]) or re.search(
-        r'"values"\s*:', text[:1000]
-    ):
+    if _JSON_START.match(text[:10_000]) or re.search(r'"values"\s*:', text[:1000]):
         return "json"
     if looks_like_pisinger(text):
         return "pisinger-csv"
