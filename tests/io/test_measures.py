@@ -163,3 +163,15 @@ def test_commas_that_could_be_either():
 def test_one_column_of_amounts_to_match():
     instance = bf.read(io.StringIO("Amount\n$1,204.10\n$75.00\n$3,000.45\n"), exactly={"Amount": 4204.55})
     assert bf.solve(instance).items.tolist() == [0, 2]
+
+
+def test_a_value_and_a_total_with_units_of_any_kind():
+    text = "Job,Profit,Load\na,5 pts,3 pallets\nb,8 pts,4 pallets\nc,1 pt,2 pallets\n"
+    assert bf.solve(bf.read(io.StringIO(text), at_most={"load": 6})).value == 9
+
+
+def test_a_limit_that_could_count_cells_with_units():
+    text = 'Pipe,Value,Bore\na,5,1/2"\nb,8,1/2"\nc,1,3/4"\n'
+    with pytest.warns(bf.ReadWarning, match="'Bore' are added up, but look like labels"):
+        assert bf.solve(bf.read(io.StringIO(text), at_most={"bore": 1})).value == 13
+    assert bf.solve(bf.read(io.StringIO(text), at_most={"bore:*": 1})).value == 9

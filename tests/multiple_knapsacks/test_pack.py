@@ -199,7 +199,9 @@ def test_first_fit_with_its_index_is_first_fit(rows, copies, is_sorted):
     rooms = np.full((counts.sum(), rows), 1000)
     for item in np.repeat(np.arange(700), counts):
         rooms[np.argmax((rooms >= columns[item]).all(axis=1))] -= columns[item]
-    (bins, items, taken), repeats, _ = first_fit(columns, counts.copy(), np.full((1, rows), 1000), True, Watch(1e9, 1))
+    (bins, items, taken), repeats, _ = first_fit(
+        columns, counts.copy(), np.full((1, rows), 1000, np.int64), True, Watch(1e9, 1)
+    )
     loads = np.zeros((len(repeats), rows), np.int64)
     np.add.at(loads, bins, columns[items] * taken[:, None])
     assert np.repeat(1000 - loads, repeats, axis=0).tolist() == rooms[(rooms < 1000).any(axis=1)].tolist()

@@ -3,29 +3,25 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 from .errors import ReadError, listed, option, shown
-from .header import HEADER_ROWS, Row, Uncalculated
+from .header import Row, Uncalculated
 from .headings import (
     is_demand,
     key,
     role,
-    suggests_condition,
     suggests_cost,
     suggests_loss,
-    suggests_quantity,
     without_unit,
 )
 from .limits import Limit, limits_of
-from .measures import as_measure, is_amount
+from .measures import are_amounts, as_measure, rough_size
 from .numerals import is_numeral
 from .options import Column, Options
-from .unused import is_id, mention
-
-_COUNT = re.compile(r"[0-9]+(\.0)?( ?(x|×|off|nos?\.?|pcs?\.?|pieces?|stk\.?|ea))?")
+from .unused import UnusedColumns
 
 
 @dataclass(frozen=True)
@@ -76,14 +72,18 @@ def assign(
     lists = list(map(locate, options.lists_named))
     for at in set(lists) - ruled:
         options.warn(f"the column {shown(headings[at])} is read as lists of labels, but no limit names it", line)
-    numeric = [_is_mostly(_is_plain_number, at, sample) for at in range(len(headings))]
-    measured = {at for at, is_numeric in enumerate(numeric) if not is_numeric and _is_mostly(is_amount, at, sample)}
+    cells = [[row.cell(at) for row in sample if row.cell(at) != ""] for at in range(len(headings))]
+    numeric = list(map(_is_numeric, cells))
+    measured = {at for at in range(len(headings)) if not numeric[at] and are_amounts(cells[at])}
     labelled = {*lists, *(limit.column for limit in limits if limit.needs_labels)}
-    added |= {at for at in ruled - labelled if numeric[at] or (at in measured and _is_added_up(at, sample, limits))}
+    for at in ruled - labelled:
+        if numeric[at] or (at in measured and _is_added_up(cells[at], [one for one in limits if one.column == at])):
+            added.add(at)
     totals, ruled = sorted(added), ruled | added
     spoken_for = {value, name, quantity, *weights, *limited.values()}
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
-    free = _Unnamed(headings, numeric, measured, roles, ruled, sample, line, options)
+    unused = UnusedColumns(header, headings, cells, len(sample), options)
+    free = _Unnamed(headings, numeric, measured, roles, ruled, sample, line, options, unused)
 
     if options.weights_only and quantity is None and options.quantity is None:
         quantity = free.demand()
@@ -94,33 +94,24 @@ def assign(
         free.warn_of_unlimited_weights()
     elif not weights:
         weights = free.weights()
-    unused = [at for at in free.roles if at not in weights and at not in ruled]
-    free.warn_of_ignored(unused)
-    titles = [header.cells[0] or "index", *header.cells[1:]]  # pandas writes its index first, without a heading
-    ids = {at for at in unused if at == index_at or is_id(titles[at], [row.cell(at) for row in sample])}
-    name = free.name(unused, index_at) if name is None else name
+    left = [at for at in free.roles if at not in weights and at not in ruled]
+    unused.mention_by_heading(left)
+    name = free.name(left, index_at) if name is None else name
     # A column of numbers that merely has a word such as "items" in its heading may be more than the items' names.
-    others = [at for at in unused if at not in ids and (at != name or numeric[at])]
-    free.mention_numbers(others, has_copies=quantity is not None or options.quantity is not None)
+    others = [at for at in left if at != index_at and (at != name or numeric[at])]
+    unused.mention_numbers(others, has_copies=quantity is not None or options.quantity is not None)
     columns = Columns(headings, value, weights, name, quantity, totals, limits, lists)
     return columns, {given: headings[at] for given, at in limited.items()}
 
 
-def _is_plain_number(cell: object) -> bool:
-    return is_numeral(cell) or isinstance(cell, Uncalculated)
+def _is_numeric(cells: list[object]) -> bool:
+    return 2 * sum(is_numeral(cell) or isinstance(cell, Uncalculated) for cell in cells) >= len(cells) > 0
 
 
-def _is_mostly(is_number: Callable[[object], bool], at: int, sample: Sequence[Row]) -> bool:
-    cells = [row.cell(at) for row in sample if row.cell(at) != ""]
-    return 2 * sum(map(is_number, cells)) >= len(cells) > 0
-
-
-def _is_added_up(at: int, sample: Sequence[Row], limits: list[Limit]) -> bool:
-    """Cells such as "64 GB" may be labels. They are if a limit is so low that it could only count them."""
-    texts = [found.number for row in sample if (found := as_measure(row.cell(at))) is not None]
-    wholes = [int(text) if text.isdecimal() else 0 for text in texts]
-    numbers = [limit.number for limit in limits if limit.column == at]
-    return not all(isinstance(number, int) and number <= min(wholes, default=0) for number in numbers)
+def _is_added_up(cells: list[object], limits: list[Limit]) -> bool:
+    """Cells such as "64 GB" may be labels. They are if the limits are so low that they could only count them."""
+    least = min((rough_size(measure) for cell in cells if (measure := as_measure(cell))), default=0)
+    return not all(isinstance(limit.number, int) and limit.number <= least for limit in limits)
 
 
 @dataclass
@@ -135,7 +126,7 @@ class _Unnamed:
     sample: Sequence[Row]
     line: int
     options: Options
-    mentioned: set[int] = field(default_factory=set)
+    unused: UnusedColumns
 
     def _having(self, wanted: str, count: int = 1) -> list[int]:
         """Plain numbers come first, then those with units if `count` columns are needed, and text only if it is all."""
@@ -143,7 +134,7 @@ class _Unnamed:
         plain = [at for at in found if self.numeric[at]]
         if len(plain) >= count:
             return plain
-        return [at for at in found if self.numeric[at] or at in self.measured] or found
+        return list(filter(self._has_numbers, found)) or found
 
     def _costs(self) -> list[int]:
         return [at for at in self.roles if self.numeric[at] and suggests_cost(self.headings[at])]
@@ -159,9 +150,8 @@ class _Unnamed:
                 self.line,
             )
 
-    def _ignore(self, at: int, advice: str) -> None:
-        self.mentioned.add(at)
-        mention(self.options, "column", [self.headings[at]], advice, self.line)
+    def _has_numbers(self, at: int) -> bool:
+        return self.numeric[at] or at in self.measured
 
     def value(self, may_count: bool) -> int | None:
         """With `may_count`, a table of amounts to be matched needs no value: None makes every item worth 1."""
@@ -170,10 +160,11 @@ class _Unnamed:
             losses = [at for at in self.roles if self.numeric[at] and suggests_loss(self.headings[at])]
             found = [at for at in found + self._costs() if at not in self.ruled] or found or losses
         found = [at for at in found if at not in self.ruled] or found
-        if may_count and not any(self.numeric[at] for at in found):
-            others = [at for at in self.roles if self.numeric[at] and at not in self.ruled and self.roles[at] != "name"]
+        if may_count and not any(map(self._has_numbers, found)):
+            others = [at for at in self.roles if at not in self.ruled and self.roles[at] != "name"]
+            others = list(filter(self._has_numbers, others))
             if others:
-                self.mentioned.update(others)
+                self.unused.mentioned.update(others)
                 self.options.warn(
                     f"no heading says which column is the value, so each item counts as 1; if it is one of "
                     f"{listed([self.headings[at] for at in others])}, name it with {option('value_column')}",
@@ -225,55 +216,7 @@ class _Unnamed:
     def warn_of_unlimited_weights(self) -> None:
         for at in self._having("weight"):
             if at not in self.ruled:
-                self._ignore(at, ", since it has no capacity")
-
-    def warn_of_ignored(self, unused: list[int]) -> None:
-        for at in unused:
-            heading, options = self.headings[at], self.options
-            if suggests_quantity(heading) and self._has_numbers(at) and not self._is_all_ones(at):
-                if options.quantity is None:
-                    self._ignore(at, f"; if it holds the copies of each item, use {option('quantity_column')}")
-            elif suggests_condition(heading) and not options.weights_only:
-                self._ignore(at, f"; state such rules with {option('include')}, {option('at_least')} and their like")
-            elif suggests_condition(heading) and not self.numeric[at]:
-                self._ignore(at, ", since every item is packed, and bins take no rules")
-
-    def mention_numbers(self, columns: list[int], has_copies: bool) -> None:
-        """Whatever their headings are, unless the caller has chosen among the columns."""
-        options = self.options
-        columns = [at for at in columns if at not in self.mentioned and self._has_numbers(at)]
-        columns = [at for at in columns if not self._is_all_ones(at)]
-        if options.weights_only or options.value_column is not None:  # no value is needed, or one has been chosen
-            columns = [at for at in columns if self.roles[at] != "value"]
-        if options.quantity is not None:
-            columns = [at for at in columns if not is_demand(self.headings[at])]
-        if options.names_its_limits:  # of items to pack, that leaves open which column has the copies
-            columns = [at for at in columns if options.weights_only and not has_copies and self._could_be_copies(at)]
-        uses = []
-        if not has_copies:
-            uses.append(f"{option('quantity_column')} for the copies of each item")
-        if not options.weights_only:
-            uses.append(f"{option('value_column')} for the value")
-        if not options.names_its_limits:
-            uses.append(f"{option('capacity', 'COLUMN=C')} for each weight")
-        mention(options, "column", [self.headings[at] for at in columns], f"; use {', or '.join(uses)}", self.line)
-
-    def _has_numbers(self, at: int) -> bool:
-        """A formula that has not been calculated may be text."""
-        return _is_mostly(lambda cell: is_amount(cell) or _is_count(cell), at, self.sample)
-
-    def _is_all_ones(self, at: int) -> bool:
-        """As copies they would change nothing. The sample must be the whole table."""
-        return len(self.sample) < HEADER_ROWS // 2 and {key(row.cell(at)) for row in self.sample} <= {"", "1"}
-
-    def _could_be_copies(self, at: int) -> bool:
-        is_whole = all(row.cell(at) == "" or _is_count(row.cell(at)) for row in self.sample)
-        return is_whole and self.roles[at] in (None, "name", "unclear") and not suggests_cost(self.headings[at])
-
-
-def _is_count(cell: object) -> bool:
-    """Such as 4, 4x or 4 off."""
-    return _COUNT.fullmatch(key(cell)) is not None
+                self.unused.mention(at, ", since it has no capacity")
 
 
 def _could_name(cell: object) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,19 +15,24 @@ from .limits import EVERY_LABEL, Limit
 
 def numbers_as_labels(heading: str, amounts: Sequence[Any], limit: Limit, has_unit: bool) -> str | None:
     """Team numbers, say, which a limit on the column would add up."""
-    distinct = set(amounts)
-    if any(number % 1 or number < 0 for number in distinct) or max(distinct) <= 1:  # adding up 0 and 1 is counting
+    could_be_a_count = has_unit and limit.number in range(max(Counter(amounts).values()))
+    if not could_be_a_count and not _look_like_labels(heading, amounts, limit):
         return None
-    is_like_a_count = isinstance(limit.number, int) and limit.number < max(distinct) and len(distinct) < len(amounts)
-    if not suggests_labels(heading) and not (has_unit and is_like_a_count):
-        repeated = len(distinct) < len(amounts) and role(heading) in (None, "name")
-        numbered = min(distinct) <= 1 and max(distinct) - min(distinct) + 1 == len(distinct)
-        if not (repeated and 0 < limit.number <= (max(distinct) if numbered else min(distinct) - 1)):
-            return None
     return (
         f"the numbers in column {shown(heading)} are added up, but look like labels; to count the items with each, "
         f"give the limit as {heading}:{EVERY_LABEL}={limit.number}"
     )
+
+
+def _look_like_labels(heading: str, amounts: Sequence[Any], limit: Limit) -> bool:
+    distinct = set(amounts)
+    if any(number % 1 or number < 0 for number in distinct) or max(distinct) <= 1:  # adding up 0 and 1 is counting
+        return False
+    if suggests_labels(heading):
+        return True
+    repeated = len(distinct) < len(amounts) and role(heading) in (None, "name")
+    numbered = min(distinct) <= 1 and max(distinct) - min(distinct) + 1 == len(distinct)
+    return bool(repeated and 0 < limit.number <= (max(distinct) if numbered else min(distinct) - 1))
 
 
 def lists_of_labels(heading: str, labels: Sequence[str | None]) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -95,6 +96,22 @@ def is_measure(cell: object) -> bool:
 
 def is_amount(cell: object) -> bool:
     return numerals.is_numeral(cell) or is_measure(cell)
+
+
+def are_amounts(cells: Sequence[object]) -> bool:
+    """Whether most of a column's cells surely are, or all have the same word after a number, as in "3 pallets"."""
+    if 2 * sum(map(is_amount, cells)) >= len(cells):
+        return len(cells) > 0
+    first = as_measure(cells[0])
+    if first is None or first.unit is None:
+        return False
+    return all((measure := as_measure(cell)) is not None and measure.unit == first.unit for cell in cells)
+
+
+def rough_size(measure: Measure) -> Number:
+    """Its number, under whichever decimal mark makes it one."""
+    mark = numerals.decimal_mark([measure.number]) or "."
+    return parse(measure, mark, "", None, trust_points=True, in_inches=False)
 
 
 def number_part(cell: object) -> object:
