@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from common import arguments, seconds, table
+from common import arguments, medians, seconds, table
 
 import bmhs_fast as bf
 
@@ -88,13 +88,15 @@ def worst_overshoot(call: Callable[..., object]) -> str:
         with suppress(bf.NoSelection):
             call(time_limit=limit)
 
-    return f"{max(0, *(seconds(partial(quietly, limit)) - limit for limit in (0.01, 0.1, 1))) * 1e3:.0f} ms"
+    limits = 0.01, 0.1, 1
+    times = medians(*(partial(quietly, limit) for limit in limits))
+    return f"{max(0, *(taken - limit for taken, limit in zip(times, limits, strict=True))) * 1e3:.0f} ms"
 
 
 def large_rows() -> Iterator[list[str]]:
     bf.top(bf.generate("squad", 100), 3, differ_by=1)  # imports what is needed
     for name, make in large_problems():
-        reading, instance = f"{seconds(make) * 1e3:.0f} ms", make()
+        reading, instance = f"{medians(make)[0] * 1e3:.0f} ms", make()
         if name.startswith("bins"):
             yield [name, reading, worst_overshoot(partial(bf.pack, instance)), "", ""]
         else:
