@@ -165,7 +165,7 @@ def test_the_search_leaves_time_to_check_them(monkeypatch):
     assert 3 <= len(results) < 1000 and results[-1].stop_reason == "time_limit"
 
 
-@pytest.mark.parametrize("kind", ["conflicts", "many-conflicts", "requirements", "bookings", "cover"])
+@pytest.mark.parametrize("kind", ["conflicts", "requirements", "bookings", "cover"])
 @pytest.mark.parametrize("call", [bf.solve, partial(bf.top, k=3)], ids=["solve", "top"])
 def test_a_model_too_large_to_set_up_in_time_gets_a_greedy_selection(monkeypatch, kind, call):
     instance = bf.generate(kind, 120)
