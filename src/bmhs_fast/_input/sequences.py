@@ -49,8 +49,12 @@ def length_of(data: Any) -> int | None:
         return None
 
 
+def _is_too_long(data: Any) -> bool:
+    return (length_of(data) or 0) > MAX_ITEMS
+
+
 def check_count(data: Any, name: str) -> None:
-    if (length_of(data) or 0) > MAX_ITEMS:
+    if _is_too_long(data):
         raise ValueError(f"{name} has more entries than the limit of {MAX_ITEMS:,}")
 
 
@@ -72,6 +76,8 @@ def _check_nesting(data: Any, name: str) -> None:
     """NumPy goes as deep as the first entries do, and would never finish with a list that is twice in itself."""
     for _ in range(_DEEPEST):
         if not isinstance(data, _NESTED) or not data:
+            if is_sequence(data):
+                check_count(data, f"an entry of {name}")
             return
         data = data[0]
     raise ValueError(f"{name} is nested too deeply, or contains itself")
@@ -79,6 +85,9 @@ def _check_nesting(data: Any, name: str) -> None:
 
 def array_or_none(data: Any) -> Array | None:
     """None if NumPy cannot make one of this sequence, as when it is ragged. The caller can then name the entry."""
+    has_rows = type(data) is not np.ndarray and len(data) > 0 and is_sequence(data[0])
+    if has_rows and not set(map(type, data)).issubset(_NESTED) and any(map(_is_too_long, data)):
+        return None  # NumPy would write out a range of any length before it compares the rows
     try:
         return np.asarray(data)
     except Exception:  # whatever the entries' own methods raise, too
