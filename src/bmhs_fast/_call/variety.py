@@ -35,8 +35,8 @@ class Variety:
             warn(lost_share)
         self.instance, self.k = instance, k
         self.earlier: list[Array] = []  # the items of each
-        self.bit_sets: list[int] = []  # the same
-        self.keys: set[bytes] = set()  # and with their copies
+        self.bit_sets: list[int] = []  # the same, with `differ_by`
+        self.keys: set[bytes] = set()  # without it: each with its copies, so that none comes twice
 
     def allows(self, counts: Integers) -> bool:
         if not self.uses_left[counts > 0].all():
@@ -51,8 +51,10 @@ class Variety:
         items = np.flatnonzero(counts)
         self.uses_left[items] -= 1
         self.earlier.append(items)
-        self.bit_sets.append(_bit_set(counts))
-        self.keys.add(packed(counts))
+        if self.differ_by is None:
+            self.keys.add(packed(counts))
+        else:
+            self.bit_sets.append(_bit_set(counts))
 
     def infeasible(self) -> Infeasible:
         """For when the rows allow not even a first selection."""

@@ -39,6 +39,12 @@ def as_list(data: Iterable[Any], name: str) -> list[Any]:
     return entries
 
 
+def reusable(data: Any, name: str) -> Any:
+    """A generator as a list, so that it can be measured and gone through more than once. Anything else as it is."""
+    check_count(data, name)
+    return as_list(data, name) if is_sequence(data) and length_of(data) is None else data
+
+
 def length_of(data: Any) -> int | None:
     """None for what is no sequence, or does not tell without being used up."""
     try:

@@ -12,7 +12,7 @@ from .data import InstanceData
 from .frames import row_labels
 from .labels import check_order
 from .numbers import is_sequence
-from .sequences import as_list, as_sequence, length_of
+from .sequences import as_sequence, length_of, reusable
 from .weights import check_size, items_in
 
 
@@ -51,10 +51,7 @@ def _from_arguments(weights: Any, capacity: Any, quantity: Any, names: Any) -> I
 def _by_item(mapping: Mapping[Any, Any], capacity: Any, names: Any) -> tuple[list[Any], Any]:
     """The weights with a row for each constraint, and the names."""
     entries = list(mapping.values())
-    if names is None:
-        names = list(mapping)
-    elif is_sequence(names) and length_of(names) is None:
-        names = as_list(names, "names")
+    names = list(mapping) if names is None else reusable(names, "names")
     # With another number of names, the keys can only be those of the constraints.
     if not any(map(is_sequence, entries)) or length_of(names) != len(entries):
         return entries, names

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._input.frames import is_frame, row_labels
 from .._input.numbers import is_sequence
-from .._input.sequences import as_list, as_sequence, check_count, length_of
+from .._input.sequences import as_list, as_sequence, length_of, reusable
 from .._support.checks import brief, flag
 from .._support.types import LARGEST
 from .errors import ReadError, ReadWarning, option
@@ -94,9 +94,9 @@ class Options:
         """They are gone through more than once, which a generator does not allow."""
         if self.knapsacks is not None and not is_frame(self.knapsacks):
             listed = as_sequence(self.knapsacks, "knapsacks", "capacities")
-            vars(self)["knapsacks"] = [_reusable(one, "each of knapsacks") for one in listed]
+            vars(self)["knapsacks"] = [reusable(one, "each of knapsacks") for one in listed]
         for name in ("capacity", "quantity", "include", "exclude", "conflicts", "requires"):
-            vars(self)[name] = _reusable(getattr(self, name), name)
+            vars(self)[name] = reusable(getattr(self, name), name)
 
     def is_given(self, name: str) -> bool:
         given = getattr(self, name)
@@ -204,8 +204,3 @@ def _check_name(given: Any, name: str) -> None:
         for part in parts
     ):
         raise TypeError(f"{name} must be a heading, a name or a number, not {brief(given)}")
-
-
-def _reusable(given: Any, name: str) -> Any:
-    check_count(given, name)
-    return as_list(given, name) if is_sequence(given) and length_of(given) is None else given
