@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import arguments, medians, table
+from kinds import departments
 from milp import Answer, Programme, cp_sat, highs
 from remote import Remote
 from scipy import sparse
@@ -131,22 +132,11 @@ def varied() -> Iterator[list[object]]:
 
 
 def budgets() -> Iterator[list[object]]:
-    """10,000 projects in 100 departments, each with 20% to 50% of what it asks for, and 90% of that for all."""
-    draw = np.random.default_rng(9101)
-    cost, department = draw.integers(1000, 100_000, 10_000), draw.integers(0, 100, 10_000)
-    each = (np.bincount(department, cost) * draw.uniform(0.2, 0.5, 100)).astype(int)
-    values = {
-        "Unrelated to cost": draw.integers(1, 1000, len(cost)),
-        "Cost, give or take 20%": (cost * draw.uniform(0.8, 1.2, len(cost))).astype(int),
-        "Cost plus a fixed sum": cost + 10_000,
-        "Cost": cost,
-    }
-    for name, value in values.items():
-        rules = [bf.Total(cost, by=department, at_most=dict(enumerate(each)))]
-        result = bf.solve(value, cost, int(0.9 * each.sum()), rules=rules, time_limit=1)
+    for name, problem in departments(9101).items():
+        result = bf.solve(**problem, time_limit=1)
         cells = [
             f"{one.seconds:.1f} s" if one.proven else "nothing" if not one.value else f"{one.value - result.value:+,}"
-            for one in peers(bf.Instance(value, cost, int(0.9 * each.sum()), rules=rules))
+            for one in peers(bf.Instance(**problem))
         ]
         yield [name, f"{result.runtime:.2f} s" if result.optimal else f"gap {result.gap:.4%}", *cells]
 

@@ -1,46 +1,49 @@
-"""How many more harmonies a second do two workers improvise than one?
+"""How much more work do two workers get through than one, on the first problem of each kind that uses its whole limit?
 
-Two unrelated runs side by side show how much the machine itself gains from its second core.
+Two unrelated runs, in processes of their own, show how much the machine itself gains from its second core.
 """
 
+import multiprocessing
 import statistics
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 
 from common import arguments, table
+from kinds import Case, add_options, chosen_kinds
 
-import bmhs_fast as bf
-
-arguments(__doc__, instances=False).parse_args()
-
-
-def rate(instance: bf.Instance, method: str, workers: int) -> float:
-    result = bf.solve(instance, method=method, seed=1, time_limit=1, workers=workers)
-    return result.iterations / result.runtime
+ROUNDS = 3
 
 
-def rows(pool: ThreadPoolExecutor) -> Iterator[list[str]]:
-    for m in (10, 30):
-        instance = bf.generate("chu-beasley", 500, constraints=m)
-        bf.solve(instance, iterations=1)  # imports the engines
-        for method in ("bmhs+", "auto"):
-            trials = [
-                (
-                    rate(instance, method, 1),
-                    rate(instance, method, 2),
-                    sum(pool.map(rate, [instance] * 2, [method] * 2, [1, 1])),
-                )
-                for _ in range(5)
-            ]
-            one, two, apart = map(statistics.median, zip(*trials, strict=True))
-            yield [
-                f"500 items, {m} constraints",
-                method,
-                f"{one / 1e6:.1f} M",
-                f"{two / one:.2f}×",
-                f"{apart / one:.2f}×",
-            ]
+def rate(case: Case, workers: int) -> float:
+    """Work in a second; 0 if the run has ended early."""
+    result = case.run(time_limit=1, workers=workers)[-1]
+    return 0 if result.optimal else sum(record.work for record in result.statistics) / result.runtime
 
 
-with ThreadPoolExecutor(2) as threads:
-    table(["Problem", "Method", "One worker", "Two workers", "Two unrelated runs"], rows(threads))
+def trials(case: Case, processes: Executor) -> list[tuple[float, float, float]]:
+    """Each has the rates of one worker, of two, and of two unrelated runs. There are none if a run ends early."""
+    found = []
+    while len(found) < ROUNDS:
+        one = rate(case, 1)
+        two = one and rate(case, 2)
+        if not two:
+            return []
+        found.append((one, two, sum(processes.map(rate, [case, case], [1, 1]))))
+    return found
+
+
+def rows(kinds: Iterator[tuple[str, list[Case]]], processes: Executor) -> Iterator[list[str]]:
+    for name, cases in kinds:
+        found = next(filter(None, (trials(case, processes) for case in cases)), None)
+        if found:
+            one, two, apart = map(statistics.median, zip(*found, strict=True))
+            yield [name, f"{one / 1e6:.0f} M", f"{two / one:.2f}×", f"{apart / one:.2f}×"]
+
+
+if __name__ == "__main__":
+    parser = arguments(__doc__)
+    add_options(parser)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        table(
+            ["Kind", "One worker", "Two workers", "Two unrelated runs"], rows(chosen_kinds(parser.parse_args()), pool)
+        )

@@ -191,6 +191,7 @@ def fault_of(function, arguments, changes):
 def test_every_public_function_is_called():
     assert {name for name in bf.__all__ if name not in CALLS} == {
         *("Improvement", "Progress", "Result", "Method", "Rule", "cpu_path"),  # which users get, or derive from
+        "EngineStatistics",
         *("Infeasible", "NoSelection", "ReadError", "ReadWarning"),
     }
 

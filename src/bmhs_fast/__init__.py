@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .instance import Instance
 from .methods import BMHS, Auto, BMHSPlus, Exact, Method
 from .objective import Objective
-from .result import Improvement, Infeasible, NoSelection, Progress, Result
+from .result import EngineStatistics, Improvement, Infeasible, NoSelection, Progress, Result
 from .solver import pack, solve, top
 
 if TYPE_CHECKING:
@@ -44,6 +44,7 @@ __all__ = [
     "Conflicts",
     "Count",
     "Distinct",
+    "EngineStatistics",
     "Exact",
     "Exclude",
     "Groups",

@@ -168,6 +168,7 @@ def _search(method: BMHS, run: Run[Problem]) -> None:
     if not problem.n:
         return
     affordable(method.hms * (8 * problem.n + 100), f"hms={method.hms:,} on {problem.n:,} items")
+    settings.ledger.switch(method.name)
     relax(run)
 
     def rate(k: int) -> float:

@@ -26,6 +26,7 @@ MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
 _MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
 DISPLAY_NAMES = "_names"  # where a solver puts the instance's names for its items and constraints
 ITEM_LABELS = "_item_labels"
+LEDGER = "_ledger"  # and what `Result.statistics` is made from
 _SHOWN = 20  # items in a notebook
 
 
@@ -109,6 +110,30 @@ class Improvement(NamedTuple):
     value: Number
 
 
+class EngineStatistics(NamedTuple):
+    """What one engine cost and delivered during a call.
+
+    Attributes
+    ----------
+    name
+        As in the table of engines in docs/algorithms.md.
+    work
+        Its counted effort, in units of about 20 ns. A published method or a function counts one for each evaluation.
+    seconds
+        The time that it took, added up over the workers.
+    improvements
+        How often it found a better selection.
+    bounds
+        How often it tightened the bound.
+    """
+
+    name: str
+    work: int
+    seconds: float
+    improvements: int
+    bounds: int
+
+
 @dataclass(frozen=True)
 class Progress:
     """The state of a running search, as passed to a callback."""
@@ -164,6 +189,8 @@ class Result:
         ``"interrupted"`` (Ctrl-C), ``"work_limit"`` or ``"memory_limit"``; ``"error"`` in an exception's `best_result`.
     history
         Each improvement of the best value.
+    statistics
+        An `EngineStatistics` for each engine that ran. They are no part of equality or of `to_dict`.
     """
 
     value: Number
@@ -192,7 +219,13 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the index, so that a pickle opens where there is no pandas."""
-        return {name: one for name, one in vars(self).items() if name != ITEM_LABELS}
+        state = {name: one for name, one in vars(self).items() if name not in (ITEM_LABELS, LEDGER)}
+        return state | {"statistics": self.statistics}
+
+    @cached_property
+    def statistics(self) -> tuple[EngineStatistics, ...]:
+        ledger = vars(self).get(LEDGER)
+        return () if ledger is None else ledger.records()
 
     @cached_property
     def placement(self) -> tuple[Integers, int] | None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from engines import advance, spend
 from graphs import BATCHES, graph_runs, presolved_run
 
 import bmhs_fast as bf
@@ -9,7 +10,6 @@ from bmhs_fast._any_constraints.conflict_prover import ConflictProver
 from bmhs_fast._any_constraints.prover import TreeProver
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.prices import relax
-from bmhs_fast._strategy.turns import spend
 
 
 @pytest.mark.parametrize("batch", BATCHES)
@@ -19,7 +19,7 @@ def test_it_finds_and_proves_the_optimum_under_true_bounds(batch):
             continue
         prover = ConflictProver(run, Relaxation.at(run.problem, np.zeros(run.problem.m)) if batch % 3 else relax(run))
         while not run.proven:
-            prover.advance(1)
+            advance(prover, 1)
             assert run.bound >= best
         assert run.value == best and (best < 0 or run.problem.fits(run.x))
 
@@ -46,5 +46,5 @@ def test_both_trees_agree_on_sets_of_several_words(density, share):
 def test_a_cover_with_more_cliques_than_it_keeps_is_still_a_bound():
     values = np.arange(1, 1401)
     run, offset = presolved_run({"values": values, "rules": [bf.Conflicts(np.arange(1400).reshape(2, -1).T)]})
-    ConflictProver(run, Relaxation.at(run.problem, np.zeros(run.problem.m))).advance(1)
+    advance(ConflictProver(run, Relaxation.at(run.problem, np.zeros(run.problem.m))), 1)
     assert values[700:].sum() <= run.bound + offset < values.sum()

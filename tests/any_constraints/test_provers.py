@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from engines import advance
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import brute_force, check, new_run, problems, sparse, table_optimum
@@ -23,7 +24,7 @@ def test_branch_and_bound_by_itself(problem, roughness):
     assert relaxation.whole_bound(run.problem) + run.units.offset >= optimum / run.units.unit
     prover = TreeProver(run, 1 << 30, relaxation)
     while not prover.done:
-        prover.advance(30)
+        advance(prover, 30)
         check(result_of(run, instance), *problem, optimum)
     assert run.proven
 
@@ -86,7 +87,7 @@ def test_the_small_tree_agrees_with_the_one_that_solves_linear_programmes(seed):
     run = new_run(instance)
     prover = TreeProver(run, 1 << 30, relax(run))
     while not prover.done:
-        prover.advance(10**6)
+        advance(prover, 10**6)
     optimum = result_of(run, instance).value
     assert bf.solve(instance).value == optimum
     for steps in (0, 5, 100):

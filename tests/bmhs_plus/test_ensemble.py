@@ -68,7 +68,7 @@ def test_walks_are_alike_on_every_path(constraints, largest, on_every_path):
     def search():
         memory = ranking.memory(2)
         memory.elites.learn(ranking.encode(ranking.greedy()), run.problem.value_of(ranking.greedy()))
-        memory.run(15_000, Watch(math.inf, 2**63 - 1), True)
+        memory.run(15_000, Watch(math.inf, 2**63 - 1))
         # Any step that differs changes the work and the later cores, even if it finds nothing.
         return memory.elites.best.tolist(), memory.found_at, memory.work, memory.core_items
 
@@ -83,7 +83,7 @@ def test_no_item_is_shut_out_for_good():
     memory.elites.learn(ranking.encode(ranking.greedy()), problem.value_of(ranking.greedy()))
     seen, watch = set(), Watch(math.inf, 2**63 - 1)
     for _ in itertools.takewhile(lambda _: len(seen) < 600, range(20_000)):
-        memory.run(100, watch, True)
+        memory.run(100, watch)
         seen.update(memory.core_items)
     assert seen == set(range(600))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from engines import advance
 from general import all_selections, random_problem
 from hypothesis import given
 from oracles import brute_force, check, new_run, problems
@@ -29,7 +30,7 @@ def model_run(instance, workers=1):
     run = Run(model, instance.formulation.units, Settings(bf.Exact(), workers=workers))
     tree = TreeProver(run, 1 << 30, None)
     while run.value < 0 and not tree.done:
-        tree.advance(1)
+        advance(tree, 1)
     run.bound = model.most
     return run
 
@@ -39,7 +40,7 @@ def match(run, memory=1 << 30):
     for _ in range(100_000):
         if engine.done or (engine.prepared_at and engine.left is None):
             break
-        engine.advance(20_000)
+        advance(engine, 20_000)
         bounds.append(run.bound)
     return bounds
 
@@ -64,7 +65,7 @@ def test_groups_quantities_and_equalities_against_branch_and_bound():
         if run is not None and run.value >= 0:
             tree, bounds = TreeProver(other, 1 << 30, None), match(run)
             while not tree.done:
-                tree.advance(10**6)
+                advance(tree, 10**6)
             assert run.problem.fits(run.x) and run.value == run.problem.value_of(run.x)
             assert min([run.bound, *bounds]) >= other.value and (not run.proven or run.value == other.value)
             assert seed % 20 or all_selections(problem)
@@ -91,7 +92,7 @@ def test_larger_problems_against_branch_and_bound(kind, n, m, data_range, seed, 
     run, other = model_run(instance), model_run(instance)
     tree, bounds = TreeProver(other, 1 << 30, None), match(run, memory=[1 << 30, 20_000][seed % 2])
     while not tree.done:
-        tree.advance(10**6)
+        advance(tree, 10**6)
     assert run.proven and run.value == other.value <= min(bounds) and run.problem.fits(run.x)
 
 

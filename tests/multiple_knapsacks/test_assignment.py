@@ -5,20 +5,13 @@ from random import Random
 
 import numpy as np
 import pytest
+from engines import engines_of
 from scipy import sparse
 
 import bmhs_fast as bf
-from bmhs_fast._strategy import assignment as policy
+from bmhs_fast._any_constraints import prover
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
-
-
-@pytest.fixture
-def recognised(monkeypatch):
-    """An entry for each time that the engines for assignments ran."""
-    calls, search = [], policy.search
-    monkeypatch.setattr(policy, "search", lambda *arguments: calls.append(search(*arguments)))
-    return calls
 
 
 def best_value(pairs, capacities, required):
@@ -48,7 +41,9 @@ def random_pairs(rng):
 
 
 @pytest.mark.parametrize("batch", BATCHES)
-def test_the_value_the_bound_and_the_verdict(batch, recognised):
+def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
+    monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
+    recognised = 0
     for seed in range(25 * batch, 25 * batch + 25):
         rng = Random(seed)
         pairs, capacities = random_pairs(rng)
@@ -67,7 +62,8 @@ def test_the_value_the_bound_and_the_verdict(batch, recognised):
                 assert iterations
             else:
                 assert sign * result.value <= best <= sign * result.bound and (iterations or result.optimal)
-    assert len(recognised) > 10
+                recognised += "assignment relaxation" in engines_of(result)
+    assert recognised > 10
 
 
 def generated(seed, jobs, agents):
@@ -77,7 +73,7 @@ def generated(seed, jobs, agents):
     return costs.ravel(), sizes.ravel(), job, agent, (0.8 * sizes.sum(axis=1) / agents).astype(int)
 
 
-def test_rows_of_weights_are_recognised_too(recognised):
+def test_rows_of_weights_are_recognised_too():
     values, sizes, job, agent, capacities = generated(1, 40, 5)
     by_rules = [bf.Groups(job, at_most=1), bf.Total(sizes, by=agent, at_most=dict(enumerate(capacities)))]
     loads, once = sizes * (agent == np.arange(5)[:, None]), (job == np.arange(40)[:, None]).astype(int)
@@ -89,7 +85,7 @@ def test_rows_of_weights_are_recognised_too(recognised):
         bf.solve(values, sparse.csr_array(rows), limits),
         bf.solve(values / 7, rows, limits),
     ]
-    assert len(recognised) >= 5 and all(result.optimal for result in results)
+    assert all(result.optimal and "assignment relaxation" in engines_of(result) for result in results)
     assert len({int(values @ result.x) for result in results}) == 1
 
 

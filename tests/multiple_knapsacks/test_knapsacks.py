@@ -5,10 +5,10 @@ from random import Random
 
 import numpy as np
 import pytest
+from engines import leave_out
 from general import all_selections, check_general
 
 import bmhs_fast as bf
-from bmhs_fast._strategy import routes
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
 
@@ -32,8 +32,7 @@ def tight_problem(seed):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_against_brute_force(batch, monkeypatch):
     if batch % 2:  # so that diving, and then the assignment, have more to do
-        monkeypatch.setattr(routes, "_SPLITTING_WORK", 0)
-        monkeypatch.setattr(routes, "_place_the_next_best", lambda *_: None)
+        leave_out(monkeypatch, "repacking", "next best")
     for seed in range(25 * batch, 25 * batch + 25):
         problem = tight_problem(seed)
         if selections := all_selections(problem):

@@ -16,9 +16,9 @@ from general import can_be_placed, numbers
 from oracles import exactly
 
 import bmhs_fast as bf
+from bmhs_fast._multiple_knapsacks import bins as engines
 from bmhs_fast._multiple_knapsacks.first_fit import first_fit
 from bmhs_fast._run.watch import Watch
-from bmhs_fast._strategy import bins as policy
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
 
@@ -56,7 +56,7 @@ def triplets(seed, bins):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_the_packing_and_the_bound_against_brute_force(batch, monkeypatch):
     if batch % 2:  # so that column generation has to give the bound
-        monkeypatch.setattr(policy, "simple_bound", lambda bins: min(1, bins.most))
+        monkeypatch.setattr(engines, "simple_bound", lambda bins: min(1, bins.most))
     proven = 0
     for seed in range(25 * batch, 25 * batch + 25):
         rng = Random(seed)

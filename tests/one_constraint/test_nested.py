@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from engines import spend
 from graphs import BATCHES, presolved_run
 
 import bmhs_fast as bf
 from bmhs_fast._any_constraints.prover import TreeProver
 from bmhs_fast._one_constraint import nested
-from bmhs_fast._strategy.turns import spend
 
 
 def budgets(seed, n, count):

@@ -12,8 +12,8 @@ import pytest
 
 import bmhs_fast as bf
 from bmhs_fast._call import bin_packing, ranking, variety
+from bmhs_fast._multiple_knapsacks import bins
 from bmhs_fast._run import budget, costs
-from bmhs_fast._strategy import bins
 
 HARD = bf.generate("chu-beasley", 150, constraints=20, seed=1)
 SQUAD = bf.generate("squad", 200)
@@ -126,6 +126,7 @@ def test_ctrl_c_while_workers_start_leaves_none_running(monkeypatch):
 
     def starting(thread):
         start(thread)
+        monkeypatch.undo()  # a second Ctrl-C would get through
         try:
             press()
         except KeyboardInterrupt as error:
@@ -170,7 +171,8 @@ def test_the_search_leaves_time_to_check_them(monkeypatch):
 def test_a_model_too_large_to_set_up_in_time_gets_a_greedy_selection(monkeypatch, kind, call):
     instance = bf.generate(kind, 120)
     best = bf.solve(instance, time_limit=0.2).value
-    monkeypatch.setattr(costs, "SET_UP", costs.Cost(10_000 * budget.SECOND))
+    for step in ("SET_UP", "PRESOLVE"):
+        monkeypatch.setattr(costs, step, costs.Cost(10_000 * budget.SECOND))
     (result,) = listed(call(instance, time_limit=600))
     low, high = sorted([result.value, result.bound])
     assert result.stop_reason == "time_limit" and result.iterations == 0 and low <= best <= high

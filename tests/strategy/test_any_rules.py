@@ -8,12 +8,13 @@ from collections import Counter
 from random import Random
 
 import pytest
+from engines import cancel_opening, leave_out
 from general import all_selections, check_general, random_problem
 
 import bmhs_fast as bf
 from bmhs_fast._any_constraints import prover
 from bmhs_fast._call import ranking
-from bmhs_fast._strategy import provers, top
+from bmhs_fast._strategy import top
 from bmhs_fast.io.writing import instance_text
 from bmhs_fast.rules import _slots
 
@@ -30,7 +31,7 @@ def cases(batch):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
     if batch % 2:  # so that harmony search and the reduced tree get their turn
-        monkeypatch.setattr(provers, "_QUICK_TRY", 0)
+        cancel_opening(monkeypatch, "branch and bound")
         monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
     if batch % 3 == 0:  # slots by helpers
         monkeypatch.setattr(_slots, "_MOST_SETS", 0)
@@ -54,7 +55,7 @@ def test_the_value_the_bound_and_the_verdict(batch, monkeypatch):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_the_k_best(batch, monkeypatch):
     if batch % 2:  # splitting alone
-        monkeypatch.setattr(top, "_list_near_the_best", lambda *_: None)
+        leave_out(monkeypatch, "enumeration")
     if batch % 4 < 2:
         monkeypatch.setattr(_slots, "_MOST_SETS", 0)
     if batch % 3 == 0:  # a core of one item first

@@ -55,5 +55,5 @@ def test_the_core_holds_the_same_k_best_as_all_items(monkeypatch):
     values, weights = np.random.default_rng(5).integers(1, 10**5, (2, 1500))
     instance = bf.Instance(values, weights, weights.sum() // 2)
     results = bf.top(instance, 12)
-    monkeypatch.setattr(top, "_search_the_core", lambda _: False)
+    monkeypatch.setattr(top, "_CORE_GAIN", 10**6)
     assert [(one.value, True) for one in bf.top(instance, 12)] == [(one.value, one.optimal) for one in results]

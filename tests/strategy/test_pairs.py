@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from engines import cancel_opening
 from graphs import BATCHES, graph_runs, random_graph
 from scipy.optimize import linprog
 
@@ -12,17 +13,18 @@ from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.multipliers import Multipliers
 from bmhs_fast._lp.prices import relax
 from bmhs_fast._model.model import NO_LOW
-from bmhs_fast._strategy import provers
+from bmhs_fast._strategy import engines
 
 MANY = bf.generate("many-conflicts", 300, seed=1)
 
 
 @pytest.mark.parametrize("batch", BATCHES)
 def test_values_bounds_and_verdicts(batch, monkeypatch):
-    monkeypatch.setattr(provers, "_QUICK_TRY", 0)
+    cancel_opening(monkeypatch, "branch and bound")
     monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
     if batch % 2:
-        monkeypatch.setattr(provers, "_MANY_CONFLICTS", 0.01)
+        monkeypatch.setattr(engines, "SOME_CONFLICTS", 0.01)
+        monkeypatch.setattr(engines, "MANY_CONFLICTS", 0.01)
     for seed in range(25 * batch, 25 * batch + 25):
         problem, best = random_graph(seed)
         if best is None:

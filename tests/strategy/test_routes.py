@@ -7,11 +7,11 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from engines import engines_of
 from oracles import table_optimum
 from scipy import sparse
 
 import bmhs_fast as bf
-from bmhs_fast._strategy import routes
 from bmhs_fast.datasets import FAMILIES
 from bmhs_fast.io.writing import instance_text
 
@@ -104,15 +104,14 @@ def test_a_sum_that_cannot_be_made():
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix, sparse.coo_array])
 @pytest.mark.parametrize("groups", [30, 400])
-def test_groups_written_as_rows_get_their_engine(form, groups, monkeypatch):
-    used, engine = [], routes.GroupProver
-    monkeypatch.setattr(routes, "GroupProver", lambda *arguments: used.append(1) or engine(*arguments))
+def test_groups_written_as_rows_get_their_engine(form, groups):
     stated = bf.generate("one-of-each", 10 * groups)
     stated = stated.replace(rules=[bf.Groups(stated.rules[0].labels, at_most=1)])
     rows = np.vstack([stated.weights, np.kron(np.eye(groups, dtype=int), np.ones(10, int))])
     written = bf.Instance(stated.values, form(rows), [stated.capacity] + [1] * groups)
     result = bf.solve(written)
-    assert used == [1] and result.optimal and result.value == bf.solve(stated).value
+    assert engines_of(result) - {"presolve"} == {"multiple-choice knapsack"}
+    assert result.optimal and result.value == bf.solve(stated).value
     assert result.weight.tolist() == (rows @ result.x).tolist()
     assert written == pickle.loads(pickle.dumps(written)) == bf.read(io.StringIO(instance_text(written, "json")))
     assert bf.solve(written, method="bmhs", iterations=5).value <= result.value

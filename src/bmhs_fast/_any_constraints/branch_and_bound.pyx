@@ -18,6 +18,7 @@ from libc.string cimport memcpy, memset
 from bmhs_fast._lp.simplex cimport INFEASIBLE, PAUSED, Outcome, Simplex, Tableau
 from bmhs_fast._model.domain cimport Domain, RowRange
 from bmhs_fast._run.watch cimport Watch
+from bmhs_fast._support.rounding_error cimport ROUNDING, allowance
 
 cdef double TOLERANCE = 1e-7
 # For a variable without value, such as whether a label occurs. It is only there to decide what others may do, and its
@@ -123,7 +124,8 @@ cdef class BranchAndBound:
         if node.bound < <double>self.goal:
             return False
         cdef Py_ssize_t mark = self.domain.trail_size
-        self.fix_by_reduced_cost(&node.tableau, (bound - <double>self.goal) * (1 + 1e-12) + 4e-16 * fabs(bound))
+        cdef double gap = (bound - <double>self.goal) * (1 + ROUNDING) + allowance(fabs(bound), 2)
+        self.fix_by_reduced_cost(&node.tableau, gap)
         if not self.domain.propagate():
             return False
         cdef Split split = self.fractional_split(&node.tableau)
@@ -184,7 +186,7 @@ cdef class BranchAndBound:
             if j < self.n:
                 low, high, reduced = self.domain.low[j], self.domain.high[j], self.lp.reduced[k]
                 if fabs(reduced) * (high - low) > room:
-                    reach = min(high - low, <int64_t>(room / fabs(reduced) * (1 + 1e-12)))
+                    reach = min(high - low, <int64_t>(room / fabs(reduced) * (1 + ROUNDING)))
                     self.domain.tighten(j, high - reach if reduced > 0 else low, high if reduced > 0 else low + reach)
 
     cdef inline double expected_loss(self, Py_ssize_t j, bint upwards) noexcept nogil:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from functools import cache
+from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -12,29 +13,20 @@ from .._lp.columns import costs_at
 from .._model.model import NO_HIGH, Model
 from .._model.row_kinds import IS_CLIQUE, row_kinds
 from .._run import costs
+from .._run.engine import Tasks
 from .._run.state import Run
+from .._support.rounding_error import PAIRWISE, allowance
 from .._support.types import Array
 from .conflict_tree import ConflictTree, conflict_sets
 
-_MOST_ITEMS = 4096  # beyond which the bit sets are too long for a tree to end
-_MOST_ROWS = 64  # besides the conflicts; each is checked at every node
+MOST_ITEMS = 4096  # beyond which the bit sets are too long for a tree to end
+MOST_ROWS = 64  # besides the conflicts; each is checked at every node
+_SUMS = 8  # more than the rounded sums that meet in one test: the goal, the value, the room, the gains and the cover
 _RANK_GROWTH = 1.3  # from one price to the next, among the items in order of value per weight
 _BELOW_ALL = np.array([0.75, 0.5, 0.25, 0])  # further prices, as shares of the least value per weight
 
 
-def conflicts_per_item(model: Model) -> float:
-    """Counting the rows of two items; 0 if the tree on bit sets cannot take the model."""
-    if model.n > _MOST_ITEMS or model.upper.max() > 1:
-        return 0
-    is_clique = row_kinds(model) == IS_CLIQUE
-    if np.count_nonzero(~is_clique | (model.low > 0)) > _MOST_ROWS:
-        return 0
-    return np.count_nonzero(is_clique & (np.diff(model.starts) == 2)) / model.n
-
-
 class ConflictProver:
-    out_of_memory = False
-
     def __init__(self, run: Run[Model], relaxation: Relaxation) -> None:
         self.run, self.relaxation = run, relaxation
         self.tree: ConflictTree | None = None
@@ -53,11 +45,11 @@ class ConflictProver:
         work, progress = self.tree.work - self.earlier[0], self.tree.explored - self.earlier[1]
         return max(self.tree.work, work * (1 - self.tree.explored) / max(progress, 1e-30))
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         run, floor = self.run, self.run.problem.floor
         tree = self.tree = self.tree or self._start()
         work_before, steps_before = tree.work, tree.steps
-        tree.run(run.goal + floor, work, run.budget.steps_left, run.watch)
+        yield Tasks([partial(tree.run, run.goal + floor, work, run.budget.steps_left, run.watch)], work)
         run.budget.charge(1 + tree.work - work_before, tree.steps - steps_before)
         if tree.found:
             run.offer(tree.selection[self.place], tree.value - floor)
@@ -78,14 +70,14 @@ class ConflictProver:
         weights, sizes = costs_at(rows, shares), costs_at(np.abs(rows), np.abs(shares))
         prices = _prices(model.values, weights)
         magnitude = model.most + prices[0] * (np.abs(paid).sum() + sizes.sum())
-        allowance = magnitude * (model.n + rest.m + 64) * 2.0**-49
+        error = _SUMS * allowance(magnitude, model.n + rest.m + PAIRWISE)
 
         def ordered_for(price: float) -> ConflictTree:
             order = np.argsort((model.values - price * weights) / (1 + degrees), kind="stable")
             self.place = np.argsort(order)
             run.budget.charge(costs.BIT_SETS.on(model))
             items = model.values[order], conflict_sets(cliques, self.place), rows[:, order]
-            return ConflictTree(*items, rest.low, rest.high, weights[order], paid.sum(), prices, allowance)
+            return ConflictTree(*items, rest.low, rest.high, weights[order], paid.sum(), prices, error)
 
         at = int(np.count_nonzero(prices[:-1] > 1))  # the relaxation's own price
         trial = ordered_for(prices[at])

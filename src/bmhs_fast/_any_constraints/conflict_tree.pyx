@@ -100,7 +100,7 @@ cdef class ConflictTree:
         self.goal, self.found = max(self.goal, min(INT64_MAX, -(-goal // <object>self.grain) * self.grain)), False
         with nogil:
             while self.depth >= 0 and self.covers.effort < until and self.steps < last:
-                if self.steps % 64 == 0 and watch.over(True):
+                if self.steps % 64 == 0 and watch.halted():
                     break
                 if not self.is_expanded:
                     self.expand(&self.nodes[self.depth])

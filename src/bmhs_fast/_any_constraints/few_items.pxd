@@ -1,7 +1,6 @@
+from bmhs_fast._model.problem cimport Problem
 from bmhs_fast._run.state cimport Run
 
-cdef enum:
-    MOST_ITEMS = 64
-    MOST_ROWS = 16
 
-cdef int search_few_items(Run run) except -1
+cpdef bint suits_a_small_tree(Problem problem) noexcept
+cpdef int search_few_items(Run run) except -1

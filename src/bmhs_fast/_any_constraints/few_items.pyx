@@ -9,11 +9,18 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 
 from bmhs_fast._model.problem cimport Problem
 from bmhs_fast._support.arrays cimport BOOL, data_of, new_array
+from bmhs_fast._support.rounding_error cimport allowance
 
 cdef enum:
+    MOST_ITEMS = 64
+    MOST_ROWS = 16
+    FEWEST_ITEMS = 8  # up to which a whole tree takes less time than setting up a dynamic programme
+    # Beyond so many items, a surrogate constraint seldom prunes enough, unless it stands for only a few.
+    ITEMS_FOR_ANY_ROWS = 32
+    FEW_ROWS = 3
     MOST_NODES = 20000  # about what setting up the other engines costs, which is all that can be lost
 
-cdef double ROUNDING = 1e-13  # more than the relative error of any sum of so few floats
+cdef double ERROR = allowance(1, 6 * (MOST_ITEMS + MOST_ROWS))  # relative, of a load, the room left and a fill
 cdef object EXACT = Exact.name
 
 
@@ -28,7 +35,13 @@ cdef struct Tree:
     uint64_t chosen
 
 
-cdef int search_few_items(Run run) except -1:
+cpdef bint suits_a_small_tree(Problem problem) noexcept:
+    if problem.m == 1:
+        return problem.n <= FEWEST_ITEMS
+    return problem.m <= MOST_ROWS and problem.n <= (MOST_ITEMS if problem.m <= FEW_ROWS else ITEMS_FOR_ANY_ROWS)
+
+
+cpdef int search_few_items(Run run) except -1:
     """Offers the best selection that it finds, and proves it if it gets through the whole tree."""
     cdef Problem problem = run.problem
     cdef Tree tree
@@ -62,7 +75,7 @@ cdef double set_up(Tree* tree, Problem problem) noexcept:
         weights, total, tree.room[row] = problem.loads.whole + row * tree.n, 0, problem.rooms.whole[row]
         for k in range(tree.n):
             total += weights[k]
-        multiplier = max(ROUNDING, 1 - tree.room[row] / total) / tree.room[row]
+        multiplier = max(ERROR, 1 - tree.room[row] / total) / tree.room[row]
         capacity += multiplier * tree.room[row]
         for k in range(tree.n):
             loads[k] += multiplier * weights[k]
@@ -75,7 +88,7 @@ cdef double set_up(Tree* tree, Problem problem) noexcept:
         tree.values[k], tree.loads[k] = values[tree.order[k]], loads[tree.order[k]]
         for row in range(tree.m):
             tree.weights[k][row] = problem.loads.whole[row * tree.n + tree.order[k]]
-    return capacity * (1 + ROUNDING)
+    return capacity * (1 + ERROR)
 
 
 cdef void branch(Tree* tree, int first, int64_t value, double space, uint64_t taken) noexcept nogil:
@@ -91,7 +104,7 @@ cdef void branch(Tree* tree, int first, int64_t value, double space, uint64_t ta
             signs |= tree.room[row] - tree.weights[k][row]
         if signs < 0:
             continue
-        if tree.nodes >= tree.most_nodes or fill(tree, k, space) * (1 + ROUNDING) < <double>(tree.to_beat - value) + 1:
+        if tree.nodes >= tree.most_nodes or fill(tree, k, space) * (1 + ERROR) < <double>(tree.to_beat - value) + 1:
             return
         for row in range(tree.m):
             tree.room[row] -= tree.weights[k][row]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from .._lp.reduction import reduced
 from .._model.model import Model
 from .._model.problem import Problem
 from .._run import costs
+from .._run.engine import Tasks
 from .._run.state import Run
 from .branch_and_bound import BranchAndBound
 
@@ -21,11 +24,13 @@ _ACTIVE_ROWS = 50  # likewise in all, where rows outnumber the variables and mos
 _SMALL_TABLEAU, _FIRST_TRY = 10_000, 60_000  # entries, and about the work that all other preparations would take
 
 
+def suits_a_bare_tree(model: Model) -> bool:
+    return model.n * model.m <= _SMALL_TABLEAU
+
+
 def try_a_bare_tree(run: Run[Model], memory_limit: int) -> None:
     """On a presolved model, as it is. Most small ones end here."""
     model, budget = run.problem, run.budget
-    if model.n * model.m > _SMALL_TABLEAU or not run.going:
-        return
     tree = BranchAndBound(model, np.arange(model.m, dtype=np.intp), memory_limit, run.watch)
     tree.run(run.goal + model.floor, int(min(_FIRST_TRY, budget.work_left)), budget.steps_left)
     budget.charge(tree.work, tree.steps)
@@ -54,7 +59,7 @@ class TreeProver:
             return math.inf
         return self.tree.work * max(1, 1 / max(self.tree.explored, 1e-30) - 1)
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         run, budget = self.run, self.run.budget
         little_lost = self.tree is None or (run.goal > self.reduced_for and self.tree.work < _LITTLE * budget.work)
         if little_lost and budget.work >= 2 * self.reduced_at:
@@ -63,7 +68,7 @@ class TreeProver:
         if tree is None:
             return
         left, work_before, steps_before = self.left, tree.work, tree.steps
-        tree.run(run.goal - left.offset, work, budget.steps_left)
+        yield Tasks([partial(tree.run, run.goal - left.offset, work, budget.steps_left)], work)
         budget.charge(1 + tree.work - work_before, tree.steps - steps_before)
         if tree.found:
             run.offer(left.lift(tree.counts), left.offset + tree.value)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import partial
+
 from .._lp.bound import Relaxation
 from .._lp.reduction import priced_rows
 from .._lp.region import Region
 from .._model.model import Model
 from .._model.restriction import restricted
 from .._run import costs
+from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
 from .branch_and_bound import BranchAndBound
 
@@ -17,8 +21,6 @@ _STEP = 0.04  # of the size, after each region: small, since one region says lit
 
 
 class RegionSolver:
-    out_of_memory = False
-
     def __init__(self, run: Run[Model], memory_limit: int, relaxation: Relaxation) -> None:
         self.run, self.memory_limit, self.relaxation = run, memory_limit, relaxation
         self.region = Region(run.problem, relaxation.reduced, run.settings.seed)
@@ -28,7 +30,7 @@ class RegionSolver:
     def done(self) -> bool:
         return self.run.value == NOTHING or self.run.proven
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         """One region, however little `work` is."""
         run, model, work_before = self.run, self.run.problem, self.region.work
         members = self.region.around(run.x, int(self.size))
@@ -41,7 +43,8 @@ class RegionSolver:
         if part is not None:
             offset, rows = part.offset - part.model.floor, priced_rows(part.model, self.relaxation.prices[part.rows])
             tree = BranchAndBound(part.model, rows, self.memory_limit, run.watch)
-            tree.run(run.goal - offset, max(_TRY, 2 * spent), run.budget.steps_left)
+            allowed = max(_TRY, 2 * spent)
+            yield Tasks([partial(tree.run, run.goal - offset, allowed, run.budget.steps_left)], allowed)
             run.budget.charge(tree.work, tree.steps)
             if tree.found:
                 run.offer(part.lift(tree.counts), tree.value + offset)

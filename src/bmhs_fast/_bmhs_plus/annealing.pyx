@@ -78,8 +78,8 @@ cdef class AnnealingMemory:
         # A large model's rows are seldom in the cache.
         return (self.at.effort // 20 + self.region.work) * (2 if self.at.amounts.shape[0] > 100000 else 1)
 
-    def run(self, int64_t harmonies, Watch watch, bint main_thread):
-        """Improvise so many harmonies; False if the watch stops it. Only the `main_thread` lets in Ctrl-C."""
+    def run(self, int64_t harmonies, Watch watch):
+        """Improvise so many harmonies; False if the watch stops it."""
         cdef int64_t until = self.harmonies + harmonies, polled_at = -1 << 30
         with nogil:
             if not (self.harmonies or self.elites.count or self.touched_count):
@@ -87,7 +87,7 @@ cdef class AnnealingMemory:
             while self.harmonies < until:
                 if self.at.effort - polled_at > 1 << 19:
                     polled_at = self.at.effort
-                    if watch.over(main_thread):
+                    if watch.halted():
                         break
                 if self.harmonies >= self.ends:
                     self.end_episode()

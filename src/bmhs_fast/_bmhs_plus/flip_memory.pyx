@@ -110,14 +110,14 @@ cdef class FlipMemory:
     def work(self):
         return self.at.effort // 40
 
-    def run(self, int64_t harmonies, Watch watch, bint main_thread):
-        """Make so many steps; False if the watch stops it. Only the `main_thread` lets in Ctrl-C."""
+    def run(self, int64_t harmonies, Watch watch):
+        """Make so many steps; False if the watch stops it."""
         cdef int64_t until = self.harmonies + harmonies, polled_at = -POLL
         with nogil:
             while self.harmonies < until:
                 if self.at.effort - polled_at >= POLL:
                     polled_at = self.at.effort
-                    if watch.over(main_thread):
+                    if watch.halted():
                         break
                 if self.harmonies >= self.ends:
                     self.update_memory()

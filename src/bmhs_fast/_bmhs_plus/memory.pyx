@@ -111,11 +111,11 @@ cdef class CoreMemory:
     def core_items(self):
         return [self.core.items[k] for k in range(self.core.size)]
 
-    def run(self, int64_t harmonies, Watch watch, bint main_thread):
-        """Improvise so many harmonies; False if the watch stops it. Only the `main_thread` lets in Ctrl-C."""
+    def run(self, int64_t harmonies, Watch watch):
+        """Improvise so many harmonies; False if the watch stops it."""
         cdef int64_t until = self.harmonies + harmonies
         with nogil:
-            while self.harmonies < until and not watch.over(main_thread):
+            while self.harmonies < until and not watch.halted():
                 if self.harmonies >= self.stalls_at:
                     self.next_episode()
                 if self.walking:

@@ -2,116 +2,164 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable, Iterator
+from functools import partial
 from random import Random
-from typing import Any
+from typing import Any, Protocol
 
 from .._lp.bound import Relaxation
 from .._model.model import Model
+from .._model.pieces import BinaryPieces
 from .._model.problem import Problem
 from .._run import costs
 from .._run.elites import migrate
+from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
-from .._support.types import Array
+from .._run.workers import even_parts, in_slices
+from .._support.types import Array, Integers
 from ..methods import BMHSPlus
-from .ranking import Ranking
-from .views import Views
+from .flip_view import FlipView
+from .penalties import PenalisedModel
+from .ranking import Ranking, SignedRanking
 
 # Harmonies of each memory between two meetings. Rounds lengthen with the run, from one to the other.
 _FIRST_ROUND = 128
 _LONGEST_ROUND = 65_536
-_THREADED_ROUND = 1024  # of each memory, from which a round is worth waking the other threads
 _ROUND_SHARE = 4  # a round is one part in so many of the harmonies since the last restart
-_FIRST_TRY = 20_000  # harmonies for one kind of memory to find any selection; later tries are ever longer
+_FEWEST_HARMONIES = 16  # of each memory in one turn
+_SLICES = 4  # of each memory's part of a turn, so that threads can share the memories evenly
+_FIRST_TRY = 20_000  # harmonies for finding any selection before a restart; later tries are ever longer
 _GUESSED = 50  # harmonies at a guessed cost, which the measured cost is averaged with
 
 
+class View(Protocol):
+    """The problem as one kind of memory sees it."""
+
+    count: int  # of memories
+    patience: int  # harmonies without improvement, after which they all start afresh
+    work: int  # of making it
+
+    def memory(self, seed: int) -> Any: ...
+
+    def encode(self, x: Array) -> Array:
+        """A selection as a memory keeps it."""
+
+    def decode(self, kept: Array) -> Array: ...
+
+
+def offer_greedy(run: Run[Model], x: Integers) -> None:
+    if run.problem.fits(x):
+        run.offer(x, run.problem.value_of(x), BMHSPlus.name)
+
+
+def core_search(run: Run[Any], method: BMHSPlus, relaxation: Relaxation, greedy: Array | None) -> HarmonySearch:
+    """For dense rows. A packing needs no `greedy`, since its ranking gives one."""
+    if greedy is not None:
+        return HarmonySearch(run, method, SignedRanking(run.problem, relaxation, method), greedy)
+    ranking = Ranking(run.problem, relaxation, method)
+    greedy = ranking.greedy()
+    run.offer(greedy, run.problem.value_of(greedy), method.name)
+    return HarmonySearch(run, method, ranking, greedy)
+
+
+def flip_search(run: Run[Model], method: BMHSPlus, relaxation: Relaxation, greedy: Array) -> HarmonySearch | None:
+    """For conflicts, requirements and groups. None if other sparse rows prevail."""
+    view = FlipView(BinaryPieces.of(run.problem), relaxation, method)
+    if view.is_suited:
+        return HarmonySearch(run, method, view, greedy)
+    run.budget.charge(view.work)
+    return None
+
+
+def annealing_search(run: Run[Model], method: BMHSPlus, relaxation: Relaxation, greedy: Array) -> HarmonySearch:
+    """For any model."""
+    return HarmonySearch(run, method, PenalisedModel(run.problem, relaxation, method, greedy), greedy)
+
+
 class HarmonySearch:
-    """Runs the memories in rounds of fixed length, so that the number of threads cannot change the result."""
+    """Every memory makes a fixed number of harmonies in a turn, so the number of threads cannot change the result."""
 
-    out_of_memory = False
-
-    def __init__(self, run: Run[Problem] | Run[Model], method: BMHSPlus, relaxation: Relaxation) -> None:
-        self.run, self.method, problem = run, method, run.problem
-        self.views = Views(run, method, relaxation)
-        run.budget.prefer_iterations()
+    def __init__(self, run: Run[Problem] | Run[Model], method: BMHSPlus, view: View, greedy: Array) -> None:
+        self.run = run
+        self.method = method
+        self.view = view
+        self.greedy = greedy
+        self.greedy_value = run.problem.value_of(greedy) if run.problem.fits(greedy) else NOTHING
+        self.seeds = Random(run.settings.seed)
+        self.memories: list[Any] = []
         self.work = 0
         self.count = 0  # of harmonies
-        self.seeds = Random(run.settings.seed)
-        greedy = self.views.greedy
-        self.greedy_value = NOTHING if greedy is None else problem.value_of(greedy)
         self.known = NOTHING  # the best value that the memories have found or been told
-        self.memories: list[Any] = []
-        self.restart_began = self.restart_improved = 0
-        if greedy is not None:
-            run.offer(greedy, self.greedy_value, method.name)
+        self.restart_began = self.restart_improved = self.round_ends = 0
+        run.budget.charge(view.work)
 
-    def _start_restart(self) -> None:
+    @property
+    def done(self) -> bool:
+        """Memories on cores need a feasible selection to start from."""
+        return self.run.value == NOTHING and isinstance(self.view, Ranking)
+
+    def advance(self, work: int) -> Iterator[Tasks]:
+        run = self.run
+        if not (run.budget.iterations_left and run.going):
+            return
+        if self.count >= self.round_ends:
+            self._start_round()
+        memories = self.memories
+        if run.value > self.known:
+            self._tell_all(run.x, run.value)
+        affordable = max(_FEWEST_HARMONIES * len(memories), int(work / self._work_per_harmony()))
+        total = min(affordable, self.round_ends - self.count, run.budget.iterations_left)
+        harmonies_before = [memory.harmonies for memory in memories]
+        work_before = sum(memory.work for memory in memories)
+        try:
+            yield Tasks(self._tasks(total), total * self._work_per_harmony())
+        finally:
+            self._collect(harmonies_before)
+        work = sum(memory.work for memory in memories) - work_before
+        work += costs.ROUND.of(run.problem.n, rows=len(memories))
+        self.work += work
+        run.budget.charge(work)
+
+    def _tasks(self, total: int) -> list[Callable[[], bool]]:
+        counts = even_parts(total, len(self.memories))
+        most = max(_FIRST_ROUND, counts[0] // _SLICES + 1)
+        steps = [partial(memory.run, watch=self.run.watch) for memory in self.memories]
+        return [in_slices(step, count, most) for step, count in zip(steps, counts, strict=True)]
+
+    def _start_round(self) -> None:
+        if not self.memories or self._has_stalled():
+            self._restart()
+        elif self.method.cooperation:
+            migrate([memory.elites for memory in self.memories])
+        count = len(self.memories)
+        each = (self.count - self.restart_began) // (_ROUND_SHARE * count)
+        self.round_ends = self.count + count * max(_FIRST_ROUND, min(_LONGEST_ROUND, each))
+
+    def _restart(self) -> None:
         """Forget everything. The elites end up in one basin, and a new start is the way to another."""
         run = self.run
-        self.view = self.views.choose()
         self.memories = [self.view.memory(self.seeds.getrandbits(64)) for _ in range(self.view.count)]
         run.budget.charge(sum(memory.work + costs.NEW_MEMORY.on(run.problem) for memory in self.memories))
         self.restart_began = self.restart_improved = self.count
         self.restart_value = self.greedy_value
-        if self.views.greedy is not None:
-            self._tell_all(self.views.greedy, self.greedy_value)
+        if self.greedy_value != NOTHING:
+            self._tell_all(self.greedy, self.greedy_value)
         elif isinstance(self.view, Ranking):
             self._tell_all(run.x, run.value)
 
     def _has_stalled(self) -> bool:
         patience = max(self.view.patience, (self.restart_improved - self.restart_began) // 2)
-        if self.run.value == NOTHING and self.views.has_another:
+        if self.run.value == NOTHING and isinstance(self.view, FlipView):
             patience = _FIRST_TRY + self.restart_began
         return self.count - self.restart_improved > patience
-
-    @property
-    def done(self) -> bool:
-        return not self.run.budget.iterations_left
-
-    @property
-    def next_round(self) -> int:
-        """The work that the next round is likely to take."""
-        return math.ceil(self._round_length() * self._work_per_harmony())
-
-    def _round_length(self) -> int:
-        count = len(self.memories) or self.method.memories
-        return count * max(
-            _FIRST_ROUND, min(_LONGEST_ROUND, (self.count - self.restart_began) // (_ROUND_SHARE * count))
-        )
 
     def _work_per_harmony(self) -> float:
         """So far, with a cautious guess to start from."""
         guess = costs.HARMONY.of(1, self.run.problem.size / self.run.problem.n)
         return (self.work + _GUESSED * guess) / (self.count + _GUESSED)
 
-    def advance(self, work: int) -> None:
-        """One round, however little `work` is, unless the budget ends sooner."""
-        if not self.memories or self._has_stalled() or self.views.is_due:
-            self._start_restart()
-        run, memories = self.run, self.memories
-        if run.value > self.known:
-            self._tell_all(run.x, run.value)
-        affordable = max(0, run.budget.work_left) / self._work_per_harmony() + len(memories)
-        count, total = len(memories), int(min(self._round_length(), run.budget.iterations_left, affordable))
-        before, work_before = [memory.harmonies for memory in memories], sum(memory.work for memory in memories)
-        try:
-            run.workers.share_round(
-                memories,
-                total,
-                lambda memory, harmonies, main_thread: memory.run(harmonies, run.watch, main_thread),
-                alone=total < count * _THREADED_ROUND,
-            )
-        finally:
-            self._collect(before)
-        work = sum(memory.work for memory in memories) - work_before + costs.ROUND.of(run.problem.n, rows=count)
-        self.work += work
-        run.budget.charge(work)
-        if self.method.cooperation:
-            migrate([memory.elites for memory in memories])
-
     def _collect(self, before: list[int]) -> None:
-        """Report the round's finds, numbered as if the memories had taken turns harmony by harmony."""
+        """Report the turn's finds, numbered as if the memories had taken turns harmony by harmony."""
         run, memories = self.run, self.memories
         done = sum(memory.harmonies for memory in memories) - sum(before)
         finds = sorted(

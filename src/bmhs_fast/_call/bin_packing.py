@@ -16,9 +16,10 @@ from .._model.bins import Bins, Patterns
 from .._model.placement import knapsack_starts
 from .._model.sizes import Sizes
 from .._model.units import Units
+from .._multiple_knapsacks.bins import start_with_first_fit
 from .._run.state import NOTHING, Run, Settings
-from .._strategy.bins import search, start_with_first_fit
-from ..result import DISPLAY_NAMES, ITEM_LABELS, Improvement, Result, relative_gap
+from .._strategy.planning import search_bins
+from ..result import DISPLAY_NAMES, ITEM_LABELS, LEDGER, Improvement, Result, relative_gap
 from .course import perform
 from .progress import Callback
 
@@ -35,7 +36,7 @@ def pack(
     instance = items_to_pack(weights, capacity, quantity, names)
     bins, sizes = as_bins(instance)
     run = Run(bins, Units(-bins.most, Fraction(-1), int, True), settings)
-    perform(run, search, instance, None, callback, progress)
+    perform(run, search_bins, instance, None, callback, progress)
     try:
         return _checked_result(run, instance, sizes)
     except KeyboardInterrupt:  # the search is over, so only a second one may cost its result
@@ -76,6 +77,7 @@ def _checked_result(run: Run[Bins], instance: InstanceData, sizes: Sizes) -> Res
     vars(result).update(
         {"placement": (packing.placed, count), DISPLAY_NAMES: (instance.names, instance.constraint_names)}
     )
+    vars(result)[LEDGER] = run.settings.ledger
     if instance.item_labels is not None:
         vars(result)[ITEM_LABELS] = instance.item_labels
     if packing.bins > count:

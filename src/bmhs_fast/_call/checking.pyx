@@ -9,7 +9,7 @@ from bmhs_fast._model.placement import knapsack_loads, totals
 from bmhs_fast._model.units import FLOAT_PROOF
 from bmhs_fast._support.checks import spelled_out
 from bmhs_fast.methods import Published
-from bmhs_fast.result import DISPLAY_NAMES, ITEM_LABELS, Improvement, Result, relative_gap
+from bmhs_fast.result import DISPLAY_NAMES, ITEM_LABELS, LEDGER, Improvement, Result, relative_gap
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
@@ -33,7 +33,7 @@ ctypedef object (*Constructor)(object, tuple, void*)
 
 cdef Constructor new_object = <Constructor>PyType_GetSlot(<type>builtins.object, Py_tp_new)
 cdef Constructor new_tuple = <Constructor>PyType_GetSlot(tuple, Py_tp_new)
-cdef object RESULT = Result, IMPROVEMENT = Improvement, NO_GAP = 0.0
+cdef object RESULT = Result, IMPROVEMENT = Improvement, NO_GAP = 0.0, LEDGER_FIELD = LEDGER
 cdef double PROOF = FLOAT_PROOF
 
 
@@ -175,6 +175,7 @@ cdef object assembled(Run run, Taken taken, value, bound, bint is_listing):
     set_field(result, "runtime", clock_seconds() - settings.started)
     set_field(result, "stop_reason", "optimal" if ended_by_proof else run.watch.reason or run.budget.reason)
     set_field(result, "history", (Improvement(0, value),) if is_listing else history(run, value))
+    set_field(result, LEDGER_FIELD, settings.ledger)
     if instance.names is not None or instance.constraint_names is not None:
         set_field(result, DISPLAY_NAMES, (instance.names, instance.constraint_names))
     if instance.item_labels is not None:

@@ -1,6 +1,7 @@
 """One call from end to end: the caller's data, the integer problem, a run on that, and the checked result."""
 
 import importlib
+import sys
 
 import numpy as np
 
@@ -19,7 +20,9 @@ from bmhs_fast._strategy.dispatch cimport search as search_linear
 from bmhs_fast._support.compat cimport clock_seconds
 
 cdef object ndarray = np.ndarray
-cdef dict LOADED = {}
+cdef dict LOADED = {}, MODULES = sys.modules
+cdef object INFO = 20  # as in `logging`
+cdef object logger_is_enabled_for = None
 
 
 @cython.binding(False)  # so that the arguments are passed without a tuple
@@ -96,17 +99,19 @@ def pack(weights, capacity, quantity, names, Settings settings, callback, progre
 
 cpdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:
     """Ctrl-C ends the search, but not the call."""
+    cdef bint is_logged = logging_is_on()
     try:
-        if callback is None and progress is False:
+        if callback is None and progress is False and not is_logged:
             start(run, search, instance)
         else:
-            with late("progress", run.settings).listening(run, callback, progress):
+            with late("progress", run.settings).listening(run, callback, progress, is_logged):
                 start(run, search, instance)
     except KeyboardInterrupt:
         run.watch.interrupt()
     finally:
         if run.threads is not None:
             run.threads.close()
+        run.settings.ledger.pause()
         error = run.watch.take_error()
     if error is None:
         return 0
@@ -116,6 +121,16 @@ cpdef int perform(Run run, search, InstanceData instance, formulation, callback,
         vars(error)["best_result"] = best
         error.add_note(f"The best result so far is this exception's best_result: {best}")
     raise error
+
+
+cdef bint logging_is_on() except -1:
+    """A program that has not imported `logging` cannot have turned it on, and need not wait for the import."""
+    global logger_is_enabled_for
+    if logger_is_enabled_for is None:
+        if "logging" not in MODULES:
+            return False
+        logger_is_enabled_for = importlib.import_module("logging").getLogger("bmhs_fast").isEnabledFor
+    return logger_is_enabled_for(INFO)
 
 
 cdef int start(Run run, search, InstanceData instance) except -1:

@@ -13,7 +13,7 @@ from .._input.data import InstanceData
 from .._run.function import FunctionRun
 from .._run.refinement import Refinement
 from .._run.state import Run, Settings
-from .._strategy import dispatch, objective, published
+from .._strategy import dispatch, published
 from ..methods import BMHS, DEFAULT_ITERATIONS, Exact, Published
 from ..rules import Exclude, Rule
 
@@ -28,7 +28,7 @@ def planned(instance: InstanceData, formulation: Any, settings: Settings, search
         check_covered(method, instance)
     if instance.objective is not None:
         _give_a_budget(settings, instance)
-        return formulation, FunctionRun(instance, formulation, settings), objective.search
+        return formulation, FunctionRun(instance, formulation, settings), _search_function
     if isinstance(method, Published):
         _give_a_budget(settings, instance)
         formulation = for_published(instance, formulation)
@@ -36,6 +36,10 @@ def planned(instance: InstanceData, formulation: Any, settings: Settings, search
     if isinstance(formulation, Encoding) and formulation.unrounded is not None:
         return formulation, Refinement(formulation, settings), partial(Refinement.search, search=dispatch.search)
     return formulation, Run(formulation.problem, formulation.units, settings), dispatch.search
+
+
+def _search_function(run: FunctionRun) -> None:
+    dispatch.load_planning(run).search_function(run)
 
 
 def check_covered(method: Published, instance: InstanceData) -> None:

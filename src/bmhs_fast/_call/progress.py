@@ -1,4 +1,4 @@
-"""Telling the callback and the terminal how a run stands."""
+"""Telling the callback, the terminal and the log how a run stands."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from .._run.state import Run
-from .._support.checks import flag
+from .._support.checks import flag, spelled_out
 from ..result import Progress, relative_gap
 
 Callback = Callable[[Progress], object]
@@ -26,7 +26,7 @@ class StopCheck:
 
 
 @contextmanager
-def listening(run: Run[Any], callback: Callback | None, progress: bool) -> Iterator[None]:
+def listening(run: Run[Any], callback: Callback | None, progress: bool, is_logged: bool) -> Iterator[None]:
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {type(callback).__name__}")
     listeners, watch = [] if callback is None else [callback], run.watch
@@ -38,17 +38,39 @@ def listening(run: Run[Any], callback: Callback | None, progress: bool) -> Itera
         return any(answers)
 
     with ExitStack() as stack:
+        if is_logged:
+            stack.enter_context(_logging(run))
         if flag(progress, "progress") and sys.stderr is not None and sys.stderr.isatty():
             before = time.perf_counter()
             from .status_line import status_line  # rich is slow to import, which does not count against the limit
 
             watch.extend(time.perf_counter() - before)
             listeners.append(stack.enter_context(status_line()))
-        watch.listener, watch.eager = (
-            report if listeners else None,
-            callback is not None and not isinstance(callback, StopCheck),
-        )
+        watch.listener = report if listeners else None
+        watch.eager = callback is not None and not isinstance(callback, StopCheck)
         try:
             yield
         finally:
             watch.listener = None
+
+
+@contextmanager
+def _logging(run: Run[Any]) -> Iterator[None]:
+    import logging  # the program has imported it already
+
+    logger = logging.getLogger("bmhs_fast")
+    ledger = run.settings.ledger
+
+    def log(text: str) -> None:
+        logger.info("%8.3f s  %s", run.settings.elapsed, text)
+
+    def log_change() -> None:
+        value, bound = run.standing()
+        log(f"{ledger.engine or 'initial'}: value {spelled_out(value)}, bound {spelled_out(bound)}")
+
+    ledger.log = log
+    ledger.on_change = log_change
+    try:
+        yield
+    finally:  # the result keeps the ledger, and must not keep the run
+        ledger.log = ledger.on_change = None

@@ -22,7 +22,7 @@ from .._run.budget import SECOND
 from .._run.pool import Pool
 from .._run.refinement import Refinement
 from .._run.state import Settings
-from .._strategy.top import search_top
+from .._strategy.planning import search_top
 from ..methods import Published
 from ..result import Result
 from .checking import checked_result

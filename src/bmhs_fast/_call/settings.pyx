@@ -6,6 +6,7 @@ from bmhs_fast._support.checks import real, whole
 from bmhs_fast.methods import Auto, resolve
 
 from bmhs_fast._input.numbers cimport as_number
+from bmhs_fast._run.ledger cimport Ledger
 from bmhs_fast._support.compat cimport clock_seconds
 
 cdef enum:
@@ -17,6 +18,7 @@ cdef object DEFAULT_NAME = Auto.name, DEFAULT = resolve(Auto.name), LARGEST_SEED
 cpdef Settings checked_settings(method, seed, iterations, time_limit, target, workers):
     cdef Settings settings = Settings.__new__(Settings)
     settings.started = clock_seconds()
+    settings.ledger = Ledger.__new__(Ledger)
     settings.set_method(DEFAULT if method is DEFAULT_NAME else resolve(method))
     if seed is None and not (settings.is_auto or settings.is_exact):
         seed = int.from_bytes(os.urandom(7)) >> 4  # 52 bits survive any JSON reader

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from .._model.model import NO_HIGH
+from .._support.rounding_error import FEW_ROUNDINGS
 from .._support.types import Array, Selection
 from .moves import Moves
 
@@ -56,9 +57,9 @@ class Lanes:
 
         width = width_for(rows)
         scaled, left = np.zeros((len(weights), width), np.int32), np.zeros(width, np.int32)
-        scaled[:, 0] = np.minimum(2 * _BUDGET, np.floor(moves.costs * scale * (1 - 1e-9)).clip(0))
+        scaled[:, 0] = np.minimum(2 * _BUDGET, np.floor(moves.costs * scale * (1 - FEW_ROUNDINGS)).clip(0))
         scaled[:, 1 : rows + 1] = np.rint(weights * factors)
-        left[0] = gap * scale * (1 + 1e-9) + 2 + 2 * (errors * priced).sum()
+        left[0] = gap * scale * (1 + FEW_ROUNDINGS) + 2 + 2 * (errors * priced).sum()
         left[1 : rows + 1] = np.rint(np.clip(room * factors, -2 * _RANGE, 2 * _RANGE)) + errors
         padding = width - rows - 1
         priced, exact = (np.concatenate([[False], flags, np.zeros(padding, bool)]) for flags in (priced, exact))

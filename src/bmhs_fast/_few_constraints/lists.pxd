@@ -47,9 +47,7 @@ cdef class Index:
     cdef readonly int64_t work
 
     cdef void fill(self, const int32_t[:, ::1] moves, const int32_t[::1] groups, int32_t ceiling) noexcept nogil
-    cdef void divide(
-        self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels, bint main_thread
-    ) noexcept nogil
+    cdef void divide(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels) noexcept nogil
     cdef void select(self, int lane, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t middle) noexcept nogil
     cdef void enclose(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop) noexcept nogil
     cdef void mark(self, const int32_t* gaps, int lane, uint32_t hashed, int32_t cost) noexcept nogil

@@ -81,7 +81,7 @@ cdef class Index:
         self.lists.points, self.lists.boxes = &self.points[0, 0], &self.boxes[0, 0]
         self.work += 3000 + self.lists.size * (highest_bit(self.lists.size) + 4) * (16 + self.lists.lanes) // 40
         with nogil:
-            self.divide(1, 0, self.lists.size, TOP_LEVELS, True)
+            self.divide(1, 0, self.lists.size, TOP_LEVELS)
 
     @property
     def complete(self):
@@ -101,7 +101,7 @@ cdef class Index:
                     size += 1
         self.lists.size = size
 
-    def build_branch(self, int branch, bint main_thread):
+    def build_branch(self, int branch):
         """One of the four that are left to build. Different ones may be built in different threads."""
         cdef Py_ssize_t node = 1, start = 0, stop = self.lists.size
         cdef int level
@@ -111,11 +111,9 @@ cdef class Index:
             node = 2 * node + (branch >> level & 1)
             start, stop = ((start + stop) // 2, stop) if node & 1 else (start, (start + stop) // 2)
         with nogil:
-            self.divide(node, start, stop, 64, main_thread)
+            self.divide(node, start, stop, 64)
 
-    cdef void divide(
-        self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels, bint main_thread
-    ) noexcept nogil:
+    cdef void divide(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop, int levels) noexcept nogil:
         """Split the points at the median of the lane in which they lie widest, and give the node its box."""
         cdef Py_ssize_t lanes = self.lists.lanes, k, lane, middle = (start + stop) // 2
         cdef int32_t* least = &self.boxes[2 * node, 0]
@@ -124,7 +122,7 @@ cdef class Index:
         cdef double spread, widest = -1
         cdef int chosen = 0
         cdef bint divides = stop - start > LEAF
-        if stop - start > 20000 and self.watch.over(main_thread):
+        if stop - start > 20000 and self.watch.halted():
             divides = False
         if levels == 0:
             return
@@ -141,8 +139,8 @@ cdef class Index:
                 if spread > widest:
                     chosen, widest = lane, spread
             self.select(chosen, start, stop, middle)
-            self.divide(2 * node, start, middle, levels - 1, main_thread)
-            self.divide(2 * node + 1, middle, stop, levels - 1, main_thread)
+            self.divide(2 * node, start, middle, levels - 1)
+            self.divide(2 * node + 1, middle, stop, levels - 1)
             self.enclose(node, start, stop)
 
     cdef void enclose(self, Py_ssize_t node, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:

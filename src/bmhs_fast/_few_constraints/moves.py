@@ -12,9 +12,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._model.model import NO_HIGH, Model
+from .._support.rounding_error import FEW_ROUNDINGS, PAIRWISE, allowance
 from .._support.types import Array, Integers, Selection
 
 _MOST_MOVES = 20_000
+_SUMS = 8  # more than the rounded sums that meet in one test: the bound, the goal, and both sides of the moves' costs
 
 
 class Shape(NamedTuple):
@@ -76,12 +78,11 @@ class Moves:
         base[options[leads]] = 1
 
         magnitude = np.abs(prices * limits).sum() + model.most + (np.abs(terms[:, :-1]) * model.upper).sum()
-        bound = float((prices * limits).sum() + (reduced * base).sum() + magnitude * (len(prices) + 64) * 2.0**-49)
-        bound -= model.floor
+        bound = float((prices * limits).sum() + (reduced * base).sum()) - model.floor
+        bound += _SUMS * allowance(magnitude, len(prices) + PAIRWISE)
         with np.errstate(divide="ignore"):
-            reach = np.minimum(
-                model.upper[alone], np.floor(max(1e-300, bound - goal) / np.abs(reduced[alone]) * (1 + 1e-9))
-            )
+            affordable = max(1e-300, bound - goal) / np.abs(reduced[alone]) * (1 + FEW_ROUNDINGS)
+        reach = np.minimum(model.upper[alone], np.floor(affordable))
         if reach.sum() + len(options) > _MOST_MOVES:
             return None
         counts = reach.astype(np.intp)

@@ -8,7 +8,9 @@ so it is quick and likely to find the best. Only a pass without a reserve proves
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from .._model.domain import Domain
 from .._model.model import NO_HIGH, NO_LOW, Model
 from .._model.problem import Problem
 from .._run import costs
+from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
 from .._support.types import LARGEST, Array
 from . import walk_part
@@ -37,7 +40,6 @@ _MISCOUNT, _SPARE_POINTS = 1.3, 1.5  # points are only estimated: a margin in pl
 _BUILDING_SHARE = 0.3  # of what is left, for one list
 _FEWEST_POINTS, _MOST_NUMBERS = 1000, 2**25  # in a list; a longer one misses the cache too often to gain
 _BISECTIONS = 6  # of the reserve, which is then within 2% of the budget
-_THREADED_WORK = 100_000  # from which a step is worth waking the other threads
 _OVERRUN = 10  # times its plan, after which a pass that cannot prove is dropped
 _FIRST_PASS = 100_000  # work
 _GROWTH = 4  # of the work, from one round of passes to the next
@@ -45,7 +47,7 @@ _REACH = {8: 0.4, 16: 0.25, 32: 0}  # of the grid, as a share of what the moves 
 _ASK = 2  # the usual work for one set of the walk, with eight lanes and no reserve
 
 
-class Plan(NamedTuple):
+class PassPlan(NamedTuple):
     work: float
     listed: int  # groups
     points: float
@@ -70,7 +72,6 @@ class MatchingProver:
         self.current: Pass | None = None
         self.round_work, self.prepared_at, self.unsuited = _FIRST_PASS / _GROWTH, 0, False
         self.estimate = (NOTHING, 0, 0.0)  # the goal and the number of cases for which a forecast was made
-        self.out_of_memory = False
 
     @property
     def done(self) -> bool:
@@ -90,7 +91,7 @@ class MatchingProver:
         assert self.left is not None
         return self.run.goal - self.left.offset - self.left.model.floor
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         budget = self.run.budget
         if self.left is None:
             if self.run.value != NOTHING and budget.work >= 2 * self.prepared_at:
@@ -98,9 +99,9 @@ class MatchingProver:
             return
         self._drop_hopeless()
         if self.current is not None:
-            self._walk(self.current, work)
+            yield from self._walk(self.current, work)
         elif self.queue:
-            self._begin(*self.queue.pop(0))
+            yield from self._begin(*self.queue.pop(0))
         elif self.cases:
             self._plan_round()
 
@@ -167,13 +168,13 @@ class MatchingProver:
         bound = max((math.floor(case.bound) for case in self.cases), default=-math.inf)
         self.run.tighten(bound + self.left.offset + self.left.model.floor)
 
-    def _plan(self, case: Moves, reserve: float) -> Plan:
+    def _plan(self, case: Moves, reserve: float) -> PassPlan:
         """How many groups to list, for the least work in building the tree and in walking."""
         ceiling, lanes = case.bound - self._goal - reserve, width_for(len(case.prices))
         if ceiling < 0:  # nothing is affordable
-            return Plan(0, 0, 1)
+            return PassPlan(0, 0, 1)
         if not len(case.costs):
-            return Plan(_SET_UP, 0, 1)
+            return PassPlan(_SET_UP, 0, 1)
         self.run.budget.charge(costs.PLAN.of(len(case.costs)))
         points, walks = count_sets(case.costs, case.groups, ceiling, MOST_LISTED)
         asking = _ASK * (lanes / 8) ** 2 * (1 + _RESERVE_COST * reserve / (ceiling + reserve + 1e-9))
@@ -181,7 +182,7 @@ class MatchingProver:
             points <= self._most_points(lanes) / _MISCOUNT, points * _work_per_point(lanes) + walks * asking, math.inf
         )
         listed = int(np.argmin(works))
-        return Plan(_SET_UP + works[listed], listed, points[listed])
+        return PassPlan(_SET_UP + works[listed], listed, points[listed])
 
     def _most_points(self, lanes: int) -> int:
         """A list is built in one go, which must not take much of the work that is left."""
@@ -207,7 +208,7 @@ class MatchingProver:
             least = most
         self.queue = [(case, least) for case in self.cases if case.bound - self._goal >= least]
 
-    def _begin(self, case: Moves, reserve: float) -> None:
+    def _begin(self, case: Moves, reserve: float) -> Iterator[Tasks]:
         run, whole = self.run, self._plan(case, 0)
         reserve = 0 if whole.work < self.round_work / _GROWTH else min(reserve, case.bound - self._goal)
         plan, lanes = self._plan(case, reserve) if reserve else whole, Lanes.of(case, self._goal)
@@ -222,7 +223,7 @@ class MatchingProver:
             if index.complete or not run.going:
                 break
             run.budget.charge(index.work)
-        run.workers.each(index.build_branch, range(4), alone=index.work < _THREADED_WORK)
+        yield Tasks([partial(index.build_branch, branch) for branch in range(4)], index.work)
         reach = _REACH[len(lanes.room)]
         index.finish(int(kept + reach * (budget - kept)) if kept < reach * budget else 0)
         run.budget.charge(costs.PASS.fixed + index.work)
@@ -235,13 +236,11 @@ class MatchingProver:
             ]
             self.current = Pass(case, parts, listed, walked, not reserve, _OVERRUN * max(plan.work, self.round_work))
 
-    def _walk(self, current: Pass, work: int) -> None:
+    def _walk(self, current: Pass, work: int) -> Iterator[Tasks]:
         assert self.left is not None
         run, goal, busy = self.run, self._goal, [one for one in current.parts if not one.done]
         before, share = sum(one.work for one in busy), 1 + work // len(busy)
-        run.workers.each(
-            lambda one, main_thread: one.run(goal, share, run.watch, main_thread), busy, alone=work < _THREADED_WORK / 2
-        )
+        yield Tasks([partial(one.run, goal, share, run.watch) for one in busy], work)
         run.budget.charge(costs.TURN.fixed + sum(one.work for one in busy) - before, 1)
         for one in busy:
             if one.found and one.value >= self._goal:

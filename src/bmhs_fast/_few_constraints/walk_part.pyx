@@ -9,6 +9,7 @@ from libc.string cimport memcpy
 from bmhs_fast._few_constraints.lists cimport PARTS, Index, Walk, walk_on
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.cpu cimport primitives
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
 COUNT = PARTS
 
@@ -42,7 +43,7 @@ cdef class WalkPart:
         self.walk.next, self.walk.shard, self.walk.reserve = -1, number, reserve
         self.walk.in_use, self.walk.check, self.walk.owner = &self.in_use[0], check, <void*>self
 
-    def run(self, int64_t goal, int64_t work, Watch watch, bint main_thread):
+    def run(self, int64_t goal, int64_t work, Watch watch):
         """Look for `goal` or more. Afterwards, `found` says whether `value` and `moves` are new."""
         cdef int64_t until = self.walk.effort + 8 * work, pause
         cdef int32_t less = self.raise_goal(goal)
@@ -52,14 +53,14 @@ cdef class WalkPart:
         self.walk.reserve, self.found = max(0, self.walk.reserve - less), False
         with nogil:
             while self.walk.depth >= 0 and self.walk.effort < until:
-                if watch.over(main_thread):
+                if watch.halted():
                     break
                 pause = min(until, self.walk.effort + 500000)
                 walk_on(self.register_bits, &self.index.lists, &self.walk, pause)
 
     cdef int32_t raise_goal(self, int64_t goal) noexcept nogil:
         """Returns what that takes from the budget, rounded down."""
-        cdef double less = max(0, <double>(goal - self.goal) * self.scale * (1 - 1e-9))
+        cdef double less = max(0, <double>(goal - self.goal) * self.scale * (1 - ROUNDING))
         self.goal = max(self.goal, goal)
         return <int32_t>min(less, max(0, self.walk.rooms[0][0] + 1))
 

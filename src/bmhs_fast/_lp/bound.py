@@ -10,6 +10,7 @@ import numpy as np
 
 from .._model.model import NO_HIGH, Model
 from .._model.problem import Problem
+from .._support.rounding_error import FEW_ROUNDINGS, PAIRWISE, allowance
 from .._support.types import Array, Integers, Selection
 from .columns import costs_at
 
@@ -38,7 +39,7 @@ class Relaxation:
         reduced = problem.values - costs
         magnitude = float(np.abs(paid).sum()) + problem.most + float((sizes * upper).sum())
         bound = float(paid.sum()) + float((np.maximum(reduced, 0) * upper).sum()) - floor
-        return cls(prices, costs, reduced, bound + magnitude * (problem.m + 64) * 2.0**-51)
+        return cls(prices, costs, reduced, bound + 2 * allowance(magnitude, problem.m + PAIRWISE))
 
     def whole_bound(self, problem: Problem | Model) -> int:
         """The bound, rounded down to what values can add up to."""
@@ -53,7 +54,7 @@ class Relaxation:
     def box(self, upper: Integers, goal: int) -> tuple[Integers, Integers]:
         """Likewise for copies: the least and the most of each item in a selection worth `goal`."""
         with np.errstate(divide="ignore", over="ignore"):
-            steps = max(1e-300, self.bound - float(goal)) / np.abs(self.reduced) * (1 + 1e-12)
+            steps = max(1e-300, self.bound - float(goal)) / np.abs(self.reduced) * (1 + FEW_ROUNDINGS)
         reach = np.where(steps < 4e18, np.minimum(upper, np.minimum(steps, 4e18).astype(np.int64)), upper)
         return np.where(self.reduced > 0, upper - reach, 0), np.where(self.reduced > 0, upper, reach)
 

@@ -15,6 +15,7 @@ from libc.string cimport memcpy, memset
 
 from bmhs_fast._model.domain cimport RowRange, has_high, has_low, is_limit
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
+from bmhs_fast._support.rounding_error cimport allowance
 
 cdef double TOLERANCE = 1e-9
 cdef enum:
@@ -324,4 +325,5 @@ cdef class Simplex:
                 bound += span * max(0, term - cost)
                 magnitude += span * (fabs(term) + size)
         self.domain.work += 10 + (entries + 4 * self.rows.shape[0]) // 20
-        return bound + magnitude * (tableau.width + 3 * self.rows.shape[0] + 16) * 4.5e-16
+        # The allowance is once for the bound, and once for any one reduced cost.
+        return bound + 2 * allowance(magnitude, tableau.width + 3 * self.rows.shape[0] + 16)

@@ -141,6 +141,21 @@ cdef class Model:
                 return False
         return True
 
+    def disjoint_rows(self, const Py_ssize_t[::1] candidates):
+        """Those of these rows that share no variable with an earlier one that was taken, in the same order."""
+        cdef unsigned char[::1] is_used = zeros(self.n, BOOL).view(np.uint8)
+        cdef Py_ssize_t row, k
+        cdef list taken = []
+        for row in candidates:
+            for k in range(self.start_at[row], self.start_at[row + 1]):
+                if is_used[self.variable_at[k]]:
+                    break
+            else:
+                taken.append(row)
+                for k in range(self.start_at[row], self.start_at[row + 1]):
+                    is_used[self.variable_at[k]] = True
+        return np.array(taken, INDEX)
+
     def disjoint_groups(self):
         """The rows that say "at most one of these", or "exactly one", but for those that share a variable with an
         earlier one; and each variable's such row, or -1."""

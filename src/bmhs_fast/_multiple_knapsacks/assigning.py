@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from .._lp.bound import common_divisor
 from .._model.model import Model
 from .._run import costs
+from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
+from .._support.rounding_error import PAIRWISE, allowance
 from .._support.types import Array
 from .assignment import Assignment
 from .capacity_prices import capacity_prices, greedy_options
@@ -27,7 +31,7 @@ _SURCHARGES = 0, 0.5, 2, 8, 32, 1e6  # on an average weight, in usual regrets: t
 _FIRST_DROP = 12  # the aim first falls by one part in so many of the gap, and then by half as much again each time
 
 
-class PricedAssignment:
+class AssignmentRelaxation:
     """With the linear relaxation's prices on the capacities, and what they make of each option."""
 
     def __init__(self, run: Run[Model], task: Assignment) -> None:
@@ -37,6 +41,8 @@ class PricedAssignment:
         gains, firsts = task.values - self.prices[task.agents] * task.weights, task.job_starts[:-1]
         self.job_prices = np.maximum.reduceat(gains, firsts)
         self.bound = self.job_prices.sum() + (self.prices * task.capacities).sum()
+        magnitude = run.problem.most + (self.prices * task.capacities).sum() + (task.values - gains).sum()
+        run.tighten(math.floor(self.bound + allowance(magnitude, PAIRWISE)) - run.problem.floor)
         self.regrets = self.job_prices[task.jobs] - gains
         order = np.lexsort((self.regrets, task.jobs))
         self.favourites, self.ranks = order[firsts], np.empty(len(order), np.intp)
@@ -54,7 +60,8 @@ class PricedAssignment:
         unit = self.usual_regret / max(1e-9, task.weights.mean())
         for surcharge in _SURCHARGES:
             self.run.budget.charge(costs.EPISODE.on(self.run.problem))
-            if (options := greedy_options(task, self.prices + surcharge * unit, jobs)) is not None:
+            options = greedy_options(task, self.prices + surcharge * unit, jobs)
+            if options is not None and self.run.problem.fits(task.selection(options)):
                 self.offer(options, int(task.values[options].sum()), "greedy")
                 return
 
@@ -67,33 +74,35 @@ class PricedAssignment:
 class JobAnnealing:
     """Ever longer episodes, each from the best assignment so far. An iteration is as many moves as there are jobs."""
 
-    out_of_memory = False
+    done = False
 
-    def __init__(self, priced: PricedAssignment) -> None:
+    def __init__(self, priced: AssignmentRelaxation) -> None:
         self.priced, task, run = priced, priced.task, priced.run
-        run.budget.prefer_iterations()
         fines = 0.5 * priced.prices + priced.usual_regret / max(1e-9, task.weights.mean())
-        self.moves = JobMoves(task, priced.prices, fines, run.settings.seed, run.watch)
+        self.moves = JobMoves(task, priced.prices, fines, priced.usual_regret, run.settings.seed, run.watch)
         self.length, self.work, self.heat = float(_FIRST_MOVES * len(priced.favourites)), 0, 1.0
 
-    @property
-    def done(self) -> bool:
-        return self.priced.run.budget.iterations_left == 0
+    @staticmethod
+    def first_episode(task: Assignment) -> float:
+        """Its work, with some overtime."""
+        return 1.25 * _FIRST_MOVES * len(task.job_starts)
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         priced, run, moves, jobs = self.priced, self.priced.run, self.moves, len(self.priced.favourites)
+        if not run.budget.iterations_left:
+            return
         if moves.done:
             self._start_episode()
-        moves.run(min(work, jobs * run.budget.iterations_left))
+        yield Tasks([partial(moves.run, min(work, jobs * run.budget.iterations_left))], work)
         run.budget.charge(moves.work - self.work)
         run.watch.iterations += min(run.budget.iterations_left, 1 + (moves.work - self.work) // jobs)
         self.work = moves.work
         priced.offer(moves.options_found, moves.value, "annealing")
 
     def _start_episode(self) -> None:
-        """While there is no assignment, each is hotter and draws more options."""
+        """The first is from the relaxation's choice. While there is no assignment, each is hotter than the last."""
         priced, run, scale = self.priced, self.priced.run, self.priced.usual_regret
-        if run.value == NOTHING:
+        if run.value == NOTHING or not self.work:
             self.heat = min(_MOST_HEAT, 2 * self.heat) if self.work else 1
             options, scale = priced.favourites, self.heat * scale
         else:
@@ -110,9 +119,7 @@ class JobAnnealing:
 class JobProver:
     """A search that aims high strikes out far more options. So the aim starts at the bound, and falls ever faster."""
 
-    out_of_memory = False
-
-    def __init__(self, priced: PricedAssignment) -> None:
+    def __init__(self, priced: AssignmentRelaxation) -> None:
         self.priced, model = priced, priced.run.problem
         self.grain = max(1, common_divisor(model.values))
         self.tree = JobTree(priced.task, priced.job_prices, max(self.grain, model.margin), priced.run.watch)
@@ -123,18 +130,18 @@ class JobProver:
     def done(self) -> bool:
         return self.priced.run.proven
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         run, tree, steps = self.priced.run, self.tree, self.tree.steps
         floor, grain = run.problem.floor, self.grain
         goal = -(-(run.goal + floor) // grain) * grain
         if self.aim is None and not tree.has_best_prices:
-            tree.improve_prices(goal, work)
+            yield Tasks([partial(tree.improve_prices, goal, work)], work)
         else:
             if tree.done:
                 self.aim = max(goal, (run.bound + floor - self.drop) // grain * grain)
                 self.drop = max(self.drop, (run.bound - run.goal) // _FIRST_DROP) * 3 // 2 + (self.drop > 0)
                 tree.start(self.aim)
-            tree.run(goal, work, run.budget.steps_left)
+            yield Tasks([partial(tree.run, goal, work, run.budget.steps_left)], work)
         run.budget.charge(1 + tree.work - self.work, tree.steps - steps)
         self.work = tree.work
         if tree.has_found:

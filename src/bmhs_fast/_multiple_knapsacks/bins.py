@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from random import Random
 
 import numpy as np
 
 from .._model.bins import Bins, Patterns
 from .._run import costs
+from .._run.budget import SECOND
+from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
 from .._support.types import Array, Integers
 from .column_generation import ColumnGeneration
@@ -20,6 +23,10 @@ MOST_SIZES = 1000  # for column generation, whose basis has their square in entr
 _ORDERED_SIZES = 3000  # up to which first fit is tried in several orders
 _MOST_BINS = 600  # in one local search: with more, a part of them nearly always has room enough
 _FIRST_PATIENCE = 1_000_000  # work for a part, before another is drawn
+_ROUNDING_WORK = 1_000_000  # of column generation between two roundings, where there are many copies
+# Without a time limit, a run ends early where the rest of its second would save hardly one bin in ten thousand:
+_MOST_PATTERNS = 50_000  # at once with more than these,
+_SMALL_GAP, _EARLY = 1e-4, SECOND // 4  # and after so much work with a gap below this
 
 
 def offer(run: Run[Bins], packing: Patterns, finder: str) -> None:
@@ -27,6 +34,21 @@ def offer(run: Run[Bins], packing: Patterns, finder: str) -> None:
     if run.value != NOTHING:
         run.watch.iterations += 1
     run.offer(packing, run.problem.most - packing.bins, finder)
+
+
+def start_with_first_fit(run: Run[Bins]) -> None:
+    bins = run.problem
+    offer(run, decreasing(run, bins.counts), "first fit")
+    if not run.budget.has_time_for(costs.SIMPLE_BOUND.of(entries=bins.columns.size)):
+        bins = bins._replace(columns=bins.columns[:, :1], capacity=bins.capacity[:1])  # the fullest constraint
+    run.tighten(bins.most - simple_bound(bins))
+
+
+def _is_close_enough(run: Run[Bins]) -> bool:
+    if run.budget.time_limit is not None:
+        return False
+    is_near = run.bound - run.value < _SMALL_GAP * run.x.bins
+    return len(run.x.repeats) > _MOST_PATTERNS or (is_near and run.budget.work >= _EARLY)
 
 
 def decreasing(run: Run[Bins], counts: Integers) -> Patterns:
@@ -76,21 +98,23 @@ def _one_row_bound(weights: Integers, counts: Integers, capacity: int) -> int:
 class OneBinFewer:
     """Empties the least filled bin, and lets the local search find room for its items. Of many bins it takes a part."""
 
-    out_of_memory = False
-
     def __init__(self, run: Run[Bins]) -> None:
-        self.run, self.random, self.patience, self.done = run, Random(run.settings.seed), _FIRST_PATIENCE, False
+        self.run, self.random, self.patience, self.is_stuck = run, Random(run.settings.seed), _FIRST_PATIENCE, False
         self.search: Repacking | None = None
         self.begun_at = run.value
 
-    def advance(self, work: int) -> None:
+    @property
+    def done(self) -> bool:
+        return self.is_stuck or _is_close_enough(self.run)
+
+    def advance(self, work: int) -> Iterator[Tasks]:
         run, search = self.run, self.search
         if search is not None and len(self.rest.repeats) and search.work > self.patience:
             search, self.patience = None, self.patience * 5 // 4
         if search is None or self.begun_at != run.value:
             self.search = self._start()
             return
-        search.advance(work)
+        yield from search.advance(work)
         if search.done:
             offer(run, self.rest.beside(Patterns.of_places(search.places, self.sizes)), "repacking")
 
@@ -98,8 +122,8 @@ class OneBinFewer:
         run, bins, packing = self.run, self.run.problem, self.run.x
         run.budget.charge(costs.PART_OF_THE_BINS.of(packing.placed.shape[1]))
         chosen = self._part(packing)
-        self.done = chosen.sum() < 2
-        if self.done:
+        self.is_stuck = chosen.sum() < 2
+        if self.is_stuck:
             return None
         self.begun_at, self.rest = run.value, packing.repeated(packing.repeats - chosen)
         places, self.sizes = packing.repeated(chosen).places()
@@ -132,8 +156,6 @@ def _shares(bins: Bins) -> Array:
 class GilmoreGomory:
     """The bound, and a packing: each pattern as often as the mixture has it whole, and first fit for the rest."""
 
-    out_of_memory = False
-
     def __init__(self, run: Run[Bins]) -> None:
         self.run, bins = run, run.problem
         shares = bins.columns / np.maximum(1, bins.capacity)
@@ -142,19 +164,21 @@ class GilmoreGomory:
             np.ones(bins.n), bins.columns, bins.counts, bins.capacity[None], None, duals, run.watch
         )
         self.lp.add_bins(run.x.placed)
-        self.work = 0
+        self.work = self.rounded_at = 0
 
     @property
     def done(self) -> bool:
-        return self.lp.done
+        return self.lp.done or _is_close_enough(self.run)
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         run, lp = self.run, self.lp
-        lp.run(run.x.bins, work)
+        yield Tasks([partial(lp.run, run.x.bins, work)], work)
         run.budget.charge(1 + lp.work - self.work)
         self.work = lp.work
         run.tighten(run.problem.most - math.ceil(lp.bound))
-        if lp.done and not run.proven:
+        is_due = run.problem.most > MOST_COPIES and (self.work >= self.rounded_at + _ROUNDING_WORK or not run.going)
+        if (lp.done or is_due) and not run.proven:
+            self.rounded_at = self.work
             self.round_down()
 
     def round_down(self) -> None:

@@ -15,6 +15,7 @@ from libc.stdint cimport int64_t
 
 from bmhs_fast._multiple_knapsacks.pricing cimport Pricer
 from bmhs_fast._run.watch cimport Watch
+from bmhs_fast._support.rounding_error cimport allowance
 
 cdef double TOLERANCE = 1e-11  # of the highest value, for a reduced cost
 cdef double SMOOTHING = 0.8  # the share of the best prices so far in those that are tried next (Wentges, 1997)
@@ -165,9 +166,9 @@ cdef class ColumnGeneration:
                     if self.pricer.taken[k]:
                         self.extend(self.pricer.offers[k].index, self.pricer.offers[k].copies)
         if self.are_bins:  # no bin holds more than `most` of all the profit (Farley, 1990)
-            bound = bound / max(1e-9, most) * (1 - 1e-15 * (self.rows + 4))
+            bound = bound / max(1e-9, most) * (1 - allowance(1, 5 * (self.rows + 4)))
         else:
-            bound *= 1 + 1e-15 * (self.rows + 4)
+            bound *= 1 + allowance(1, 5 * (self.rows + 4))
         if (bound > self.bound) if self.are_bins else (bound < self.bound):
             self.bound = bound
             for item in range(self.n):

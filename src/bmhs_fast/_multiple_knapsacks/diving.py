@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from .._model.model import Model
 from .._model.placement import placement
 from .._model.sizes import Sizes
 from .._run import costs
+from .._run.budget import SECOND
+from .._run.engine import Tasks
 from .._run.state import Run
 from .._support.types import Array, Integers
 from .column_generation import ColumnGeneration
@@ -19,6 +22,7 @@ from .forms import least_copies
 _SLICE = 50_000  # work
 _MOST_ROWS = 450  # sizes and types of knapsack, beyond which the programme is not solved in a useful time
 _MOST_BONUS = 2**40  # in all: beyond it, the bound would lose more to rounding than it gains
+_DIVE_SHARE, _LONGEST_DIVE = 0.7, 10 * SECOND  # of what is left, and where that has no end
 _SHARE = 0.5  # of the work that is left, for one mixture
 _LEVEL, _HASTY_LEVEL = 0.7, 0.3  # from which a pattern is taken; lower in a mixture cut short, to need fewer more
 
@@ -26,14 +30,11 @@ _Pattern = tuple[float, int, Array, Integers]  # as in `ColumnGeneration.mixture
 
 
 class Diving:
-    """It ends after about `work`, and `complete` gets each placement on the way. The rules are left out, but for
+    """One dive, in which `complete` gets each placement on the way. The rules are left out, but for
     copies that must be taken: those are sizes of their own, with a bonus that outweighs all else."""
 
-    out_of_memory = False
-
-    def __init__(
-        self, run: Run[Model], capacities: Integers, work: float, complete: Callable[[Integers], None]
-    ) -> None:
+    def __init__(self, run: Run[Model], capacities: Integers, complete: Callable[[Integers], None]) -> None:
+        work = min(_LONGEST_DIVE, run.budget.share(_DIVE_SHARE))
         model = run.problem
         assert model.knapsacks is not None
         least, bonus = least_copies(model)[0], model.most + 1
@@ -49,29 +50,42 @@ class Diving:
         self.done = not 0 < len(self.values) <= _MOST_ROWS - len(self.types)
         self.empty = [] if self.done else [np.flatnonzero(type_of == kind).tolist() for kind in range(len(self.types))]
         self.left, self.filled = self.sizes.counts.copy(), list[Integers]()
-        self.steps = self._dive()
+        self.duals, self.patterns = np.zeros(len(self.left)), list[_Pattern]()
+        self.master: ColumnGeneration | None = None
 
-    def advance(self, work: int) -> None:
-        """One slice, whatever `work` is."""
-        self.done = next(self.steps, True)
-
-    def _dive(self) -> Iterator[bool]:
-        """Fill some knapsacks with patterns of the mixture, and mix again for the others, from where that one ended."""
-        prices, patterns = np.zeros(len(self.left)), list[_Pattern]()
-        while kinds := [kind for kind, knapsacks in enumerate(self.empty) if knapsacks]:
-            numbers, left = np.array([len(self.empty[kind]) for kind in kinds], np.int64), self.left.copy()
-            lp = ColumnGeneration(self.values, self.columns, left, self.types[kinds], numbers, prices, self.run.watch)
-            for _, kind, sizes, copies in patterns:
-                if self.empty[kind] and (are_left := left[sizes] > 0).any():
-                    lp.add_pattern(kinds.index(kind), sizes[are_left], np.minimum(copies, left[sizes])[are_left])
-            yield from self._mix(lp, is_first=not patterns)
-            patterns = [
-                (level, kinds[kind], sizes, copies) for level, kind, sizes, copies in lp.mixture() if len(sizes)
-            ]
-            if not self._fill(patterns, _LEVEL if lp.done else _HASTY_LEVEL):
-                return
-            prices = lp.prices
+    def advance(self, work: int) -> Iterator[Tasks]:
+        """Solve the master problem for the empty knapsacks, and fill some with its patterns. Then begin another."""
+        run, is_first = self.run, not self.patterns
+        master = self.master = self.master or self._next_master()
+        enough = run.goal - 1 + self.offset if is_first else -1
+        yield Tasks([partial(master.run, enough, min(work, self.allowed - self.work))], work)
+        run.budget.charge(1 + master.work - self.work)
+        self.work = master.work
+        if is_first:
+            run.tighten(math.floor(master.bound) - self.offset)
+        if not master.done and self.work < self.allowed:
+            return
+        self.patterns = [
+            (level, self.kinds[kind], sizes, copies) for level, kind, sizes, copies in master.mixture() if len(sizes)
+        ]
+        self.duals, self.master = master.prices, None
+        has_filled = self._fill(self.patterns, _LEVEL if master.done else _HASTY_LEVEL)
+        if has_filled:
             self._offer()
+        self.done = not (has_filled and any(self.empty))
+
+    def _next_master(self) -> ColumnGeneration:
+        """It starts from where the last one ended."""
+        run, left = self.run, self.left.copy()
+        self.kinds = kinds = [kind for kind, knapsacks in enumerate(self.empty) if knapsacks]
+        numbers = np.array([len(self.empty[kind]) for kind in kinds], np.int64)
+        master = ColumnGeneration(self.values, self.columns, left, self.types[kinds], numbers, self.duals, run.watch)
+        for _, kind, sizes, copies in self.patterns:
+            if self.empty[kind] and (are_left := left[sizes] > 0).any():
+                master.add_pattern(kinds.index(kind), sizes[are_left], np.minimum(copies, left[sizes])[are_left])
+        run.budget.charge(costs.MIXTURE.of(len(self.values)))
+        self.work, self.allowed = 0, int(max(_SLICE, _SHARE * (self.until - run.budget.work)))
+        return master
 
     def _fill(self, patterns: list[_Pattern], enough: float) -> bool:
         """With the most frequent, and all whose level is high enough. False if there is none."""
@@ -83,18 +97,6 @@ class Diving:
                 knapsacks = np.repeat([self.empty[kind].pop() for _ in range(count)], len(sizes))
                 self.filled.append(np.array([knapsacks, np.tile(sizes, count), np.tile(copies, count)]))
         return len(self.filled) > before
-
-    def _mix(self, lp: ColumnGeneration, is_first: bool) -> Iterator[bool]:
-        run, work = self.run, 0
-        run.budget.charge(costs.MIXTURE.of(len(self.values)))
-        allowed = max(_SLICE, _SHARE * (self.until - run.budget.work))
-        while not lp.done and work < allowed:
-            lp.run(run.goal - 1 + self.offset if is_first else -1, _SLICE)
-            run.budget.charge(1 + lp.work - work)
-            work = lp.work
-            if is_first:
-                run.tighten(math.floor(lp.bound) - self.offset)
-            yield False
 
     def _offer(self) -> None:
         of_sizes = placement(*np.hstack(self.filled))

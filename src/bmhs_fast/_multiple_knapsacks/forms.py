@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._model.model import NO_HIGH, NO_LOW, Model
-from .._model.placement import MOST_PLACES
+from .._model.placement import MOST_PLACES, from_rows, placement, to_rows
+from .._run import costs
+from .._run.state import NOTHING, Part, Run
 from .._support.types import Array, Integers
 
 
@@ -50,6 +52,29 @@ def as_one(model: Model, capacities: Integers) -> Model:
         NO_LOW,
         np.array(totals, np.int64),
     )
+
+
+def surrogate_of(run: Run[Model], capacities: Integers) -> Part[Model]:
+    """The surrogate relaxation: all knapsacks as one. A selection that fits a single knapsack is passed on."""
+    model = run.problem
+
+    def lift(x: Integers) -> Integers | None:
+        assert model.knapsacks is not None
+        fitting = (model.knapsacks.weights @ x <= model.knapsacks.capacities).all(axis=1)
+        return placement(np.argmax(fitting), np.arange(model.n), x) if fitting.any() else None
+
+    return Part(run, as_one(model, capacities), 0, lift)
+
+
+def in_every_knapsack(run: Run[Model], capacities: Integers) -> Part[Model]:
+    model = run.problem
+    count = len(capacities)
+    everywhere = expanded(model, capacities)
+    run.budget.charge(costs.BOUNDED_MODEL.on(everywhere))
+    part = Part(run, everywhere, everywhere.floor - model.floor, lambda x: from_rows(x.reshape(count, -1)))
+    if run.value != NOTHING:
+        part.offer(to_rows(run.x, count, model.n).ravel(), run.value - part.offset)
+    return part
 
 
 def can_expand(model: Model) -> bool:

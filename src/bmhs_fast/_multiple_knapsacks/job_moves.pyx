@@ -5,7 +5,7 @@ Ibaraki and Glover (2006). Moves are drawn only among the options that the relax
 
 Nearly every move misses some capacity by far more than the values differ, so plain cooling freezes at once. Here the
 temperature stays, and the capacities harden instead: at first a load mostly costs its price in the relaxation, wherever
-it is, and at the end only what is over the capacity costs anything.
+it is, and at the end only what is over the capacity costs anything. Side rows are penalised like capacities.
 """
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 cimport cython
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint64_t
 
+from bmhs_fast._multiple_knapsacks.side_rows cimport SideRows, has_entries
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.rng cimport Rng, exponential, random_word, seed_rng
 
@@ -22,6 +23,7 @@ cdef double PACE = 0.01  # the share by which a fine changes at a time: quicker 
 cdef double OVERTIME = 0.25  # of an episode, at ten times that pace, if it ends with an agent overloaded
 cdef (double, double) OVERLOADED = (5, 0.3)  # agents on average, at an episode's start and at its end,
 cdef double MOST_OVERLOADED = 0.3  # but at most this share of them
+cdef double SIDE_PACE = 10  # times that pace for side rows, whose first penalties are only a guess
 cdef double LEAST_FINE = 0.6  # of the least first one
 
 
@@ -41,6 +43,7 @@ cdef struct Agent:
 cdef class JobMoves:
     cdef Watch watch
     cdef Rng rng
+    cdef SideRows side  # or None
     cdef JobOption[::1] options, held  # the second has each job's own
     cdef Agent[::1] agents
     cdef const Py_ssize_t[::1] starts
@@ -51,9 +54,11 @@ cdef class JobMoves:
     cdef double temperature, least_fine
     cdef readonly int64_t value, work
 
-    def __init__(self, task, prices, fines, uint64_t seed, Watch watch):
+    def __init__(self, task, prices, fines, double side_penalty, uint64_t seed, Watch watch):
         seed_rng(&self.rng, &seed)
         self.watch, self.starts, self.value = watch, task.job_starts, INT64_MIN
+        if task.side_rows.m:
+            self.side = SideRows(task, side_penalty)
         self.least_fine = LEAST_FINE * fines.min()
         n, sizes = len(task.job_starts) - 1, np.bincount(task.agents, minlength=len(fines))
         options = np.empty(len(task.jobs), [("weight", "i8"), ("value", "i8"), ("job", "i4"), ("agent", "i4")])
@@ -69,6 +74,8 @@ cdef class JobMoves:
         cdef Py_ssize_t job
         for job in range(n):
             self.enter(self.starts[job])
+            if self.side is not None:
+                self.side.add(self.starts[job], 1)
 
     def start(self, const Py_ssize_t[::1] options, drawn, double temperature, int64_t length):
         """An episode of so many moves, from each job's option. `drawn` lists options in order, some for every job."""
@@ -86,7 +93,10 @@ cdef class JobMoves:
         return self.is_done()
 
     cdef inline bint is_done(self) noexcept nogil:
-        return self.moves >= self.length * (1 + OVERTIME if self.overloaded else 1)
+        return self.moves >= self.length * (1 if self.is_feasible() else 1 + OVERTIME)
+
+    cdef inline bint is_feasible(self) noexcept nogil:
+        return not (self.overloaded or (self.side is not None and self.side.broken))
 
     @property
     def options_found(self):
@@ -118,6 +128,8 @@ cdef class JobMoves:
             agent.fine *= 1 + pace * ((agent.excess > 0) - min(MOST_OVERLOADED, share))
             agent.fine = max(self.least_fine, min(1e100, agent.fine))
             agent.charge, agent.penalty = (1 - hardness) * agent.price, hardness * (agent.price + agent.fine)
+        if self.side is not None:
+            self.side.adjust_penalties(SIDE_PACE * pace)
 
     cdef inline void try_a_move(self) noexcept nogil:
         """A job goes to another agent. Unless there is room, one of that agent's jobs moves on seven times in
@@ -148,19 +160,37 @@ cdef class JobMoves:
             else:
                 gain -= cost_of(&self.agents[onward.agent], onward.weight)
         gain -= cost_of(source, at_source) + cost_of(target, at_target)
+        if self.side is not None and (gain > -12 * self.temperature or self.side.broken):
+            gain -= self.side_cost(first, second)
         if gain > -12 * self.temperature and gain >= -self.temperature * exponential(&self.rng):
             self.shift(first)
             if second >= 0:
                 self.shift(second)
             self.keep_if_better()
 
+    cdef inline double side_cost(self, Py_ssize_t first, Py_ssize_t second) noexcept nogil:
+        """What the side rows' penalties rise by if these options are chosen. The second may be -1."""
+        cdef Py_ssize_t replaced = self.chosen[self.options[first].job]
+        if not (has_entries(self.side, first) or has_entries(self.side, replaced)):
+            return 0 if second < 0 else self.side_cost(second, -1)
+        cdef double cost = self.side.add(replaced, -1)
+        cost += self.side.add(first, 1)
+        if second >= 0:
+            cost += self.side_cost(second, -1)
+        self.side.add(first, -1)
+        self.side.add(replaced, 1)
+        return cost
+
     cdef inline void keep_if_better(self) noexcept nogil:
-        if self.now > self.value and not self.overloaded:
+        if self.now > self.value and self.is_feasible():
             self.value, self.best[:] = self.now, self.chosen
 
     cdef void shift(self, Py_ssize_t option) noexcept nogil:
         cdef Py_ssize_t job = self.options[option].job, last
         cdef Agent* agent = &self.agents[self.held[job].agent]
+        if self.side is not None:
+            self.side.add(self.chosen[job], -1)
+            self.side.add(option, 1)
         agent.count -= 1
         last = self.members[agent.first + agent.count]
         self.members[self.positions[job]], self.positions[last] = last, self.positions[job]

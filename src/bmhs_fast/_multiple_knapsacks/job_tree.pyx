@@ -2,7 +2,7 @@
 
 Subgradient steps adjust the prices at each node. Then every option is tried in its agent's knapsack, which shows what
 it would cost the bound. Those that cost too much are struck out, and the job whose best option costs most gets a branch
-for each that is left.
+for each that is left. Side rows have no part in the bound, but they rule out nodes and options.
 """
 
 import numpy as np
@@ -12,7 +12,9 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t, uint8_t
 
 from bmhs_fast._multiple_knapsacks.pricing cimport Pricer
+from bmhs_fast._multiple_knapsacks.side_rows cimport SideRows
 from bmhs_fast._run.watch cimport Watch
+from bmhs_fast._support.rounding_error cimport allowance
 
 # Tuned on half of the public assignment files. A step of 1 would just reach the aim if the bound were linear.
 cdef double NODE_STEP = 2  # the first at a node, where only a bound below the aim is of any use
@@ -38,6 +40,7 @@ cdef class JobTree:
     """First `improve_prices`, then one search after another, each from `start`. Values do not count from a floor."""
 
     cdef Pricer pricer
+    cdef SideRows side  # or None
     cdef Watch watch
     cdef Py_ssize_t n, agent_count, depth, trail_size, useful_count, stalled
     cdef const Py_ssize_t[::1] starts, jobs, agents, agent_starts, by_agent, twins
@@ -50,7 +53,7 @@ cdef class JobTree:
     cdef double[:, ::1] saved
     cdef Branching[::1] path
     cdef int64_t aim, margin, fixed, effort
-    cdef double step, allowance, tolerance, node_bound
+    cdef double step, tolerance, node_bound
     cdef bint is_expanded
 
     cdef readonly double bound  # at the root
@@ -72,6 +75,8 @@ cdef class JobTree:
         self.profits, self.relaxed, self.ratios = np.zeros((3, self.agent_count + 1))
         self.saved = np.empty((min(self.n, SAVED_PRICES // self.n) + 1, self.n))
         self.path = np.zeros(self.n + 1, [("job", np.intp), ("mark", np.intp)])
+        if task.side_rows.m:
+            self.side = SideRows(task, 0)
         self.tolerance = 0.01 * margin / self.agent_count
         self.bound, self.node_bound, self.step, self.depth, self.effort = INFINITY, INFINITY, 1, -1, 8 * options
 
@@ -142,6 +147,8 @@ cdef class JobTree:
                 return False
             self.prices[:] = self.best_prices
             self.bound_every_option(self.evaluate())
+            if self.side is not None and not self.apply_side_rows():
+                return False
             placed = self.strike_out(&job)
             if placed < 0:
                 return False
@@ -153,6 +160,18 @@ cdef class JobTree:
         self.path[self.depth] = Branching(job, self.trail_size)
         if self.depth < self.saved.shape[0]:
             self.saved[self.depth, :] = self.prices
+        return True
+
+    cdef bint apply_side_rows(self) noexcept nogil:
+        """Mark the options that would break one for striking out. False if one is broken whatever is chosen."""
+        cdef Py_ssize_t k, option
+        self.effort += 8 * self.side.rows.shape[0]
+        if not self.side.can_be_kept(&self.chosen[0], &self.is_allowed[0]):
+            return False
+        for k in range(self.side.involved.shape[0]):
+            option = self.side.involved[k]
+            if self.chosen[self.jobs[option]] < 0 and self.is_allowed[option] and self.side.rules_out(option):
+                self.limits[option] = -INFINITY
         return True
 
     cdef bint descend(self) noexcept nogil:
@@ -253,7 +272,8 @@ cdef class JobTree:
             if not self.takers[job] and self.is_allowed[option] and self.values[option] >= self.prices[job]:
                 self.takers[job], self.found[job] = 1, option
         self.effort += 4 * self.n
-        return bound + magnitude * (self.n + self.agent_count + 64) * 2.0**-50
+        # The allowance is for the bound, and for the three sums that `bound_every_option` takes from it.
+        return bound + 4 * allowance(magnitude, self.n + self.agent_count + 64)
 
     cdef void take_a_step(self, int patience) noexcept nogil:
         """Polyak's, towards the aim. The step halves whenever the bound has not fallen for a while."""
@@ -280,7 +300,7 @@ cdef class JobTree:
         cdef Py_ssize_t job
         for job in range(self.n):
             value += self.values[options[job]]
-        if value >= self.aim:
+        if value >= self.aim and (self.side is None or self.side.can_be_kept(options, &self.is_allowed[0])):
             self.value, self.has_found, self.aim = value, True, value + self.margin
             for job in range(self.n):
                 self.best[job] = options[job]

@@ -22,9 +22,8 @@ _GROWTH = 4
 class NextBestSearch:
     """`bands` lists the selections that the knapsacks could hold if they were one."""
 
-    out_of_memory = False
-
-    def __init__(self, run: Run[Model], capacities: Integers, bands: Iterator[Band]) -> None:
+    def __init__(self, run: Run[Model], capacities: Integers, surrogate: Run[Model], bands: Iterator[Band]) -> None:
+        self.surrogate = surrogate
         assert run.problem.knapsacks is not None
         weights = run.problem.knapsacks.weights
         rows = np.argsort(capacities.sum(axis=0, dtype=float) / (1 + weights.sum(axis=1, dtype=float)), kind="stable")
@@ -34,7 +33,11 @@ class NextBestSearch:
         self.waiting: list[tuple[int, Array]] = []  # worst first
         self.in_doubt: list[tuple[int, Array]] = []
         self.unlisted = math.inf  # no selection that is still to come is worth more
-        self.allowed, self.done = _FIRST_TRY, False
+        self.allowed, self.has_failed = _FIRST_TRY, False
+
+    @property
+    def done(self) -> bool:
+        return self.has_failed or not self.surrogate.proven or self.surrogate.x.sum(dtype=float) > MOST_ITEMS
 
     def advance(self, work: int) -> None:
         """One selection, however little `work` is."""
@@ -53,13 +56,13 @@ class NextBestSearch:
         elif self.unlisted < self.run.goal:
             self.waiting, self.in_doubt, self.allowed = self.in_doubt, [], _GROWTH * self.allowed
         else:
-            self.done = True
+            self.has_failed = True
         self.waiting = [*sorted(self.waiting, key=lambda entry: entry[0]), (-1, self.order)]  # `advance` drops the last
 
     def _try(self, value: int, counts: Array) -> None:
         if counts.sum(dtype=float) > MOST_ITEMS:
             self.in_doubt.append((value, counts))
-            self.done = True
+            self.has_failed = True
             return
         items, before = np.repeat(self.order, counts[self.order]), self.packer.work
         places = self.packer.place(self.columns[items], int(min(self.allowed, self.run.budget.work_left + 1)))

@@ -12,9 +12,9 @@ from libc.string cimport memcpy, memset
 from bmhs_fast._lp.ratio_order cimport Item
 from bmhs_fast._one_constraint.programme cimport FIRST_WORK, Programme
 from bmhs_fast._run.watch cimport RUNNING
+from bmhs_fast._support.rounding_error cimport allowance
 
 cdef double UNITS = 2.0**46  # in the sum of all profits: fine, and yet with room for the programme's padded knapsacks
-cdef double ROUNDING = 1e-15  # of a sum, for each of its terms
 cdef enum:
     MOST_BYTES = 1 << 26
     MOST_DEPTH = 2000  # offers in the tree: with more, it would not end within the work that it gets
@@ -71,7 +71,7 @@ cdef class Pricer:
         """A true bound on the profit. It is within the tolerance of `value`, unless about `work` is not enough."""
         self.tolerance, self.work = tolerance, self.work + 8 + self.count
         cdef double bound = self.by_programme(work) if self.m == 1 else self.by_tree(work)
-        return bound * (1 + ROUNDING * (self.count + 4))
+        return bound + allowance(bound, 5 * (self.count + 4))
 
     cdef double by_programme(self, int64_t work) noexcept nogil:
         """Profits are rounded up to whole units."""
@@ -147,7 +147,7 @@ cdef class Pricer:
         if self.count <= MOST_DEPTH:
             self.search_tree(room)
             if self.work < self.until:
-                return self.value + self.tolerance + ROUNDING * total * self.count
+                return self.value + self.tolerance + allowance(total, 5 * self.count)
         return self.linear_bound(0, room)
 
     cdef double linear_bound(self, Py_ssize_t first, double room) noexcept nogil:

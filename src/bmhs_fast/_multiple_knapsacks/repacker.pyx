@@ -93,7 +93,7 @@ cdef class Repacker:
     def done(self):
         return self.outside_count == 0
 
-    def run(self, int64_t work, bint main_thread):
+    def run(self, int64_t work):
         cdef int64_t until = self.effort + 16 * work, polled_at = self.effort
         cdef Py_ssize_t k
         with nogil:
@@ -109,7 +109,7 @@ cdef class Repacker:
                     self.list_all()
                 if self.effort - polled_at > 500000:
                     polled_at = self.effort
-                    if self.watch.over(main_thread):
+                    if self.watch.halted():
                         break
 
     cdef bint trade_with_the_outside(self) noexcept nogil:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from random import Random
 
 import numpy as np
@@ -14,40 +13,50 @@ from .._one_constraint.bounded import pieces
 from .._one_constraint.expanding_core import ExpandingCore
 from .._one_constraint.programme import Programme
 from .._run import costs
+from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
 from .._support.types import LARGEST, Array, Integers
 from .filler import Filler
 from .first_fit import first_fit
 from .forms import least_copies
-from .repacking import Repacking
+from .repacking import MOST_COPIES, Repacking
 
 _SUBSET_SUM_WORK = 20_000  # for one knapsack: an exact fill is nearly always found far sooner, if there is one
 _MEMORY = 1 << 26
 _HEAVY_SHARES = 0.3, 0.7  # of a knapsack, between which the share that goes to the heaviest items is drawn
+_ATTEMPT_SHARE = 1 / 20  # of what is left, at most, for one attempt by subset sums
 _WASTED = 4  # one knapsack may waste one part in so many of what all have to spare
 
 
 class Splitter:
-    """Each attempt offers what it could place, if that keeps the rules. It is done once all has been placed."""
+    """Each attempt offers what it could place of the surrogate's best selection, if that keeps the rules."""
 
-    out_of_memory = False
-
-    def __init__(self, run: Run[Model], capacities: Integers, counts: Array) -> None:
+    def __init__(self, run: Run[Model], capacities: Integers, surrogate: Run[Model]) -> None:
         assert run.problem.knapsacks is not None
-        self.run, self.capacities, self.counts = run, capacities, counts.astype(np.int64)
+        self.run, self.capacities, self.surrogate = run, capacities, surrogate
         self.weights = run.problem.knapsacks.weights
+        self.counts, self.split_value = surrogate.x, surrogate.value
         # With several constraints, the one that the selection fills most decides.
-        self.tightest = int(np.argmax(self.weights @ counts / (capacities.sum(axis=0, dtype=float) + 1)))
+        self.tightest = int(np.argmax(self.weights @ self.counts / (capacities.sum(axis=0, dtype=float) + 1)))
         self.rows = np.roll(np.arange(len(self.weights)), -self.tightest)
         self.columns = np.ascontiguousarray(self.weights[self.rows].T)
         self.rooms = np.ascontiguousarray(capacities[:, self.rows])
         self.smallest_first = np.argsort(self.rooms[:, 0], kind="stable").tolist()
         self.heaviest_first = np.argsort(-self.columns[:, 0], kind="stable")
-        self.random, self.attempts, self.done = Random(run.settings.seed), 0, False
-        self.attempt_work = len(capacities) * (3 * costs.FILLING.on(run.problem))  # of a later one, roughly
+        self.random, self.attempts = Random(run.settings.seed), 0
+
+    @property
+    def done(self) -> bool:
+        """An attempt by subset sums takes a pass over all items for each knapsack, which may be too long to begin."""
+        if self.surrogate.value <= self.run.value:
+            return True
+        attempt_work = len(self.capacities) * 3 * costs.FILLING.on(self.run.problem)
+        return self.attempts > 0 and attempt_work > self.run.budget.share(_ATTEMPT_SHARE)
 
     def advance(self, work: int) -> None:
         """One attempt: first a quick one, and then by subset sums, from the smallest knapsack up or in any order."""
+        if self.split_value < self.surrogate.value:
+            self.counts, self.split_value, self.attempts = self.surrogate.x, self.surrogate.value, 0
         run, left, order = self.run, self.counts.copy(), self.smallest_first.copy()
         if self.attempts == 0:
             placed = self._fill_quickly(left, self.capacities, order)
@@ -56,28 +65,40 @@ class Splitter:
                 self.random.shuffle(order)
             placed = self._fill_exactly(left, order)
         self.attempts += 1
-        self.done = not left.any()
         self.offer(placed)
         if run.value == NOTHING and self.attempts == 1:  # first fit places other items, and perhaps all that must be
             for wanted in (self.counts, least_copies(run.problem)[0]):
-                self.offer(self._first_fit(wanted))
+                self.offer(self._first_fit(wanted[self.heaviest_first], self.heaviest_first))
 
-    @contextmanager
-    def repacking(self) -> Iterator[Repacking]:
-        """A local search from first fit, to be given work. If it has then placed everything, that is offered."""
-        placed = self._first_fit(self.counts)
-        left = self.counts - totals(placed, len(self.counts))
+    def offer_first_fit(self) -> None:
+        """First the copies that must be taken, and then the others in order of value per weight.
+
+        If that breaks a rule, only the surrogate's selection is used.
+        """
+        model = self.run.problem
+        required = least_copies(model)[0]
+        sizes = (self.weights / (1 + self.capacities.sum(axis=0, dtype=float))[:, None]).sum(axis=0)
+        best_first = np.argsort(-model.values / (sizes + 1e-30), kind="stable")
+        order = np.concatenate([self.heaviest_first[required[self.heaviest_first] > 0], best_first])
+        for wanted in (model.upper * (model.values > 0), self.counts):
+            others = np.maximum(0, wanted - required)[best_first]
+            placed = self._first_fit(np.concatenate([required[order[: -model.n or None]], others]), order)
+            if model.fits(placed):
+                self.run.offer(placed, model.value_of(placed), "first fit")
+                return
+
+    def repacking(self) -> tuple[Repacking, Array]:
+        """A local search from first fit that tries to place the whole selection; and the item of each copy."""
+        counts = self.surrogate.x
+        placed = self._first_fit(counts[self.heaviest_first], self.heaviest_first)
+        left = counts - totals(placed, len(counts))
         items = np.append(np.repeat(placed[1], placed[2]), np.repeat(np.arange(len(left)), left))
         places = np.append(np.repeat(placed[0], placed[2]), np.full(left.sum(), -1))
-        search = Repacking(self.run, self.columns[items], self.rooms, places, self.random)
-        yield search
-        if search.done:
-            self.done = True
-            self.offer(placement(search.places, items, 1))
+        return Repacking(self.run, self.columns[items], self.rooms, places, self.random), items
 
-    def _first_fit(self, counts: Integers) -> Integers:
-        order, watch = self.heaviest_first, self.run.watch
-        (knapsacks, places, copies), _, work = first_fit(self.columns[order], counts[order], self.rooms, False, watch)
+    def _first_fit(self, counts: Integers, order: Array) -> Integers:
+        """Of so many copies of these items, in turn."""
+        (knapsacks, places, copies), _, work = first_fit(self.columns[order], counts, self.rooms, False, self.run.watch)
         self.run.budget.charge(work)
         return placement(knapsacks, order[places], copies)
 
@@ -153,3 +174,24 @@ class Splitter:
         np.add.at(taken, owners[chosen], sizes[chosen])
         self.run.budget.charge(costs.FILLING.of(len(left)))
         return taken if (self.weights @ taken <= room).all() else self._fill_one(taken, room)
+
+
+class SplitRepacking:
+    """The local search of bin packing, on the surrogate's best selection."""
+
+    def __init__(self, splitter: Splitter) -> None:
+        self.splitter, self.surrogate = splitter, splitter.surrogate
+        self.value = NOTHING  # of the selection that is being placed
+
+    @property
+    def done(self) -> bool:
+        return self.surrogate.value <= self.splitter.run.value or self.surrogate.x.sum(dtype=float) > MOST_COPIES
+
+    def advance(self, work: int) -> Iterator[Tasks]:
+        if self.value < self.surrogate.value:
+            self.value = self.surrogate.value
+            self.search, self.items = self.splitter.repacking()
+        if not self.search.done:
+            yield from self.search.advance(work)
+        if self.search.done:
+            self.splitter.offer(placement(self.search.places, self.items, 1))

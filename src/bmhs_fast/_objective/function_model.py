@@ -52,9 +52,13 @@ class FunctionModel:
     def report(self, trial: Trial, finder: str) -> None:
         """Take over its evaluations and its best selection."""
         run, number = self.run, trial.best_number
-        run.watch.iterations += trial.collect_evaluations()
+        self.count(trial.collect_evaluations())
         if number is not None and (not run.found or run.is_better(number, run.found[-1])):
             run.offer_number(self.shaped(trial.best), number, finder)
+
+    def count(self, evaluations: int) -> None:
+        self.run.watch.iterations += evaluations
+        self.run.budget.charge(evaluations)
 
     def shaped(self, x: Integers) -> Integers:
         """A selection of `model` as one of the run's."""

@@ -101,7 +101,7 @@ cdef class Listing:
         trial.go_to(&padded[0])
         nearby.gains.rank()
         with nogil:
-            while found <= count and turns < 200 + 8 * found and not must_stop(trial, True):
+            while found <= count and turns < 200 + 8 * found and not must_stop(trial):
                 turns += 1
                 if nearby.gains.staleness > 4 * trial.n:
                     nearby.gains.rank()
@@ -180,7 +180,7 @@ cdef class Listing:
                     if may_lead(self.trial, self.caller.scores[k]):
                         self.trial.go_to(&self.queued[k, 0])
                         self.trial.keep(self.caller.scores[k], k)
-            if must_stop(self.trial, True):
+            if must_stop(self.trial):
                 return
 
     cdef bint is_at(self, const int64_t* totals) noexcept nogil:

@@ -110,17 +110,17 @@ cdef class FunctionMemory:
         """Double the least number of items that a draw is among, or halve it."""
         self.gains.nearest = max(1, min(WIDEST, self.gains.nearest + by))
 
-    def run(self, int64_t turns, int64_t most_evaluations, bint main_thread):
+    def run(self, int64_t turns, int64_t most_evaluations):
         """Take so many turns; False if there is something to report sooner."""
         cdef int64_t until = self.turns + turns
         if self.caller.compiled:
             with nogil:
-                self.improve(until, most_evaluations, main_thread)
+                self.improve(until, most_evaluations)
         else:
-            self.improve(until, most_evaluations, main_thread)
+            self.improve(until, most_evaluations)
         return self.turns == until
 
-    cdef void improve(self, int64_t until, int64_t most_evaluations, bint main_thread) noexcept nogil:
+    cdef void improve(self, int64_t until, int64_t most_evaluations) noexcept nogil:
         while self.turns < until and self.trial.evaluations < most_evaluations:
             if self.score == self.score and self.turns >= self.stalls_at:
                 self.end_episode()
@@ -129,8 +129,8 @@ cdef class FunctionMemory:
             if self.score != self.score:
                 self.find_score()
             else:
-                self.adjust(min(self.batch, until - self.turns, most_evaluations - self.trial.evaluations), main_thread)
-            if must_stop(self.trial, main_thread):
+                self.adjust(min(self.batch, until - self.turns, most_evaluations - self.trial.evaluations))
+            if must_stop(self.trial):
                 return
 
     cdef void improvise(self) noexcept nogil:
@@ -155,7 +155,7 @@ cdef class FunctionMemory:
         cdef Py_ssize_t move
         cdef double clock = self.gains.clock, by_gain = self.gains.cost_by_gain, by_cost = self.gains.cost_by_cost
         for move in range(moves):
-            if move % 4096 == 4095 and self.trial.watch.over(False):
+            if move % 4096 == 4095 and self.trial.watch.halted():
                 break
             if self.gains.staleness > 4 * self.trial.n:
                 self.gains.rank()
@@ -207,7 +207,7 @@ cdef class FunctionMemory:
                 return True
         return False
 
-    cdef void adjust(self, Py_ssize_t tries, bint main_thread) noexcept nogil:
+    cdef void adjust(self, Py_ssize_t tries) noexcept nogil:
         """Try so many moves from here, and accept the best unless it loses too much."""
         cdef Py_ssize_t k, _try, count = 0, best = -1, scored = 0
         cdef double score, left, best_score = -INFINITY
@@ -230,7 +230,7 @@ cdef class FunctionMemory:
             if not self.find_scores(scored, k):
                 return
             scored = k
-            if scored < count and must_stop(self.trial, main_thread):
+            if scored < count and must_stop(self.trial):
                 break
         for k in range(scored):
             score = self.scores[k]

@@ -79,7 +79,7 @@ cdef class PaperLoop:
             self.update_memory(self.caller.scores[0])
             self.trial.pausing |= self.caller.scores[0] > self.trial.best_score
             self.trial.keep(self.caller.scores[0], 0)
-            if must_stop(self.trial, True):
+            if must_stop(self.trial):
                 return
 
     cdef double par(self) noexcept nogil:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from random import Random
 
 from .._run.elites import migrate
+from .._run.engine import Tasks
+from .._run.workers import even_parts, in_slices
 from .._support.types import LARGEST, Integers
 from ..methods import BMHSPlus
 from .cache import ScoreCache
@@ -17,6 +20,7 @@ from .memory import FunctionMemory
 _SHORT_ROUND = 128
 _LONGEST_ROUND = 16_384
 _EARLY_GROWTH = 3
+_SLICE = 4096  # turns of one memory at a time, so that threads can share the memories evenly
 _FIRST_TABLE = 100_000  # evaluations, at most, that there is room for from the start
 _REPEATS = 1.15  # selections met for each that is new, beyond which a compiled search draws more widely
 _BARREN = 2000  # turns for an evaluation, beyond which the moves have run out of new selections
@@ -32,8 +36,6 @@ class FunctionSearch:
     `fresh_start` is asked for a selection when the moves find nothing new, and ends the search by having none.
     """
 
-    out_of_memory = False
-
     def __init__(self, task: FunctionModel, method: BMHSPlus, fresh_start: Callable[[], Integers | None]) -> None:
         self.task, self.method, self.fresh_start, self.exhausted = task, method, fresh_start, False
         self.compiled, seeds = task.signature is not None, Random(task.run.settings.seed)
@@ -45,7 +47,7 @@ class FunctionSearch:
 
     @property
     def done(self) -> bool:
-        return self.exhausted or not self.task.run.budget.iterations_left
+        return self.exhausted or (self.turns > 0 and not self.task.run.budget.iterations_left)
 
     def start_from(self, x: Integers, score: float = math.nan, scattered: bool = False) -> None:
         """The first memory starts there, unless `scattered`, and the others far from it."""
@@ -56,7 +58,7 @@ class FunctionSearch:
             if index or scattered:
                 memory.scatter()
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         """One round, however little `work` is."""
         run, before, each = self.task.run, self.task.run.watch.iterations, self.turns // len(self.memories)
         total = len(self.memories) * max(min(_SHORT_ROUND, 1 + _EARLY_GROWTH * each), min(_LONGEST_ROUND, each // 2))
@@ -64,7 +66,7 @@ class FunctionSearch:
             total = min(total, max(1, run.budget.iterations_left))
         self.remembered.reserve(total)
         if self.compiled:
-            self._improve_together(total)
+            yield from self._improve_together(total)
         else:
             self._improve_alone(total)
         evaluations = run.watch.iterations - before
@@ -76,21 +78,25 @@ class FunctionSearch:
         if self.fruitless > _BARREN_EVALUATIONS * _BARREN and run.going and not self.done:
             x = self.fresh_start()
             self.exhausted = x is None
-            if x is not None:
+            if x is None:
+                run.budget.work_limit = 0  # which is the reason that the result gives
+            else:
                 self.start_from(x)
 
-    def _improve_together(self, total: int) -> None:
+    def _improve_together(self, total: int) -> Iterator[Tasks]:
         run, memories = self.task.run, self.memories
 
-        def step(memory: FunctionMemory, turns: int, main_thread: bool) -> bool:
+        def step(memory: FunctionMemory, turns: int) -> bool:
             if run.watch.reason and (run.found or memory is not memories[0]):  # one evaluation is made in any case
                 return False
-            return memory.run(turns, LARGEST, main_thread)
+            return memory.run(turns, LARGEST)
 
-        run.workers.share_round(memories, total, step, alone=run.objective.needs_gil)
+        parts = zip(memories, even_parts(total, len(memories)), strict=True)
+        calls = [in_slices(partial(step, memory), turns, _SLICE) for memory, turns in parts]
+        yield Tasks(calls, 0 if run.objective.needs_gil else math.inf)  # nobody knows how long the function takes
         evaluations = sum(memory.trial.collect_evaluations() for memory in memories)
         repeating = sum(memory.collect_lookups() for memory in memories) > _REPEATS * evaluations
-        run.watch.iterations += evaluations
+        self.task.count(evaluations)
         for memory in memories:
             memory.widen(1 if repeating else -1)
             self.task.report(memory.trial, self.method.name)
@@ -102,7 +108,7 @@ class FunctionSearch:
         run, memory = self.task.run, self.memories[0]
         until = memory.turns + total
         while memory.turns < until:
-            memory.run(until - memory.turns, max(1, run.budget.iterations_left), True)
+            memory.run(until - memory.turns, max(1, run.budget.iterations_left))
             self.task.report(memory.trial, self.method.name)
-            if run.watch.reason or self.done:
+            if run.watch.reason or not run.budget.iterations_left:
                 break

@@ -39,7 +39,7 @@ cdef class Trial:
     cdef void go_to(self, const int64_t* x) noexcept nogil
     cdef void copy_to(self, int64_t* x) noexcept nogil
     cdef void keep(self, double score, Py_ssize_t row) noexcept nogil
-    cdef void look(self, bint main_thread) noexcept nogil
+    cdef void look(self) noexcept nogil
 
 
 cdef inline bint is_broken(const Sum* total) noexcept nogil:
@@ -76,11 +76,11 @@ cdef inline void apply(Trial trial, const Move* move, int64_t sign) noexcept nog
         shift(trial, move.steps[k].variable, sign * move.steps[k].by)
 
 
-cdef inline bint must_stop(Trial trial, bint main_thread) noexcept nogil:
+cdef inline bint must_stop(Trial trial) noexcept nogil:
     """Whether to return to Python."""
     trial.until_look -= 1
     if trial.until_look < 0:
-        trial.look(main_thread)
+        trial.look()
     return trial.pausing or trial.caller.failed or trial.watch.stop != RUNNING
 
 

@@ -63,12 +63,12 @@ cdef class Trial:
             self.pausing |= score >= self.goal or not self.caller.compiled
             self.copy_to(&self.best_x[0])
 
-    cdef void look(self, bint main_thread) noexcept nogil:
+    cdef void look(self) noexcept nogil:
         """At the clock: the less often, the quicker the function is."""
         cdef double now = self.watch.elapsed()
         self.until_look = self.stride = min(64, 2 * self.stride + 1) if now - self.looked_at < 1e-4 else 0
         self.looked_at = now
-        self.pausing |= self.watch.over(main_thread)
+        self.pausing |= self.watch.halted()
 
     def evaluate(self, x):
         """The score of a feasible selection; NaN after an error."""

@@ -1,3 +1,3 @@
 from bmhs_fast._run.state cimport Part, Run
 
-cdef Part in_pieces(Run run)
+cpdef Part in_pieces(Run run)

@@ -1,3 +1,6 @@
+from .._model.problem import Problem
+from .._run.state import Part, Run
 from .._support.types import Array, Integers
 
+def in_pieces(run: Run[Problem]) -> Part[Problem] | None: ...
 def pieces(copies: Integers) -> tuple[Array, Integers]: ...

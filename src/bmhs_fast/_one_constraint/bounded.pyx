@@ -15,12 +15,12 @@ from bmhs_fast._model.problem cimport Problem
 from bmhs_fast._one_constraint.unlimited cimport fill_without_limits
 from bmhs_fast._support.arrays cimport INT64, data_of, zeros
 from bmhs_fast._support.compat cimport highest_bit
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
-cdef double ROUNDING = 2e-15  # 18 times a double's relative rounding error
 cdef object EXACT = Exact.name
 
 
-cdef Part in_pieces(Run run):
+cpdef Part in_pieces(Run run):
     """None if the run is settled, or stopped, without a search."""
     cdef Problem problem = run.problem
     cdef Py_ssize_t k, n = problem.n

@@ -5,7 +5,8 @@ from libc.stdint cimport int64_t
 
 from bmhs_fast._lp.ratio_order cimport Item, Queue, Span, item_at, sort_nearest
 from bmhs_fast._run.watch cimport RUNNING, Watch
-from bmhs_fast._one_constraint.frontier cimport ROUNDING, polled
+from bmhs_fast._one_constraint.frontier cimport polled
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
 
 cdef extern from *:

@@ -10,6 +10,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from bmhs_fast._lp.ratio_order cimport Item
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._one_constraint.candidates cimport Dual
+from bmhs_fast._support.rounding_error cimport allowance
 from bmhs_fast._support.selection cimport kth_largest
 
 cdef enum:
@@ -80,7 +81,7 @@ cdef inline void evaluate(Open* left, Dual* dual, Py_ssize_t count) noexcept nog
         gains += max(0, reduced(&left.items[k], &held))
     left.work += left.count // 4
     dual.bound = left.offset + dual.per_weight * left.capacity + dual.per_item * count + gains
-    dual.bound += ((size + left.offset) * 32 + gains * left.count) * 2.3e-16
+    dual.bound += allowance(size + left.offset, 32) + allowance(gains, left.count)
 
 
 cdef inline Point best_for(Open* left, double per_weight, int case) noexcept nogil:

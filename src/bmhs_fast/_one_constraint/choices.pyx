@@ -14,8 +14,9 @@ from bmhs_fast._input.column cimport Column
 from bmhs_fast._lp.ratio_order cimport Item, Queue, split_at_break
 from bmhs_fast._run.watch cimport RUNNING, Watch
 from bmhs_fast._one_constraint.candidates cimport NOTHING_TO_REMOVE
-from bmhs_fast._one_constraint.frontier cimport ROUNDING, Output, Pruning, State, emit
+from bmhs_fast._one_constraint.frontier cimport Output, Pruning, State, emit
 from bmhs_fast._support.compat cimport product_less, scale_down
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
 
 # A state's path is its last Link in the high half and, while its group is being offered, its option + 1 in the low.

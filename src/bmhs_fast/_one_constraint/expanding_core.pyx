@@ -18,7 +18,6 @@ from libc.string cimport memcpy, memset
 from bmhs_fast._support.compat cimport gcd, scale_down
 from bmhs_fast._one_constraint.frontier cimport (
     NO_MEMORY,
-    ROUNDING,
     Pruning,
     close_frontier,
     extend,
@@ -31,6 +30,7 @@ from bmhs_fast._lp.ratio_order cimport Queue, item_at, split_at_break
 from bmhs_fast._one_constraint.candidates cimport ADD, REMOVE, dequeue, head, note_useless, peek, slope
 from bmhs_fast._run.watch cimport RUNNING
 from bmhs_fast._support.arrays cimport BOOL, data_of, new_array
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
 cdef enum:
     MANY_ITEMS = 100000  # from which NumPy holds them: it asks for huge pages, which saves many page faults

@@ -7,9 +7,6 @@ from bmhs_fast._support.compat cimport lowest_bit
 from bmhs_fast._run.watch cimport Watch
 
 
-cdef extern from *:
-    const double ROUNDING "2e-15"  # 18 times a double's relative rounding error
-
 cdef enum:
     HALTED = -1
     NO_MEMORY = -2

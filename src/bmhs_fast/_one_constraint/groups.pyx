@@ -93,16 +93,12 @@ cdef class GroupProver:
             values, weights, groups.starts, groups.groups, capacity, model.margin, memory_limit, run.watch
         )
         run.budget.charge(self.choices.work)
-        if self.out_of_memory or not run.is_going():  # even a run that is out of time gets the greedy selection
+        if self.choices.out_of_memory or not run.is_going():  # even a run that is out of time gets the greedy selection
             self.report()
 
     @property
-    def out_of_memory(self):
-        return self.choices.out_of_memory
-
-    @property
     def done(self):
-        return self.out_of_memory or self.run.is_proven()
+        return self.choices.out_of_memory or self.run.is_proven()
 
     def advance(self, work):
         choices = self.choices

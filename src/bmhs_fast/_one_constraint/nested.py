@@ -16,6 +16,7 @@ from .._input.column import column_of
 from .._model.model import NO_LOW, Model
 from .._run import costs
 from .._run.state import NOTHING, Run
+from .._support.rounding_error import PAIRWISE, allowance
 from .._support.types import Array, Integers
 from .bounded import pieces
 from .choices import Choices
@@ -25,6 +26,7 @@ _MOST_PRICES = 30  # that are tried; a dozen nearly always end at the best
 _FIRST_LOSS = 0.001  # of the usual value
 _FIRST_WIDTH, _MOST_STATES = 64, 30_000_000  # in one list, and in all steps of all, at eight bytes each
 _GROWTH = 3  # of both, from one round to the next
+_SUMS = 8  # more than the rounded sums that meet in one test: the bound, and the losses of two states
 
 
 class Nesting(NamedTuple):
@@ -109,14 +111,12 @@ def _best_prices(run: Run[Model], nest: Nesting) -> _Prices:
 
 
 class NestedBudgets:
-    out_of_memory = False
-
     def __init__(self, run: Run[Model], nest: Nesting, memory_limit: int) -> None:
         self.run, self.nest, self.memory_limit = run, nest, memory_limit
         self.prices = prices = _best_prices(run, nest)
         charges = prices.common * nest.common + prices.own[nest.budget_of] * nest.own
         magnitude = run.problem.most + charges.sum() + prices.bound
-        self.allowance = magnitude * (len(charges) + 64) * 2.0**-49
+        self.allowance = _SUMS * allowance(magnitude, len(charges) + PAIRWISE)
         self.regrets = np.abs(nest.values - charges)  # what it costs to change the relaxation's choice of each piece
         self.order = np.lexsort((self.regrets, nest.budget_of))
         self.starts = np.searchsorted(nest.budget_of, np.arange(len(nest.budgets) + 1))

@@ -9,7 +9,6 @@ from bmhs_fast._run.watch cimport RUNNING
 from bmhs_fast._one_constraint.candidates cimport LinearTest, Side, linear_test, passes, passes_the_rest
 from bmhs_fast._one_constraint.expanding_core cimport ExpandingCore, Chunk
 from bmhs_fast._one_constraint.frontier cimport (
-    ROUNDING,
     Frontier,
     Pruning,
     State,
@@ -20,6 +19,7 @@ from bmhs_fast._one_constraint.frontier cimport (
     open_frontier,
     polled,
 )
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
 
 cdef inline Py_ssize_t collect(ExpandingCore core, Item* flips, Py_ssize_t most, bint offered_too) noexcept nogil:

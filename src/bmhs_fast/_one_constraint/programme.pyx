@@ -21,6 +21,7 @@ from bmhs_fast._one_constraint.frontier cimport bytes_left
 from bmhs_fast._one_constraint.pairing cimport collect, look_ahead, pair_items
 from bmhs_fast._support.compat cimport gcd
 from bmhs_fast._support.heap cimport Rank, push, rescore_worst
+from bmhs_fast._support.rounding_error cimport ROUNDING, allowance
 
 cdef enum:
     FEW_STATES = 48  # with fewer, the core is doing well by itself
@@ -230,7 +231,7 @@ cdef class Programme:
         """Search the selections with exactly the case's number of items, if few other numbers can reach the goal."""
         cdef Programme exact = self.more if case else self.fewer
         cdef Dual* dual = &self.duals[case]
-        cdef double others = dual.bound - fabs(dual.per_item) * (1 - 1e-12)
+        cdef double others = dual.bound - fabs(dual.per_item) * (1 - ROUNDING)
         cdef Py_ssize_t k, flipped = 0
         if exact is None and others - 8 * fabs(dual.per_item) < <double>self.core.tests.goal:
             exact = self.exactly(case)
@@ -250,7 +251,8 @@ cdef class Programme:
                 flipped += (<uint8_t*>self.left.keys)[k] != (k >= self.left.count - self.left.taken)
             self.core.adopt_flips(self.flips, flipped, inner.value - bonus)
         if inner.ceiling < inner.tests.goal:
-            dual.bound, self.has_closed[case] = others + fabs(dual.bound) * 4e-16, True
+            dual.bound = others + allowance(fabs(dual.bound), 2)
+            self.has_closed[case] = True
             self.use_duals()
         return 0
 

@@ -1,4 +1,12 @@
+from typing import final
+
 from .._model.problem import Problem
 from .._run.state import Run
 
-def prove(run: Run[Problem], memory_limit: int, work: float) -> bool: ...
+def prove(run: Run[Problem], memory_limit: int) -> bool: ...
+
+@final
+class OneConstraintProver:
+    done: bool
+    def __init__(self, run: Run[Problem], memory_limit: int) -> None: ...
+    def advance(self, work: int) -> None: ...

@@ -16,6 +16,9 @@ cdef enum:
     UNCACHED = 1 << 20  # work of one step, beyond which it has outgrown the caches and mostly writes to fresh pages
     UNCACHED_COST = 250  # in percent, of such work
     QUICK_ITEMS = 1000  # up to which the first steps take less time than releasing the GIL is worth
+    # With so few items, branch and bound is likelier to end than a dynamic programme that has had this much work.
+    FEW_ITEMS = 40
+    WORK_ON_FEW = 4800000
 
 
 @cython.final
@@ -38,13 +41,12 @@ cdef Tuning tuning = TUNING
 cdef object EXACT = Exact.name
 
 
-cpdef bint prove(Run run, Py_ssize_t memory_limit, double work) except -1:
-    """Until the run ends, or for about so much work. False if it ran out of memory."""
+cpdef bint prove(Run run, Py_ssize_t memory_limit) except -1:
+    """Without a scheduler, until the run ends or the prover gives up. False if it ran out of memory."""
     cdef OneConstraintProver prover = OneConstraintProver.__new__(OneConstraintProver)
-    cdef double until = run.budget.work + work
     prover.start(run, memory_limit)
-    while not prover.is_out_of_memory() and run.budget.work < until and run.is_going():
-        prover.advance(<int64_t>min(<double>SLICE, min(until + 1, run.budget.work_limit) - run.budget.work))
+    while not prover.is_done() and run.is_going():
+        prover.step(<int64_t>min(<double>SLICE, run.budget.work_limit - run.budget.work))
     prover.report_core()  # even a run that is out of time gets the greedy selection
     return not prover.is_out_of_memory()
 
@@ -67,14 +69,31 @@ cdef class OneConstraintProver:
     cdef ExpandingCore core
     cdef Programme programme
     cdef object sweep
-    cdef bint sweeping
+    cdef bint sweeping, has_few_items
     cdef Py_ssize_t memory_each, width
-    cdef int64_t sweep_work
+    cdef int64_t sweep_work, work
+
+    def __init__(self, Run run, Py_ssize_t memory_limit):
+        self.start(run, memory_limit)
+
+    @property
+    def done(self):
+        return self.is_done()
+
+    def advance(self, int64_t work):
+        if self.run.is_going():
+            self.step(min(SLICE, work))
+        else:
+            self.report_core()
+
+    cdef bint is_done(self) noexcept:
+        return self.is_out_of_memory() or (self.has_few_items and self.work >= WORK_ON_FEW)
 
     cdef int start(self, Run run, Py_ssize_t memory_limit) except -1:
         cdef Problem problem = run.problem
         cdef int64_t capacity = problem.rooms.whole[0]
         self.run, self.width = run, tuning.first_width
+        self.has_few_items = problem.n <= FEW_ITEMS
         self.sweeping = problem.n <= tuning.most_swept and has_heavier(problem, (capacity - 1) // tuning.few_heavy)
         self.memory_each = memory_limit // 2 if self.sweeping else memory_limit
         self.core, self.programme = ExpandingCore.__new__(ExpandingCore), Programme.__new__(Programme)
@@ -89,7 +108,7 @@ cdef class OneConstraintProver:
     cdef bint is_out_of_memory(self) noexcept:
         return self.core.out_of_memory and not self.sweeping
 
-    cdef int advance(self, int64_t work) except -1:
+    cdef int step(self, int64_t work) except -1:
         cdef ExpandingCore core = self.core
         cdef int64_t before = core.work + core.side_work, steps = core.steps, until
         cdef int64_t last = steps + min(self.run.budget.steps_allowed(), INT64_MAX - steps)
@@ -124,7 +143,10 @@ cdef class OneConstraintProver:
         return 0
 
     cdef void charge(self, int64_t work, int64_t steps) noexcept:
-        self.run.budget.charge(1 + (work * UNCACHED_COST // 100 if work > UNCACHED else work), steps)
+        if work > UNCACHED:
+            work = work * UNCACHED_COST // 100
+        self.work += 1 + work
+        self.run.budget.charge(1 + work, steps)
 
     cdef int report_core(self) except -1:
         if self.core.value > self.run.value:

@@ -14,7 +14,6 @@ from libc.stdint cimport INT64_MAX, INT64_MIN, int64_t, uint8_t, uint64_t
 
 from bmhs_fast._one_constraint.frontier cimport (
     NO_MEMORY,
-    ROUNDING,
     Frontier,
     Pruning,
     State,
@@ -25,6 +24,7 @@ from bmhs_fast._one_constraint.frontier cimport (
     steps_taken,
 )
 from bmhs_fast._run.watch cimport RUNNING, Watch
+from bmhs_fast._support.rounding_error cimport ROUNDING
 
 cdef double SAME_CLASS = 0.9  # weights down to this share of a class's heaviest are taken in ratio order
 

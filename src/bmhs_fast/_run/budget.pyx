@@ -24,17 +24,13 @@ cdef class Budget:
         if self.time_limit is None:
             self.work_limit = min(self.work_limit, self.usual_work)
 
-    def prefer_iterations(self):
-        """For an engine that counts them: if the caller has limited them, that takes the place of our limit on work."""
-        if self.iterations is not None:
-            self.work_limit = INFINITY
-
     def has_time_for(self, double work):
         """For a step that cannot be cut short. Without a time limit there is, unless the run has been stopped."""
         return self.watch.allows(work / SECOND)
 
     cpdef void charge(self, double work, int64_t steps=0) noexcept:
         self.work += <int64_t>work
+        self.watch.ledger.work += <int64_t>work
         if self.counts_steps:
             self.watch.iterations += steps
 

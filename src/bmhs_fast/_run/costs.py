@@ -31,6 +31,10 @@ ROUNDED_MODEL = Cost(20_000, item=2, entry=1)
 REDUCTION = Cost(3000, item=1 / 2, entry=1 / 3)
 DENSE_PASS = Cost(entry=1 / 20)
 SET_UP = Cost(item=25, entry=3, row=22)  # all the steps from a model to its first selection, presolve included
+SUBPROBLEM = Cost(8000)  # its presolve and its plan, besides what grows with its size
+PRESOLVE = Cost(item=8, entry=1, row=7)
+RELAXATION = Cost(item=10, entry=1, row=8)  # with a greedy selection
+KNAPSACK_RELAXATION = Cost(20_000, item=300)  # what it takes where the exact engines do well
 RESULT = Cost(500, item=1 / 2, entry=1 / 5)  # unpacking and checking one of the k best
 SETTLED_ITEMS = Cost(100, item=1 / 4)
 
@@ -45,6 +49,7 @@ MARGIN = Cost(item=1, entry=1 / 20)
 # Harmony search. A round's rows are its memories.
 RANKING = Cost(item=3, entry=1 / 3)
 PENALTIES = Cost(item=2, entry=1)
+ANNEALING = Cost(item=10, entry=2, row=8)  # its penalties and first memories
 FLIPS = Cost(15_000, item=10, entry=1)
 NEW_MEMORY = Cost(2000, row=4)
 ROUND = Cost(item=1 / 20, row=300)
@@ -65,10 +70,14 @@ TURN = Cost(1000)
 FILLING = Cost(3500, item=3)
 MIXTURE = Cost(8000, item=10)
 ASSIGNMENT = Cost(20_000, item=10)
+EXCHANGES = Cost(10_000, item=10)
+PLACES = Cost(item=100)  # an item in a knapsack, for setting up the general engines
+FIRST_REPACKING = Cost(100_000, item=2000)  # what it takes if there is room to spare
 EPISODE = Cost(3000, item=1 / 2)
 SIMPLE_BOUND = Cost(entry=5)
 PART_OF_THE_BINS = Cost(10_000, item=4)
 
 # Separate budgets. The items of a step are its states.
+BUDGETS = Cost(item=80)  # all the search for dual values
 BUDGET_PRICES = Cost(4000, item=6)
 BUDGET_STATES = Cost(8000, item=15)

@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 
 from bmhs_fast._model.units cimport Units
 from bmhs_fast._run.budget cimport Budget
+from bmhs_fast._run.ledger cimport Ledger
 from bmhs_fast._run.watch cimport Watch
 
 
@@ -11,6 +12,7 @@ from bmhs_fast._run.watch cimport Watch
 cdef class Settings:
     cdef readonly object method, seed, target, workers
     cdef public object iterations, time_limit
+    cdef readonly Ledger ledger
     cdef bint is_auto, is_exact
     cdef Py_ssize_t memory_limit  # of those two
     cdef double started
@@ -28,7 +30,7 @@ cdef class Run:
     cdef public object initial, finder
     cdef public int64_t value, bound
     cdef public int64_t to_beat  # a selection counts as better if it is worth more than this
-    cdef public double work_limit, iteration_limit
+    cdef public double work_limit
 
     cdef int set_up(self, problem, Units units, Settings settings) except -1
     cdef int start_on(self, problem) except -1
@@ -44,5 +46,6 @@ cdef class Run:
 cdef class Part(Run):
     cdef readonly Run parent
     cdef readonly object offset, lift
+    cdef bint is_relaxation
 
     cdef int pass_on(self, x, finder, iteration) except -1

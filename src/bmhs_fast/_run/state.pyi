@@ -8,6 +8,7 @@ from .._model.units import Units
 from .._support.types import Array, Finding, Number
 from ..methods import Method
 from .budget import Budget
+from .ledger import Ledger
 from .watch import Watch
 from .workers import Workers
 
@@ -23,6 +24,7 @@ class Settings:
     target: Number | None
     workers: int
     elapsed: float
+    ledger: Ledger
     def __init__(
         self,
         method: Method,
@@ -62,5 +64,13 @@ class Run(Generic[_P]):
 
 class Part(Run[_P]):
     offset: int
-    def __init__(self, parent: Run[Any], problem: _P, offset: int, lift: Callable[[Array], Array | None]) -> None: ...
-    def limit(self, share: float, most: float = ...) -> None: ...
+    bound_for_parent: int
+    def __init__(
+        self,
+        parent: Run[Any],
+        problem: _P,
+        offset: int,
+        lift: Callable[[Array], Array | None],
+        is_relaxation: bool = True,
+    ) -> None: ...
+    def limit(self, share: float) -> None: ...

@@ -29,6 +29,7 @@ cdef class Settings:
     def __init__(self, method, seed=0, iterations=None, time_limit=None, target=None, workers=1):
         self.seed, self.iterations, self.time_limit = seed, iterations, time_limit
         self.target, self.workers, self.started = target, workers, clock_seconds()
+        self.ledger = Ledger()
         self.set_method(method)
 
     cdef int set_method(self, method) except -1:
@@ -56,14 +57,17 @@ cdef class Run:
 
     cdef int set_up(self, problem, Units units, Settings settings) except -1:
         self.units, self.settings, self.watch = units, settings, Watch.__new__(Watch)
-        self.watch.start(INFINITY, INT64_MAX if settings.target is None else units.least_value(settings.target))
+        cdef int64_t target = INT64_MAX if settings.target is None else units.least_value(settings.target)
+        self.watch.start(INFINITY, target, settings.ledger)
         if settings.time_limit is not None:
             self.watch.limit = settings.time_limit - (self.watch.started - settings.started)
         self.budget = new_budget(self.watch, settings.iterations, settings.time_limit)
         return self.start_on(problem)
 
     cdef int start_on(self, problem) except -1:
-        self.problem, self.selection, self.work_limit, self.iteration_limit = problem, None, INFINITY, INFINITY
+        self.problem = problem
+        self.selection = None
+        self.work_limit = INFINITY
         self.finder = EXACT  # the part of `auto` that gave the proof, or else the selection
         if isinstance(problem, Problem):
             self.value, self.to_beat, self.bound = 0, (<Problem>problem).margin - 1, (<Problem>problem).most
@@ -99,7 +103,7 @@ cdef class Run:
         return self.bound <= self.threshold()
 
     cdef bint is_going(self) except -1:
-        if self.budget.work >= self.work_limit or self.watch.iterations >= self.iteration_limit:
+        if self.budget.work >= self.work_limit:
             return False
         return not (self.is_proven() or self.watch.halted() or self.budget.is_spent())
 
@@ -134,10 +138,10 @@ cdef class Run:
         return 0
 
     cdef int lower_bound(self, int64_t bound) except -1:
-        cdef bint was_proven = self.is_proven()
-        self.bound = min(self.bound, max(bound, self.value))
-        if not was_proven and self.is_proven():
-            self.finder = EXACT
+        if take_bound(self, bound):
+            self.watch.ledger.bounds += 1
+            if self.watch.ledger.on_change is not None:
+                self.watch.tell_ledger()
         return 0
 
     def offer(self, x, int64_t value, finder=EXACT, iteration=None):
@@ -179,16 +183,35 @@ cdef inline int take(Run run, x, int64_t value, finder) except -1:
     return 0
 
 
+cdef inline bint take_bound(Run run, int64_t bound) except -1:
+    """Whether it is lower than the run's."""
+    bound = max(bound, run.value)
+    if bound >= run.bound:
+        return False
+    cdef bint was_proven = run.is_proven()
+    run.bound = bound
+    if not was_proven and run.is_proven():
+        run.finder = EXACT
+    return True
+
+
 cdef class Part(Run):
     """A run on another form of its parent's problem, with the same clock and budget.
 
     Every selection of the parent's that reaches its goal must have one here that is worth no less, once `offset`
     is added. The reverse need not hold: `lift` gives the parent's selection for one of these, or None.
+    A part that has only some of the parent's selections is no relaxation, and keeps its bounds to itself.
     """
 
-    def __init__(self, Run parent, problem, offset, lift):
-        self.parent, self.offset, self.lift = parent, offset, lift
-        self.units, self.settings, self.watch, self.budget = parent.units, parent.settings, parent.watch, parent.budget
+    def __init__(self, Run parent, problem, offset, lift, bint is_relaxation=True):
+        self.parent = parent
+        self.offset = offset
+        self.lift = lift
+        self.is_relaxation = is_relaxation
+        self.units = parent.units
+        self.settings = parent.settings
+        self.watch = parent.watch
+        self.budget = parent.budget
         self.start_on(problem)
         if self.value == 0 and offset > parent.value:
             self.pass_on(self.x, EXACT, None)
@@ -198,10 +221,9 @@ cdef class Part(Run):
     def workers(self):
         return self.parent.workers
 
-    def limit(self, share, most=INFINITY):
+    def limit(self, share):
         """Stop after this share of what is left, so that the parent can try another way."""
-        self.work_limit = self.budget.work + min(most, self.budget.share(share))
-        self.iteration_limit = self.watch.iterations + share * self.budget.iterations_left + 1
+        self.work_limit = self.budget.work + self.budget.share(share)
 
     cdef int64_t threshold(self) except? -1:
         return max(self.to_beat, min(LARGEST, <object>self.parent.threshold() - self.offset))
@@ -223,11 +245,16 @@ cdef class Part(Run):
         return 0
 
     cdef int lower_bound(self, int64_t bound) except -1:
-        Run.lower_bound(self, bound)
+        take_bound(self, bound)
+        if self.is_relaxation:
+            self.parent.tighten(self.bound_for_parent)
+        return 0
+
+    @property
+    def bound_for_parent(self):
+        """On the parent's values of the selections that this part has."""
+        bound = self.bound
         # The search passes over gains below the margin, which the parent may still want if it lacks this selection.
         if self.parent.value < max(0, self.value + self.offset):
             bound = max(self.bound, self.to_beat)
-        else:
-            bound = self.bound
-        self.parent.tighten(NOTHING if bound == NOTHING else bound + self.offset)
-        return 0
+        return NOTHING if bound == NOTHING else bound + self.offset

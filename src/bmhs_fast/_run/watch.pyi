@@ -1,8 +1,11 @@
 from collections.abc import Callable
 from typing import final
 
+from .ledger import Ledger
+
 @final
 class Watch:
+    ledger: Ledger
     iterations: int
     listener: Callable[[], bool] | None
     value: int

@@ -1,7 +1,7 @@
 """The stopping rules and the improvement log that all kernels share.
 
 Kernels run without the GIL and ask `halted` about once a millisecond. This is the only place from
-which they reach Python: to let Ctrl-C through, and to tell the listener.
+which they reach Python: to let Ctrl-C through, and to tell the listener. Both happen only in the caller's thread.
 """
 
 cimport cython
@@ -9,6 +9,10 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
 
 from bmhs_fast._support.compat cimport clock_seconds
+
+
+cdef extern from "pythread.h":
+    unsigned long PyThread_get_thread_ident() nogil
 
 cdef double PULSE_SECONDS = 0.02
 cdef double REPORT_SECONDS = 0.1
@@ -26,9 +30,11 @@ cdef class Watch:
     """
 
     def __init__(self, double limit, int64_t target):
-        self.start(limit, target)
+        self.start(limit, target, Ledger())
 
-    cdef void start(self, double limit, int64_t target) noexcept:
+    cdef void start(self, double limit, int64_t target, Ledger ledger) noexcept:
+        self.ledger = ledger
+        self.owner = PyThread_get_thread_ident()
         self.started = clock_seconds()
         self.next_pulse = PULSE_SECONDS
         self.next_report = REPORT_SECONDS
@@ -43,6 +49,8 @@ cdef class Watch:
 
     cdef bint halted(self) noexcept nogil:
         cdef double now = self.elapsed()
+        if PyThread_get_thread_ident() != self.owner:
+            return self.stop != RUNNING or now >= self.limit
         if self.stop == RUNNING:
             if now >= self.limit:
                 self.stop = TIME_LIMIT
@@ -50,10 +58,6 @@ cdef class Watch:
                 self.next_pulse = now + PULSE_SECONDS
                 self.pulse(now >= self.next_report)
         return self.stop != RUNNING
-
-    cdef bint over(self, bint main_thread) noexcept nogil:
-        """Like `halted`, in any thread. Signals and the listener are left to the one in charge."""
-        return self.halted() if main_thread else self.stop != RUNNING or self.elapsed() >= self.limit
 
     cdef bint overdue(self) noexcept nogil:
         """Whether even the work on a first selection must be cut short."""
@@ -79,10 +83,19 @@ cdef class Watch:
         if self.logged < self.log_room:
             self.log[self.logged] = Logged(iteration, value)
             self.logged += 1
+        self.ledger.improvements += 1
+        if self.ledger.on_change is not None:
+            self.tell_ledger()
         if self.eager and self.stop == RUNNING:
             self.pulse(True)
         if value >= self.target and self.stop == RUNNING:
             self.stop = TARGET
+
+    cdef void tell_ledger(self) noexcept with gil:
+        try:
+            self.ledger.on_change()
+        except BaseException as error:
+            self.fail(error)
 
     cdef void pulse(self, bint report) noexcept with gil:
         try:

@@ -1,71 +1,92 @@
-"""The threads of one run."""
+"""The threads of one run. They only call kernels, while the caller's thread hands out tasks and waits."""
 
 from __future__ import annotations
 
+import time
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from types import FrameType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from .watch import Watch
 
 if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
 
-T = TypeVar("T")
-_SLICE = 4096  # harmonies; fewer would cost more in Python than they gain in balance
+_POLL_SECONDS = 0.01  # between two chances for Ctrl-C and the callback, while the caller's thread waits
+
+
+class _Batch:
+    """Tasks that were started together."""
+
+    def __init__(self, owner: Any, tasks: int) -> None:
+        self.owner = owner
+        self.tasks = tasks  # that are not done
 
 
 class Workers:
-    """Tasks must not depend on each other, so that the number of workers cannot change a result."""
+    def __init__(self, count: int, watch: Watch) -> None:
+        from queue import SimpleQueue  # like the imports below, it takes milliseconds, and most runs have one thread
 
-    def __init__(self, workers: int, watch: Watch) -> None:
-        self.helpers, self.watch = workers - 1, watch
+        self.count = count
+        self.watch = watch
+        self.tasks = 0  # that are started and not yet waited for
+        self.waiting: deque[tuple[Callable[[], object], _Batch, float]] = deque()  # each with its seconds so far
+        self.finished: SimpleQueue[tuple[_Batch, float, BaseException | None]] = SimpleQueue()
         self.pool: ThreadPoolExecutor | None = None
         self.usual_handler: Any = None  # of Ctrl-C, while ours takes its place
 
-    def each(self, work: Callable[[T, bool], T | None], tasks: Iterable[T], *, alone: bool = False) -> None:
-        """Do each task, and any that `work` returns as the rest of one.
+    def start(self, calls: Sequence[Callable[[], object]], owner: Any) -> None:
+        """They go first, since what is already waiting is the rest of tasks that have had some time."""
+        pool = self.pool or self._make_pool()
+        batch = _Batch(owner, len(calls))
+        self.waiting.extendleft((call, batch, 0.0) for call in calls)
+        self.tasks += len(calls)
+        for _ in calls:
+            pool.submit(self._finish_a_task)
 
-        `work` is told whether it is in this thread, which alone may let in Ctrl-C and the callback.
-        """
-        waiting = deque(tasks)
+    def _finish_a_task(self) -> None:
+        """A call that asks to be made again goes to the back, so that the tasks of a batch end at about one time."""
+        while True:
+            call, batch, seconds = self.waiting.popleft()
+            began = time.perf_counter()
+            try:
+                has_more = call()
+            except BaseException as error:
+                self.finished.put((batch, seconds, error))
+                return
+            seconds += time.perf_counter() - began
+            if not has_more:
+                self.finished.put((batch, seconds, None))
+                return
+            self.waiting.append((call, batch, seconds))
 
-        def take(main_thread: bool) -> None:
-            while True:
-                try:
-                    task = waiting.popleft()
-                except IndexError:
-                    return
-                if (rest := work(task, main_thread)) is not None:
-                    waiting.append(rest)
+    def wait(self) -> tuple[Any, float, bool]:
+        """Until a task is done: its owner, the time that it took, and whether it was the last of its batch."""
+        from queue import Empty
 
-        futures = []
-        try:
-            if self.helpers and not alone:
-                pool = self.pool or self._start()
-                for _ in range(min(self.helpers, len(waiting) - 1)):
-                    futures.append(pool.submit(take, False))
-            take(True)
-        except KeyboardInterrupt:
-            self.watch.interrupt()
-        except BaseException:
-            self.watch.interrupt()  # so that the others stop
-            raise
-        finally:  # the caller is about to read what they write
-            for future in futures:
-                future.result()
+        while True:
+            self.watch.poll()
+            try:
+                batch, seconds, error = self.finished.get(timeout=_POLL_SECONDS)
+            except Empty:
+                continue
+            if error is not None:
+                raise error
+            self.tasks -= 1
+            batch.tasks -= 1
+            return batch.owner, seconds, not batch.tasks
 
-    def _start(self) -> ThreadPoolExecutor:
+    def _make_pool(self) -> ThreadPoolExecutor:
         """From here to `close`, Ctrl-C only tells the watch.
 
         A `KeyboardInterrupt` inside `submit` could leave a lock held, or a thread running that nobody waits for.
         """
-        import signal  # these take 10 ms to import, and most runs have one thread
+        import signal
         import threading
         from concurrent.futures import ThreadPoolExecutor
 
-        self.pool = ThreadPoolExecutor(self.helpers, "bmhs")
+        self.pool = ThreadPoolExecutor(self.count, "bmhs")
         handler = signal.getsignal(signal.SIGINT)
         if callable(handler) and threading.current_thread() is threading.main_thread():
             self.usual_handler = handler
@@ -80,29 +101,33 @@ class Workers:
                 raise
             self.watch.fail(error)
 
-    def share_round(self, memories: Sequence[T], total: int, step: Callable[[T, int, bool], bool], alone: bool) -> None:
-        """Split so many harmonies evenly among the memories. `step` makes some, and says whether to go on.
-
-        Threads take the memories in turn, a slice at a time, so that all finish together.
-        """
-
-        def take_slice(task: tuple[T, int], main_thread: bool) -> tuple[T, int] | None:
-            memory, left = task
-            going = step(memory, min(left, _SLICE), main_thread)
-            return (memory, left - _SLICE) if going and left > _SLICE else None
-
-        count = len(memories)
-        self.each(
-            take_slice, [(one, (total + count - 1 - at) // count) for at, one in enumerate(memories)], alone=alone
-        )
-
     def close(self) -> None:
         if self.pool is None:
             return
         import signal
 
+        if self.tasks:  # an exception has ended the scheduler
+            self.watch.interrupt()
         try:
             self.pool.shutdown()
         finally:
             if signal.getsignal(signal.SIGINT) == self._on_ctrl_c:
                 signal.signal(signal.SIGINT, self.usual_handler)
+            while not self.finished.empty():  # their owners hold the run, which holds this
+                self.finished.get()
+
+
+def in_slices(step: Callable[[int], object], total: int, most: int) -> Callable[[], bool]:
+    """A task that calls `step` with at most so many of `total` at a time, until they are done or it returns false."""
+
+    def call() -> bool:
+        nonlocal total
+        count = min(total, most)
+        total -= count
+        return bool(step(count)) and total > 0
+
+    return call
+
+
+def even_parts(total: int, count: int) -> list[int]:
+    return [(total + count - 1 - at) // count for at in range(count)]

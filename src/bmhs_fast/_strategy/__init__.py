@@ -1,1 +1,1 @@
-"""Which engines a method runs on which problem, and how it shares its work among them."""
+"""From a problem to the engines that suit it: presolve, its structure, the list of engines, and the plan."""

@@ -1,62 +1,80 @@
-"""The first choice of engine. Those that need no set-up start here; all others are left to `routes`."""
+"""The way into every search of a linear problem, and the path for small calls.
 
-from libc.math cimport INFINITY
+Most calls are a knapsack with one constraint, with or without groups, or have only a few items. Their engines need no
+presolve and no set-up, and making a plan would take longer than they do. So they are tried here, and all that they do
+not settle goes to the scheduler.
+"""
 
+from bmhs_fast._one_constraint.groups import GroupProver, grouping
+from bmhs_fast._strategy import names
+
+from bmhs_fast._any_constraints.few_items cimport search_few_items, suits_a_small_tree
+from bmhs_fast._model.model cimport Model
 from bmhs_fast._model.problem cimport Problem
-from bmhs_fast._any_constraints.few_items cimport MOST_ITEMS, MOST_ROWS, search_few_items
 from bmhs_fast._one_constraint.bounded cimport in_pieces
 from bmhs_fast._one_constraint.prover cimport prove
 from bmhs_fast._support.compat cimport clock_seconds
 
 cdef enum:
-    FEWEST_ITEMS = 8  # up to which a whole tree takes less time than setting up a dynamic programme
-    # Beyond so many items, a surrogate constraint seldom prunes enough, unless it stands for only a few.
-    ITEMS_FOR_ANY_ROWS = 32
-    FEW_ROWS = 3
-    # With so few items, branch and bound is likelier to end than a dynamic programme that has had this much work.
-    FEW_ITEMS = 40
-    WORK_ON_FEW = 4800000
+    SLICE = 1 << 18  # of work, between two reports of the best value and the bound
 
-cdef object routes = None
+cdef object PRESOLVE = names.PRESOLVE, SMALL_TREE = names.SMALL_TREE, DYNAMIC_PROGRAMME = names.DYNAMIC_PROGRAMME
+cdef object planning = None
 
 
 cpdef search(Run run):
     """Run `auto`, `exact` or `bmhs+` until it has a proof or must stop."""
-    cdef bint is_auto = run.settings.is_auto, is_exact = run.settings.is_exact
-    if is_exact:
+    if run.settings.is_exact:
         run.budget.counts_steps = True
     else:
         run.budget.limit_work()
+    cdef bint tries_proofs = run.settings.is_auto or run.settings.is_exact
     cdef Problem problem = run.problem if isinstance(run.problem, Problem) else None
-    if problem is not None and problem.n == 0:
-        return
-    if problem is not None and problem.copies is not None:
-        part = in_pieces(run)
+    tried = None
+    if problem is None:
+        if tries_proofs and isinstance(run.problem, Model) and (<Model>run.problem).knapsacks is None:
+            tried = try_groups(run)
+    elif problem.n == 0 or problem.copies is not None:
+        begin(run, PRESOLVE)
+        part = in_pieces(run) if problem.n else None
         if part is not None:
             search(part)
         return
-    if problem is not None and (is_auto or is_exact):
-        if suits_a_small_tree(problem):
-            search_few_items(run)
-        elif problem.m == 1:
-            if not prove(run, run.settings.memory_limit, WORK_ON_FEW if problem.n <= FEW_ITEMS else INFINITY):
-                run.budget.out_of_memory = is_exact  # `auto` goes on by harmony search
-        if run.is_finished():
-            return
-    load_routes(run).Router(search, run.settings.method).solve(run)
+    elif tries_proofs and suits_a_small_tree(problem):
+        tried = begin(run, SMALL_TREE)
+        search_few_items(run)
+    elif tries_proofs and problem.m == 1:
+        tried = begin(run, DYNAMIC_PROGRAMME)
+        if not prove(run, run.settings.memory_limit):
+            run.budget.out_of_memory = run.settings.is_exact  # `auto` goes on by harmony search
+    if tried is None or not run.is_finished():
+        load_planning(run).search(run, tried)
 
 
-cdef bint suits_a_small_tree(Problem problem) noexcept:
-    if problem.m == 1:
-        return problem.n <= FEWEST_ITEMS
-    return problem.m <= MOST_ROWS and problem.n <= (MOST_ITEMS if problem.m <= FEW_ROWS else ITEMS_FOR_ANY_ROWS)
+cdef object begin(Run run, engine):
+    run.watch.ledger.switch(engine)
+    if run.watch.ledger.log is not None:
+        run.watch.ledger.log(f"plan: {engine}")
+    return engine
 
 
-cdef object load_routes(Run run):
-    """Most small problems never need them, and a first import does not count against the time limit."""
-    global routes
+cdef object try_groups(Run run):
+    """The engine's name, or None if the model is no choice from groups under one limit."""
+    groups = grouping(run.problem)
+    if groups is None:
+        return None
+    begin(run, names.GROUPS)
+    prover = GroupProver(run, groups, run.settings.memory_limit)
+    while run.is_going() and not prover.done:
+        prover.advance(int(min(SLICE, run.budget.work_left)))
+    return names.GROUPS
+
+
+cpdef object load_planning(Run run):
+    """Most small problems never need it, and a first import does not count against the time limit."""
+    global planning
     cdef double before = clock_seconds()
-    if routes is None:
-        from bmhs_fast._strategy import routes
+    if planning is None:
+        from bmhs_fast._strategy import planning
         run.watch.extend(clock_seconds() - before)
-    return routes
+    return planning

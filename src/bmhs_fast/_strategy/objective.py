@@ -1,11 +1,13 @@
-"""Each method's policy for the caller's own function."""
+"""The engines for the caller's own function, and the feasible selections that they start from."""
 
 from __future__ import annotations
 
 import math
 import time
-from contextlib import nullcontext
+from collections.abc import Callable
+from functools import cached_property
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,6 @@ from .._model.model import Model
 from .._model.placement import MOST_PLACES, totals
 from .._model.units import Units
 from .._multiple_knapsacks.forms import can_expand, expanded, with_totals
-from .._objective.caller import UnraisableExceptions
 from .._objective.function_model import FunctionModel
 from .._objective.listing import Listing
 from .._objective.paper import PaperLoop
@@ -23,8 +24,6 @@ from .._run.function import FunctionRun
 from .._run.state import NOTHING, Run, Settings
 from .._support.types import LARGEST, Integers
 from ..methods import BMHS, Auto, BMHSPlus, Exact
-from . import dispatch
-from .turns import spend
 
 _MOST_LISTED = 10**7  # selections, where only time limits the run
 _MOST_WALKED = 10**6  # selections, up to which a random walk may show that there are more
@@ -33,47 +32,11 @@ _WORK_PER_SELECTION = 30  # of counting, where there are few dead ends
 _COUNTING_SHARE = 0.25  # of what is left, all of which is lost if they turn out too many
 _SLICE = 1 << 18  # of counting, between two chances to stop
 _FIRST_BATCH = 8  # evaluations between two reports, which double from there
-_TRIAL_SHARE, _HOPELESS = (
-    0.05,
-    1.2,
-)  # after this share of the time, listing ends if it would need so many times the rest
+_TRIAL_SHARE = 0.05  # of the time, after which listing ends
+_HOPELESS = 1.2  # if it would need so many times the rest
 _FRESH_START, _CALL = SECOND // 40, 100_000  # the work for one feasible selection, and for setting that up
 _FRESH_STARTS = 2 * SECOND  # the work that may go into finding feasible selections, unless there is a time limit
 _PATIENCE = 20  # fresh starts in a row that lead to nothing new
-
-
-def search(run: FunctionRun) -> None:
-    task = _task(run)
-    with nullcontext() if task.signature is None else UnraisableExceptions():
-        _search(run, task)
-
-
-def _search(run: FunctionRun, task: FunctionModel) -> None:
-    method = run.settings.method
-    initial = None if run.initial is None else task.flattened(run.initial)
-    if isinstance(method, BMHS):
-        loop = PaperLoop(task, method, initial)
-        while not (loop.done or (run.found and run.watch.poll()) or loop.trial.caller.failed):
-            loop.run()
-            task.report(loop.trial, method.name)
-        return
-    starts = _Starts(task)
-    start = starts.first() if initial is None else initial
-    if start is None:
-        return
-    listing = None if isinstance(method, BMHSPlus) else _listing_if_short(task, start, isinstance(method, Exact))
-    harmonies = FunctionSearch(task, method if isinstance(method, BMHSPlus) else BMHSPlus(), starts.another)
-    if listing is None:
-        harmonies.start_from(start, scattered=initial is None)
-    else:
-        score = _enumerate(task, listing, start)
-        if isinstance(method, Exact) or not run.going:
-            return
-        harmonies.start_from(listing.trial.best, score)
-    harmonies.advance(0)  # even if time is up, rather than return nothing
-    spend(run, harmonies)
-    if harmonies.exhausted:
-        run.budget.work_limit = 0
 
 
 def _task(run: FunctionRun) -> FunctionModel:
@@ -132,14 +95,49 @@ def _enumerate(task: FunctionModel, listing: Listing, start: Integers) -> float:
     return listing.trial.best_score
 
 
-class _Starts:
-    """Feasible selections, from the search for items with values."""
+class FunctionStarts:
+    """Starts the engines for a function. Their feasible selections come from `search`, for items with values."""
 
-    def __init__(self, task: FunctionModel) -> None:
-        self.task, self.run, self.random = task, task.run, Random(task.run.settings.seed)
+    def __init__(self, run: Any, search: Callable[[Run[Model]], None]) -> None:
+        self.run: FunctionRun = run
+        self.search = search
+        self.task = _task(run)
+        self.initial = None if run.initial is None else self.task.flattened(run.initial)
+        self.random = Random(run.settings.seed)
+        self.best_listed: tuple[Integers, float] | None = None  # with its score
         self.work = self.fruitless = self.evaluations = 0
 
-    def first(self) -> Integers | None:
+    def run_the_paper(self) -> None:
+        run, method = self.run, self.run.settings.method
+        assert isinstance(method, BMHS)
+        loop = PaperLoop(self.task, method, self.initial)
+        while not (loop.done or (run.found and run.watch.poll()) or loop.trial.caller.failed):
+            loop.run()
+            self.task.report(loop.trial, method.name)
+
+    def enumerate_if_short(self) -> None:
+        if self.start is None:
+            return
+        listing = _listing_if_short(self.task, self.start, isinstance(self.run.settings.method, Exact))
+        if listing is not None:
+            score = _enumerate(self.task, listing, self.start)
+            self.best_listed = listing.trial.best, score
+
+    def harmony_search(self, method: BMHSPlus) -> FunctionSearch | None:
+        if self.start is None or (self.best_listed is not None and not self.run.going):
+            return None
+        search = FunctionSearch(self.task, method, self.another)
+        if self.best_listed is None:
+            search.start_from(self.start, scattered=self.initial is None)
+        else:
+            search.start_from(*self.best_listed)
+        return search
+
+    @cached_property
+    def start(self) -> Integers | None:
+        return self._first() if self.initial is None else self.initial
+
+    def _first(self) -> Integers | None:
         run, nothing = self.run, np.zeros(self.task.model.n, np.int64)
         if self.task.model.fits(nothing):
             return nothing
@@ -169,7 +167,7 @@ class _Starts:
         settings = Settings(Auto(), self.random.getrandbits(63), time_limit=limit)
         inner = Run(model, Units(model.floor, outer.units.unit, int, True), settings)
         inner.budget.work_limit, inner.watch.listener = work, outer.watch.poll
-        dispatch.search(inner)
+        self.search(inner)
         outer.watch.share_stop(inner.watch)
         self.work += inner.budget.work + _CALL
         return inner

@@ -11,8 +11,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import closing
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,20 +22,15 @@ from .._model.model import Model
 from .._model.placement import totals
 from .._model.restriction import Restriction, restricted
 from .._multiple_knapsacks.forms import as_one
-from .._one_constraint.groups import grouping
 from .._run import costs
-from .._run.budget import SECOND
 from .._run.pool import Pool, packed, unpacked
 from .._run.state import NOTHING, Part
+from .._support.rounding_error import PAIRWISE, allowance
 from .._support.types import Array, Integers
 from ..methods import Exact
-from .dispatch import search
-from .short_of_time import settles_for_greedy
+from .presolve import has_time_to_presolve
 
-_SET_UPS = 1.4  # before the first selection: of the first piece, and a part of that for the whole model
 _FIRST_SHARE = 0.3  # of what is left, for the best selection, which all others are found from
-_LISTING_SHARE = 0.5  # likewise for branch and bound, which leaves enough for the pieces if it fails
-_BRIEF_LISTING, _LONGEST_LISTING = SECOND / 20, 20 * SECOND  # the first where the pieces have a quick engine
 _SPARE_PIECES = 4  # beside k, among which the work is shared, since some yield nothing
 _WIDENING = 4  # of the core's distance below the bound, while it holds too few selections
 _FIRST_CORE = 100  # items, and two for each selection: with fewer, the core must usually be searched twice
@@ -54,69 +48,129 @@ class _Piece(NamedTuple):
     most: int
 
 
-def search_top(pool: Pool) -> None:
-    model, budget = pool.problem, pool.budget
-    if not isinstance(pool.settings.method, Exact):
-        budget.limit_work()
-    if model.knapsacks is None and settles_for_greedy(pool, _SET_UPS):
-        return
-    flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
-    whole, work = restricted(flat, keep_all=True)
-    budget.charge(work)
-    if whole is None:
-        pool.bound_the_rest(-math.inf)
-        return
-    with closing(_Partition(pool, whole, -math.inf)) as pieces:
-        pieces.solve_next(_FIRST_SHARE if pool.k > 1 else 1)
-        pool.work_for_best = budget.work
-        if pieces.bound < pool.goal:
-            pool.bound_the_rest(pieces.bound)
-        elif model.knapsacks is not None or not _search_the_core(pieces):
-            pieces.finish()
+class _Siblings(NamedTuple):
+    """The pieces into which a parent is split around its best selection."""
+
+    pieces: list[_Piece]  # those of the present batch that are left, the most promising last
+    selection: bytes = b""
+    parent: _Piece | None = None
+    ranked: int = 0  # in all batches so far
 
 
-def _search_the_core(pieces: _Partition) -> bool:
-    """Of many items, the best selections differ only in those of least reduced cost. False if those are not few."""
-    pool, whole, relaxation = pieces.pool, pieces.whole, pieces.relaxation
-    size = _FIRST_CORE + 2 * pool.k
-    if len(pieces.order) < _CORE_GAIN * size or pool.highest == NOTHING:
-        return False
-    ceiling = math.floor(relaxation.bound) + whole.offset
-    distance = 1 + max(2 * (ceiling - pool.highest), int(abs(relaxation.reduced[pieces.order[-size]])))
-    while pool.going:
-        floor = max(pool.goal, ceiling - distance)
-        low, high = relaxation.box(whole.model.upper, floor - whole.offset)
-        if np.count_nonzero(low < high) * _CORE_GAIN > whole.model.n:
-            return False
+class Partitioning:
+    """Solves one piece at a time: first the whole, then those of a core if there is one, and else those of the whole.
+
+    Of many items, the best selections differ only in those of least reduced cost. The core has all selections that
+    come within some distance of the bound, and is widened until it holds enough of them.
+    """
+
+    def __init__(self, pool: Any) -> None:
+        self.pool: Pool = pool
+        self.everything: _Partition | None = None
+        self.current: _Partition | None = None  # that, or the partition of a core
+        self.distance = 0
+        self.has_best = False  # whether the first piece, which is the whole, has been solved
+        model = pool.problem
+        if model.knapsacks is None and not has_time_to_presolve(pool):
+            return
+        flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
+        whole, work = restricted(flat, keep_all=True)
+        pool.budget.charge(work)
+        if whole is None:
+            pool.bound_the_rest(-math.inf)
+        else:
+            self.everything = self.current = _Partition(pool, whole, -math.inf)
+
+    @property
+    def done(self) -> bool:
+        return self.current is None or (self.current is self.everything and not self.current.has_more)
+
+    def advance(self, work: int) -> Iterator[Part[Model]]:
+        """One piece, however little `work` is."""
+        pool, pieces = self.pool, self.current
+        assert pieces is not None
+        pool.budget.charge(costs.TURN.fixed)
+        if not pieces.has_more:
+            self.distance = self._ceiling() - pool.goal if pool.is_full else _WIDENING * self.distance
+            self._choose_core()
+        elif pieces.solved:
+            yield from pieces.solve_next(1 / (_SPARE_PIECES + pool.k))
+        else:
+            yield from pieces.solve_next(_FIRST_SHARE if pool.k > 1 else 1)
+            if pieces is self.everything:
+                self.has_best = True
+                pool.work_for_best = pool.budget.work
+                self._try_a_core()
+        self.report_bound()
+
+    def report_bound(self) -> None:
+        assert self.everything is not None and self.current is not None
+        self.pool.bound_the_rest(min(self.everything.bound, max(self.current.bound, self.current.outside)))
+
+    def _ceiling(self) -> int:
+        assert self.everything is not None
+        return math.floor(self.everything.relaxation.bound) + self.everything.whole.offset
+
+    def _try_a_core(self) -> None:
+        pool, pieces = self.pool, self.everything
+        assert pieces is not None
+        size = _FIRST_CORE + 2 * pool.k
+        has_many = len(pieces.order) >= _CORE_GAIN * size and pool.problem.knapsacks is None
+        if has_many and pool.highest != NOTHING and pieces.has_more and pool.going:
+            dearest = int(abs(pieces.relaxation.reduced[pieces.order[-size]]))
+            self.distance = 1 + max(2 * (self._ceiling() - pool.highest), dearest)
+            self._choose_core()
+
+    def _choose_core(self) -> None:
+        """Or the whole, if the items within the distance are not few."""
+        pool, pieces = self.pool, self.everything
+        assert pieces is not None and self.current is not None
+        whole = pieces.whole
+        floor = max(pool.goal, self._ceiling() - self.distance)
+        low, high = pieces.relaxation.box(whole.model.upper, floor - whole.offset)
+        has_failed = self.current.given_up >= pool.goal  # a wider core would fail too
+        self.current = pieces
+        if has_failed or np.count_nonzero(low < high) * _CORE_GAIN > whole.model.n:
+            return
         core, work = restricted(pool.problem, whole.lift(low), whole.lift(high), keep_all=True)
         pool.budget.charge(work)
         if core is None:
             pool.bound_the_rest(floor - 1)
         else:
-            with closing(_Partition(pool, core, floor - 1)) as near:
-                near.solve_next(_FIRST_SHARE)
-                near.finish()
-        if floor <= pool.goal:
-            break
-        distance = ceiling - pool.goal if pool.is_full else _WIDENING * distance
-    pool.bound_the_rest(pieces.bound)
-    return True
+            self.current = _Partition(pool, core, floor - 1)
 
 
-def _list_near_the_best(pieces: _Partition) -> None:
-    pool, whole = pieces.pool, pieces.whole
-    has_own_engine = whole.model.m <= 1 or grouping(whole.model) is not None
-    until = pool.budget.work + min(
-        pool.budget.share(_LISTING_SHARE), _BRIEF_LISTING if has_own_engine else _LONGEST_LISTING
-    )
-    for band in bands(pool, whole, pieces.relaxation, pool.highest, 1, Exact.memory_limit):
+class Enumeration:
+    """Lists the selections of the present partition that come near the best, in bands."""
+
+    def __init__(self, partitioning: Partitioning) -> None:
+        self.partitioning = partitioning
+        self.pieces: _Partition | None = None  # whose selections are being listed
+        self.is_out_of_memory = False
+
+    @property
+    def done(self) -> bool:
+        pieces = self.partitioning.current
+        if pieces is None or not self.partitioning.has_best:
+            return True
+        return pieces.is_listed or pieces.pool.highest == NOTHING or self.is_out_of_memory
+
+    def advance(self, work: int) -> None:
+        """One slice of the tree, however little `work` is."""
+        pool, pieces = self.partitioning.pool, self.partitioning.current
+        assert pieces is not None
+        if pieces is not self.pieces:
+            self.pieces = pieces
+            self.bands = bands(pool, pieces.whole, pieces.relaxation, pool.highest, 1, Exact.memory_limit)
+        pool.budget.charge(1)
+        band = next(self.bands, None)
+        if band is None:
+            self.is_out_of_memory = pieces.unlisted >= pool.goal
+            return
         for value, x in band.selections:
             pool.offer(x, value)
-        pool.bound_the_rest(max(band.unlisted, pieces.outside))
-        if pool.budget.work >= until or not pool.going:
-            return
-        if band.unlisted < pool.goal:
-            pieces.waiting.clear()
+        pieces.unlisted = band.unlisted
+        self.partitioning.report_bound()
 
 
 class _Partition:
@@ -126,51 +180,60 @@ class _Partition:
     """
 
     def __init__(self, pool: Pool, whole: Restriction, outside: float) -> None:
-        self.pool, self.whole, self.outside = pool, whole, outside
+        self.pool = pool
+        self.whole = whole
+        self.outside = outside
         self.relaxation = relaxation = relax(Part(pool, whole.model, whole.offset, lambda _: None))
-        self.order = np.argsort(-np.abs(relaxation.reduced), kind="stable")  # those that cost most to change first
-        self.order = self.order[pool.visible_among(whole.kept)[self.order]]  # other helpers make no other selection
-        self.waiting: list[tuple[int, int, _Piece, Iterator[_Piece]]] = []
+        order = np.argsort(-np.abs(relaxation.reduced), kind="stable")  # those that cost most to change first
+        self.order = order[pool.visible_among(whole.kept)[order]]  # other helpers make no other selection
+        self.waiting: list[tuple[int, int, _Siblings]] = []  # a heap, by falling bound and then the latest first
         self.numbers = itertools.count()
-        self.given_up = -math.inf  # the bound of the pieces that yielded neither a selection nor a proof
-        self._queue(iter([_Piece(math.floor(relaxation.bound) + whole.offset, b"", -1, 0, 0)]))
+        self.solved = 0
+        self.solving = -math.inf  # the bound of the piece that is being solved
+        self.given_up = -math.inf  # likewise of the pieces that yielded neither a selection nor a proof
+        self.unlisted = math.inf  # and of the selections that enumeration has not come to
+        self._queue(_Siblings([_Piece(math.floor(relaxation.bound) + whole.offset, b"", -1, 0, 0)]))
 
     @property
     def bound(self) -> float:
-        return max(self.given_up, -self.waiting[0][0] if self.waiting else -math.inf)
+        waiting = -self.waiting[0][0] if self.waiting else -math.inf
+        return min(self.unlisted, max(self.given_up, self.solving, waiting))
 
-    def finish(self) -> None:
-        pool = self.pool
-        if pool.problem.knapsacks is None and pool.highest != NOTHING:
-            _list_near_the_best(self)
-        while self.bound >= pool.goal and pool.going and self.waiting:
-            self.solve_next(1 / (_SPARE_PIECES + pool.k))
-        pool.bound_the_rest(max(self.bound, self.outside))
+    @property
+    def is_listed(self) -> bool:
+        return self.unlisted < self.pool.goal
 
-    def close(self) -> None:
-        """The waiting generators refer back to it, which would keep the whole run until the next collection."""
-        self.waiting.clear()
+    @property
+    def has_more(self) -> bool:
+        return bool(self.waiting) and -self.waiting[0][0] >= self.pool.goal and not self.is_listed
 
-    def _queue(self, pieces: Iterator[_Piece]) -> None:
-        if (piece := next(pieces, None)) is not None:
-            heapq.heappush(self.waiting, (-piece.bound, -next(self.numbers), piece, pieces))
+    def _queue(self, siblings: _Siblings) -> None:
+        if not siblings.pieces and siblings.parent is not None and siblings.ranked % _BATCH == 0:
+            pieces = self._ranked(siblings.selection, siblings.parent, siblings.ranked)
+            siblings = siblings._replace(pieces=pieces[::-1], ranked=siblings.ranked + len(pieces))
+        if siblings.pieces:
+            heapq.heappush(self.waiting, (-siblings.pieces[-1].bound, -next(self.numbers), siblings))
 
-    def solve_next(self, share: float) -> None:
-        _, _, piece, siblings = self.waiting[0]
+    def solve_next(self, share: float) -> Iterator[Part[Model]]:
+        _, _, siblings = heapq.heappop(self.waiting)
+        piece = siblings.pieces.pop()
+        self.solving = piece.bound
+        self.solved += 1
         part = self._part(*self._limits(piece))
         part.limit(share)
         part.tighten(piece.bound - part.offset)
-        search(part)
-        heapq.heappop(self.waiting)
+        yield part
+        if part.going and part.budget.counts_steps:  # under `exact`, nothing else ends a piece before its proof
+            part.budget.out_of_memory = True
         self._queue(siblings)
-        if part.bound == NOTHING:
-            return
-        piece = piece._replace(bound=min(piece.bound, part.bound + part.offset))
-        if part.value != NOTHING:
-            x = part.x if part.x.ndim == 1 else self.whole.project(totals(part.x, part.problem.n))
-            self._queue(self._around(packed(x), piece))
-        elif not part.proven:
-            self.given_up = max(self.given_up, piece.bound)
+        if part.bound != NOTHING:
+            piece = piece._replace(bound=min(piece.bound, part.bound + part.offset))
+            if part.value != NOTHING:
+                x = part.x if part.x.ndim == 1 else self.whole.project(totals(part.x, part.problem.n))
+                self._queue(_Siblings([], packed(x), piece))
+            elif not part.proven:
+                self.given_up = max(self.given_up, piece.bound)
+        self.solving = -math.inf
 
     def _limits(self, piece: _Piece) -> tuple[Integers, Integers]:
         """The least and the most of each open variable."""
@@ -192,22 +255,16 @@ class _Partition:
         self.pool.budget.charge(costs.BOUNDED_MODEL.on(bounded))
         return part
 
-    def _around(self, selection: bytes, piece: _Piece) -> Iterator[_Piece]:
-        """The piece without this selection, in pieces of falling bound."""
-        for start in itertools.count(0, _BATCH):
-            pieces = self._ranked(selection, piece, start)
-            yield from pieces
-            if len(pieces) < _BATCH:
-                return
-
     def _ranked(self, selection: bytes, piece: _Piece, start: int) -> list[_Piece]:
         """A batch of those that could reach the goal, from this rank on."""
         order, relaxation, upper = self.order, self.relaxation, self.whole.model.upper
         x, (low, high) = unpacked(selection, len(upper)), self._limits(piece)
 
+        shrinking = 1 - allowance(1, len(order) + PAIRWISE)  # so that no running sum of regrets comes out too large
+
         def regret(least: Integers, most: Integers) -> Array:
             reduced = relaxation.reduced
-            return np.where(reduced > 0, reduced * (upper - most), -reduced * least)[order] * (1 - 1e-9)
+            return np.where(reduced > 0, reduced * (upper - most), -reduced * least)[order] * shrinking
 
         now, fixing = regret(low, high), regret(x, x) - regret(low, high)
         before = relaxation.bound - now.sum() - (np.cumsum(fixing) - fixing) + now

@@ -20,6 +20,7 @@ from ..io.conditions import item_finder
 from ..io.numerals import is_percentage
 from ..io.writing import write_selection
 from .arguments import METHOD_HELP, check_outputs, method_from, number, open_instances, reading_options
+from .verbose import show_statistics, showing_the_log, verbose_option
 
 
 @click.command()
@@ -29,13 +30,14 @@ from .arguments import METHOD_HELP, check_outputs, method_from, number, open_ins
 @click.option("--iterations", type=int, help="The most candidates to evaluate.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="With inf, go on until there is a proof.")
 @click.option("--target", metavar="VALUE", help="Stop on reaching this value.")
-@click.option("--workers", type=int, help="Threads for bmhs+ and auto.")
+@click.option("--workers", type=int, help="Threads for auto, exact and bmhs+.")
 @click.option("--top", type=int, metavar="K", help="List the K best selections.")
 @click.option("--differ-by", type=int, metavar="D", help="With --top: each has D items that any earlier one lacks.")
 @click.option("--exposure", multiple=True, metavar="[ITEM=]SHARE", help="With --top: the most that an item is in.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON, and nothing else.")
 @click.option("--output", "-o", type=Path, metavar="FILE", help="Write the selection: .csv, .tsv, .xlsx or .json.")
 @click.option("--plot", type=Path, metavar="FILE", help="Draw the convergence: .png, .svg or .pdf.")
+@verbose_option
 @reading_options
 def solve(
     source: str,
@@ -51,6 +53,7 @@ def solve(
     as_json: bool,
     output: Path | None,
     plot: Path | None,
+    verbose: bool,
     **reading: Any,
 ) -> int:
     """Solve the problem in a file, on standard input (-), or a built-in one (KP1 to KP14)."""
@@ -64,15 +67,19 @@ def solve(
     if top is None:
         goal = None if target is None else number(target, "--target", reading["decimal"])
         shared: dict[str, Any] = {"method": parameters, "seed": seed, "time_limit": time_limit, "workers": workers}
-        results = [solver.solve(instance, iterations=iterations, target=goal, progress=True, **shared)]
+        with showing_the_log(verbose):
+            results = [solver.solve(instance, iterations=iterations, target=goal, progress=not verbose, **shared)]
     else:
         shares, count = _shares(exposure, instance, reading["decimal"]), whole(top, "--top", 1, solver.MOST_SELECTIONS)
         settings = checked_settings(parameters, seed, None, time_limit, None, workers)
-        results, are_all = find_top(instance, count, differ_by, shares, settings, None, True)
+        with showing_the_log(verbose):
+            results, are_all = find_top(instance, count, differ_by, shares, settings, None, not verbose)
         if len(results) < top:
             cause = "there are no more" if are_all else "the run stopped before it found more"
             click.echo(f"bmhs: only {len(results):,} of the {top:,} selections asked for: {cause}", err=True)
     result = results[0]
+    if verbose:
+        show_statistics(result)
     try:
         if output is not None:
             write_selection(instance, result if top is None else results, output)

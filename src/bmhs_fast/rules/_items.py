@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -108,7 +109,10 @@ def _has_alternatives(pairs: Any) -> bool:
 
 
 def _is_pair(pair: Any) -> bool:
-    return (isinstance(pair, tuple | list) or (isinstance(pair, np.ndarray) and pair.ndim > 0)) and len(pair) == 2
+    if isinstance(pair, range):
+        return len(pair[:3]) == 2  # `len` refuses a huge one
+    is_array = isinstance(pair, np.ndarray) and pair.ndim > 0
+    return (is_array or isinstance(pair, tuple | list | deque)) and len(pair) == 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,211 @@
+"""One catalogue of every kind of problem that the scripts measure, for the questions that are asked of all of them."""
+
+import argparse
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from common import instance_set
+from placing_files import placing_set
+from rule_files import HALVES, READERS, Problem, mixtures, rule_set
+
+import bmhs_fast as bf
+
+
+class Case(NamedTuple):
+    call: str  # "solve", "top" or "pack"
+    arguments: Problem
+
+    def run(self, **options: object) -> list[bf.Result]:
+        """The results, of which there are none if the run found no selection."""
+        try:
+            outcome = getattr(bf, self.call)(**self.arguments, **options)
+        except bf.NoSelection:
+            return []
+        return outcome if self.call == "top" else [outcome]
+
+
+class Source(NamedTuple):
+    """Where the problems come from. The two halves share no file and no seed."""
+
+    instances: Path
+    half: str
+
+    @property
+    def seeds(self) -> range:
+        return range(1, 4) if self.half == "tuning" else range(9101, 9104)
+
+
+class Outcome(NamedTuple):
+    score: float  # the mean value, negated where less is better; -inf without a selection
+    proven: bool
+    seconds: float
+
+
+def outcome_of(case: Case, results: list[bf.Result]) -> Outcome:
+    """A selection that `top` has not found counts as worthless."""
+    if not results:
+        return Outcome(-math.inf, False, math.inf)
+    instance = case.arguments.get("values", case.arguments.get("instance"))
+    minimize = case.call == "pack" or case.arguments.get("minimize") or getattr(instance, "minimize", False)
+    mean = sum(result.value for result in results) / case.arguments.get("k", 1)
+    return Outcome(-mean if minimize else mean, all(result.optimal for result in results), results[-1].runtime)
+
+
+def loss(outcome: Outcome, best: Outcome) -> float:
+    """As a share of the better score."""
+    if outcome.score == best.score:
+        return 0
+    return min(1, (best.score - outcome.score) / max(abs(best.score), 1))
+
+
+def solving(instance: bf.Instance) -> Case:
+    return Case("solve", {"values": instance})
+
+
+def generated(kind: str, items: int, number: int | None, source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        yield solving(bf.generate(kind, items, seed=seed, constraints=number))
+
+
+def files(folder: str, step: int, source: Source) -> Iterator[Case]:
+    first = 0 if source.half == "tuning" else step // 2
+    for instance, _ in instance_set(source.instances, folder)[first::step]:
+        yield solving(instance)
+
+
+def with_rules(name: str, step: int, source: Source) -> Iterator[Case]:
+    for _, problem, _ in rule_set(source.instances, name, source.half)[::step]:
+        yield Case("solve", problem)
+
+
+def conflicts_and_more(source: Source) -> Iterator[Case]:
+    _, problem, _ = rule_set(source.instances, "conflicts-hifi", source.half)[0]
+    for mixture in mixtures(problem).values():
+        yield Case("solve", mixture)
+
+
+def placings(name: str, call: str, source: Source) -> Iterator[Case]:
+    for _, problem, _ in placing_set(source.instances, name, source.half):
+        yield Case(call, problem)
+
+
+def with_pairs(problem: Problem, count: int, seed: int) -> Problem:
+    """With conflicts between items of a good selection, so that each of them costs something."""
+    taken = bf.solve(**problem, method="bmhs+", iterations=2000, seed=1).items
+    pairs = np.random.default_rng(seed).choice(taken, (count, 2), replace=False)
+    return problem | {"rules": [*problem["rules"], bf.Conflicts(pairs)]}
+
+
+def assignments_with_conflicts(source: Source) -> Iterator[Case]:
+    for _, problem, _ in placing_set(source.instances, "assignment", source.half)[1::2]:
+        yield Case("solve", with_pairs(problem, 6, source.seeds[0]))
+
+
+def groups_with_conflicts(source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        stated = bf.generate("one-of-each", 10_000, seed=seed)
+        problem = {"values": stated.values, "weights": stated.weights, "capacity": stated.capacity}
+        yield Case("solve", with_pairs(problem | {"rules": stated.rules}, 3, seed))
+
+
+def departments(seed: int) -> dict[str, Problem]:
+    """10,000 projects in 100 departments, each with 20% to 50% of what it asks for, and 90% of that for all."""
+    draw = np.random.default_rng(seed)
+    cost = draw.integers(1000, 100_000, 10_000)
+    department = draw.integers(0, 100, 10_000)
+    each = (np.bincount(department, cost) * draw.uniform(0.2, 0.5, 100)).astype(int)
+    values = {
+        "Unrelated to cost": draw.integers(1, 1000, len(cost)),
+        "Cost, give or take 20%": (cost * draw.uniform(0.8, 1.2, len(cost))).astype(int),
+        "Cost plus a fixed sum": cost + 10_000,
+        "Cost": cost,
+    }
+    rules = [bf.Total(cost, by=department, at_most=dict(enumerate(each)))]
+    limits = {"weights": cost, "capacity": int(0.9 * each.sum()), "rules": rules}
+    return {name: {"values": value} | limits for name, value in values.items()}
+
+
+def budgets(source: Source) -> Iterator[Case]:
+    for problem in departments(source.seeds[0]).values():
+        yield Case("solve", problem)
+
+
+def trucks(items: int, count: int, rows: int, source: Source) -> Iterator[Case]:
+    """Unequal knapsacks that hold about half of the items."""
+    for seed in source.seeds:
+        draw = np.random.default_rng(seed)
+        weights = draw.integers(50, 600, (rows, items))
+        capacities = (draw.uniform(0.5, 1.5, (count, rows)) * weights.sum(axis=1) / (2 * count)).astype(int)
+        yield Case("solve", {"values": draw.integers(1, 1000, items), "weights": weights, "knapsacks": capacities})
+
+
+def cutting_lists(source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        lengths = np.random.default_rng(seed).integers(500, 5000, 100)
+        yield Case("pack", {"weights": lengths, "capacity": 10_000, "quantity": 10**4})
+
+
+def vector_bins(source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        yield Case("pack", {"weights": np.random.default_rng(seed).integers(50, 600, (3, 500)), "capacity": [1000] * 3})
+
+
+def best_of(kind: str, items: int, number: int | None, options: Problem, source: Source) -> Iterator[Case]:
+    for case in generated(kind, items, number, source):
+        yield Case("top", {"instance": case.arguments["values"]} | options)
+
+
+KINDS: dict[str, Callable[[Source], Iterator[Case]]] = {
+    "kplib": partial(files, "kplib", 6),
+    "jooken": partial(files, "jooken", 6),
+    "chu-beasley": partial(files, "check-chu-beasley", 4),
+    "glover-kochenberger": partial(files, "glover-kochenberger", 2),
+    **{name: partial(with_rules, name, 2 if name == "conflicts-bettinelli" else 1) for name in READERS},
+    "conflicts and a further rule": conflicts_and_more,
+    "assignment": partial(placings, "assignment", "solve"),
+    "assignment with conflicts": assignments_with_conflicts,
+    "bins": partial(placings, "bins", "pack"),
+    "bins with quantities": cutting_lists,
+    "bins, 3 constraints": vector_bins,
+    "quantities": partial(generated, "quantities", 10_000, None),
+    "unlimited": partial(generated, "unlimited", 1000, None),
+    "one of each": partial(generated, "one-of-each", 10_000, None),
+    "one of each with conflicts": groups_with_conflicts,
+    "one of each, 5 limits": partial(generated, "one-of-each", 1000, 5),
+    "squad": partial(generated, "squad", 600, None),
+    "budgets": budgets,
+    "cover": partial(generated, "cover", 200, None),
+    "exact sum": partial(generated, "exact-sum", 60, None),
+    "sparse conflicts": partial(generated, "conflicts", 300, None),
+    "many conflicts": partial(generated, "many-conflicts", 500, None),
+    "50,000 conflicts": partial(generated, "conflicts", 50_000, 50_000),
+    "requirements": partial(generated, "requirements", 500, None),
+    "50,000 requirements": partial(generated, "requirements", 50_000, 50_000),
+    "bookings": partial(generated, "bookings", 400, None),
+    "5 knapsacks": partial(generated, "knapsacks", 60, 5),
+    "10 knapsacks": partial(generated, "knapsacks", 1000, 10),
+    "12 small knapsacks": partial(generated, "knapsacks", 40, 12),
+    "40 small knapsacks": partial(generated, "knapsacks", 120, 40),
+    "10 trucks": partial(trucks, 100, 10, 2),
+    "1,000 trucks": partial(trucks, 10_000, 1000, 2),
+    "top of squads": partial(best_of, "squad", 600, None, {"k": 100}),
+    "top of varied squads": partial(best_of, "squad", 600, None, {"k": 30, "differ_by": 3}),
+    "top of 20,000 items": partial(best_of, "uncorrelated", 20_000, None, {"k": 50}),
+    "top of 10 constraints": partial(best_of, "chu-beasley", 100, 10, {"k": 5}),
+}
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--half", choices=list(HALVES)[:2], default="held-out")
+    parser.add_argument("--kinds", nargs="+", default=[""], help="those whose names start so")
+
+
+def chosen_kinds(given: argparse.Namespace) -> Iterator[tuple[str, list[Case]]]:
+    source = Source(given.instances, given.half)
+    for name, cases in KINDS.items():
+        if name.startswith(tuple(given.kinds)):
+            yield name, list(cases(source))

@@ -1,0 +1,483 @@
+"""The list of engines. To add one, add its declaration here, and a row to the table in docs/algorithms.md.
+
+The order is that of the openings. `Declaration` says what each field means, and `_run/shares.py` how work is shared.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from .._any_constraints.conflict_prover import MOST_ITEMS, MOST_ROWS, ConflictProver
+from .._any_constraints.few_items import search_few_items, suits_a_small_tree
+from .._any_constraints.prover import TreeProver
+from .._any_constraints.regions import RegionSolver
+from .._bmhs_plus.search import annealing_search, core_search, flip_search, offer_greedy
+from .._few_constraints.prover import MatchingProver
+from .._model.model import NO_LOW
+from .._multiple_knapsacks import bins
+from .._multiple_knapsacks.assigning import JobAnnealing, JobProver
+from .._multiple_knapsacks.diving import Diving
+from .._multiple_knapsacks.exchanging import ExchangeSearch
+from .._multiple_knapsacks.forms import can_expand, in_every_knapsack
+from .._multiple_knapsacks.next_best import NextBestSearch
+from .._multiple_knapsacks.packer import MOST_KNAPSACKS
+from .._multiple_knapsacks.repacking import MOST_COPIES
+from .._multiple_knapsacks.splitter import SplitRepacking
+from .._one_constraint.groups import GroupProver, grouping
+from .._one_constraint.nested import NestedBudgets
+from .._one_constraint.prover import OneConstraintProver
+from .._run import costs
+from .._run.budget import SECOND
+from .._run.engine import BETTER, BOUNDS, FIRST, PROOFS, Declaration
+from ..methods import BMHS, Exact
+from . import names, subproblems
+from .plan import Plan
+from .structure import BINS, FUNCTION, KNAPSACKS, MODEL, PACKING, TOP
+from .subproblems import KnapsackRelaxation, Reformulation
+from .top import Enumeration
+
+# Openings, in units of work.
+ONE_TURN = 1
+QUICK_TRY = 300_000  # for a tree to end, or for harmony search to find what a proof can start from
+WARM_UP = 100_000  # the same under rules, where a tree has had its try first
+UNTIL_DONE = math.inf
+
+# Shares.
+TOKEN = 1 / 32  # enough to keep a prover's forecast up to date
+MINOR = 1 / 4  # for an engine that finds better selections now and then
+MAJOR = 3
+
+FEW_ITEMS = 40  # up to which a quick try of branch and bound often ends with a proof on dense rows too
+MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
+# Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
+SOME_CONFLICTS, MANY_CONFLICTS = 1.5, 10
+MOSTLY_DENSE = 0.5  # the share of amounts that are not zero, from which a core of 64 items with all its rows is best
+MOST_FLIPS = 20_000  # variables, beyond which weighing every flip for each step is slower than drawing moves
+
+BUDGETS = "separate budgets"
+JOB_ANNEALING = "assignment annealing"
+CORES = "harmony search on cores"
+FLIPS = "harmony search by flips"
+SPECIALISTS = (names.DYNAMIC_PROGRAMME, names.GROUPS, JOB_ANNEALING)
+
+
+def once(step: Callable[[Plan], object]) -> Callable[[Plan], None]:
+    """The start of an engine that does all its work in one go."""
+
+    def start(plan: Plan) -> None:
+        step(plan)
+
+    return start
+
+
+def subproblem(make: Callable[[Any], Any]) -> Callable[[Plan], Reformulation]:
+    """The start of an engine that is a subproblem, which `make` derives from the run."""
+    return lambda plan: Reformulation(partial(make, plan.run))
+
+
+def is_assignment(plan: Plan) -> bool:
+    return plan.structure.assignment is not None
+
+
+def side_row_share(plan: Plan) -> float:
+    assert plan.structure.assignment is not None
+    return float(plan.structure.assignment.side_rows.size / plan.problem.size)
+
+
+def has_two_limits(plan: Plan) -> bool:
+    return bool(plan.problem.m == 1 and plan.problem.low[0] > NO_LOW)
+
+
+def has_a_range(plan: Plan) -> bool:
+    return has_two_limits(plan) and bool(plan.problem.low[0] < plan.problem.high[0])
+
+
+def conflicts_per_item(plan: Plan) -> float:
+    """0 if the tree on bit sets cannot take the problem."""
+    structure, problem = plan.structure, plan.problem
+    if not len(structure.conflicts) or structure.has_copies or problem.n > MOST_ITEMS:
+        return 0
+    checked = problem.m - len(structure.conflicts) - (problem.low[structure.groups] < 1).sum()
+    return len(structure.conflicts) / problem.n if checked <= MOST_ROWS else 0
+
+
+def has_dense_rows(plan: Plan) -> bool:
+    """A core of 64 items has all rows, so they must be mostly dense. A swap almost never keeps an exact sum."""
+    structure, problem = plan.structure, plan.problem
+    if structure.kind == PACKING:
+        return True
+    is_dense = problem.size >= MOSTLY_DENSE * problem.n * problem.m
+    return is_dense and not structure.has_copies and not structure.has_exact_sums
+
+
+def suits_flips(plan: Plan) -> bool:
+    structure, problem = plan.structure, plan.problem
+    if structure.has_exact_sums or problem.n > MOST_FLIPS:
+        return False
+    if not structure.has_copies:
+        return True
+    has_pairs = len(structure.dense) + len(structure.left_over) < problem.m  # else annealing moves copies more freely
+    return has_pairs and problem.n + sum(map(math.log2, problem.upper.tolist())) <= MOST_FLIPS
+
+
+def matching_finds_selections(plan: Plan) -> bool:
+    return bool(plan.structure.kind == MODEL or plan.problem.m < MANY_ROWS)
+
+
+def has_many_copies(plan: Plan) -> bool:
+    return bool(plan.problem.most > MOST_COPIES)
+
+
+def has_quick_pieces(plan: Plan) -> bool:
+    """Whether an exact engine will solve the pieces into which the k best are partitioned."""
+    return plan.problem.m <= 1 or grouping(plan.problem) is not None
+
+
+ENGINES = (
+    # Exact engines for a knapsack, with or without groups or budgets.
+    Declaration(
+        names.SMALL_TREE,
+        solves=(PACKING,),
+        applies=lambda plan: suits_a_small_tree(plan.problem),
+        gives=(FIRST, PROOFS),
+        start=once(lambda plan: search_few_items(plan.run)),
+        opening=ONE_TURN,
+    ),
+    Declaration(
+        names.DYNAMIC_PROGRAMME,
+        solves=(PACKING,),
+        applies=lambda plan: plan.problem.m == 1,
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=lambda plan: OneConstraintProver(plan.run, plan.memory_limit),
+        opening=UNTIL_DONE,
+    ),
+    Declaration(
+        names.GROUPS,
+        solves=(MODEL,),
+        applies=lambda plan: plan.structure.choices is not None,
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=lambda plan: GroupProver(plan.run, plan.structure.choices, plan.memory_limit),
+        opening=UNTIL_DONE,
+    ),
+    Declaration(
+        BUDGETS,
+        solves=(MODEL,),
+        applies=lambda plan: plan.structure.budgets is not None,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: NestedBudgets(plan.run, plan.structure.budgets, plan.memory_limit),
+        set_up=costs.BUDGETS.on,
+        opening=SECOND,
+        share=MINOR,
+    ),
+    # Relaxations that those engines can solve.
+    Declaration(
+        "upper limit alone",
+        solves=(MODEL,),
+        applies=has_a_range,
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=subproblem(subproblems.under_the_upper_limit),
+        opening=SECOND / 10,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "lower limit alone",
+        solves=(MODEL,),
+        applies=has_a_range,
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=subproblem(subproblems.over_the_lower_limit),
+        opening=SECOND / 10,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "exact sum",
+        solves=(MODEL,),
+        applies=has_two_limits,
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=subproblem(subproblems.filled_first),
+        opening=SECOND / 2,
+        share=MAJOR,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "knapsack relaxation",
+        solves=(MODEL,),
+        applies=lambda plan: len(plan.structure.knapsack_rows),
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: KnapsackRelaxation(plan.run, plan.structure.knapsack_rows),
+        set_up=costs.PRESOLVE.on,
+        opening=lambda plan: costs.KNAPSACK_RELAXATION.on(plan.problem),
+        share=MINOR,
+    ),
+    # An assignment, with or without side rows.
+    Declaration(
+        "assignment relaxation",
+        solves=(MODEL,),
+        applies=is_assignment,
+        gives=(FIRST, BOUNDS),
+        start=once(lambda plan: plan.assignment.assign_greedily()),
+        opening=ONE_TURN,
+    ),
+    Declaration(
+        JOB_ANNEALING,
+        solves=(MODEL,),
+        applies=is_assignment,
+        gives=(BETTER,),
+        start=lambda plan: JobAnnealing(plan.assignment),
+        opening=lambda plan: JobAnnealing.first_episode(plan.structure.assignment),
+        leaves_out=side_row_share,
+        counts_iterations=True,
+    ),
+    Declaration(
+        "assignment tree",
+        solves=(MODEL,),
+        applies=is_assignment,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: JobProver(plan.assignment),
+    ),
+    # The general engines.
+    Declaration(
+        names.LINEAR_RELAXATION,
+        solves=(PACKING, MODEL),
+        gives=(BOUNDS,),
+        start=once(lambda plan: plan.relaxation),
+        set_up=costs.RELAXATION.on,
+        opening=ONE_TURN,
+        replaced_by=SPECIALISTS,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        names.BRANCH_AND_BOUND,
+        solves=(PACKING, MODEL),
+        applies=lambda plan: conflicts_per_item(plan) < MANY_CONFLICTS,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: TreeProver(plan.run, plan.memory_limit, plan.relaxation),
+        set_up=costs.RELAXATION.on,
+        opening=lambda plan: QUICK_TRY if plan.structure.kind == MODEL or plan.problem.n <= FEW_ITEMS else 0,
+        share=TOKEN,
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
+        names.GREEDY,
+        solves=(MODEL,),
+        gives=(FIRST,),
+        start=once(lambda plan: offer_greedy(plan.run, plan.greedy)),
+        set_up=costs.RELAXATION.on,
+        opening=ONE_TURN,
+        replaced_by=SPECIALISTS,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        CORES,
+        solves=(PACKING,),
+        gives=(FIRST, BETTER),
+        start=lambda plan: core_search(plan.run, plan.harmony_parameters, plan.relaxation, None),
+        opening=QUICK_TRY,
+        replaced_by=SPECIALISTS,
+        counts_iterations=True,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        CORES,
+        solves=(MODEL,),
+        applies=has_dense_rows,
+        gives=(BETTER,),
+        start=lambda plan: core_search(plan.run, plan.harmony_parameters, plan.relaxation, plan.greedy),
+        set_up=costs.RELAXATION.on,
+        opening=WARM_UP,
+        replaced_by=SPECIALISTS,
+        counts_iterations=True,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        FLIPS,
+        solves=(MODEL,),
+        applies=suits_flips,
+        gives=(BETTER,),
+        start=lambda plan: flip_search(plan.run, plan.harmony_parameters, plan.relaxation, plan.greedy),
+        set_up=costs.FLIPS.on,
+        opening=WARM_UP,
+        replaced_by=(*SPECIALISTS, CORES),
+        counts_iterations=True,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "harmony search by annealing",
+        solves=(MODEL,),
+        gives=(BETTER,),
+        start=lambda plan: annealing_search(plan.run, plan.harmony_parameters, plan.relaxation, plan.greedy),
+        set_up=costs.ANNEALING.on,
+        opening=WARM_UP,
+        replaced_by=(*SPECIALISTS, CORES, FLIPS),
+        counts_iterations=True,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "matching",
+        solves=(PACKING, MODEL),
+        applies=lambda plan: conflicts_per_item(plan) < MANY_CONFLICTS,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: MatchingProver(plan.run, plan.memory_limit, plan.relaxation),
+        set_up=costs.RELAXATION.on,
+        opening=lambda plan: QUICK_TRY if matching_finds_selections(plan) else 0,
+        share=lambda plan: MINOR if matching_finds_selections(plan) else TOKEN,
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
+        "clique tree",
+        solves=(MODEL,),
+        applies=lambda plan: conflicts_per_item(plan) >= SOME_CONFLICTS,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: ConflictProver(plan.run, plan.relaxation),
+        share=TOKEN,
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
+        "neighbourhood search",
+        solves=(MODEL,),
+        applies=lambda plan: conflicts_per_item(plan) < MANY_CONFLICTS,
+        gives=(BETTER,),
+        start=lambda plan: RegionSolver(plan.run, plan.memory_limit, plan.relaxation),
+        set_up=costs.RELAXATION.on,
+        share=MINOR,
+        replaced_by=SPECIALISTS,
+    ),
+    # Several knapsacks.
+    Declaration(
+        "surrogate relaxation",
+        solves=(KNAPSACKS,),
+        gives=(FIRST, BOUNDS, PROOFS),
+        start=lambda plan: Reformulation(lambda: plan.surrogate),
+        opening=SECOND / 10,
+        share=MINOR,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "first fit",
+        solves=(KNAPSACKS,),
+        gives=(FIRST,),
+        start=once(lambda plan: plan.splitter.offer_first_fit()),
+        opening=lambda plan: 0 if len(plan.problem.knapsacks.weights) == 1 else ONE_TURN,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "splitting",
+        solves=(KNAPSACKS,),
+        gives=(FIRST, BETTER),
+        start=lambda plan: plan.splitter,
+        opening=ONE_TURN,
+        share=MINOR,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "repacking",
+        solves=(KNAPSACKS,),
+        gives=(BETTER,),
+        start=lambda plan: SplitRepacking(plan.splitter),
+        opening=lambda plan: costs.FIRST_REPACKING.on(plan.problem),
+        share=MINOR,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "column generation",
+        solves=(KNAPSACKS,),
+        gives=(BETTER, BOUNDS),
+        start=lambda plan: Diving(plan.run, plan.capacities, plan.splitter.offer),
+        opening=SECOND / 2,
+        share=MAJOR,
+    ),
+    Declaration(
+        "next best",
+        solves=(KNAPSACKS,),
+        applies=lambda plan: len(plan.problem.knapsacks.capacities) <= MOST_KNAPSACKS,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: NextBestSearch(plan.run, plan.capacities, plan.surrogate, plan.surrogate_bands()),
+        opening=SECOND / 20,
+    ),
+    Declaration(
+        "exchanges",
+        solves=(KNAPSACKS,),
+        gives=(BETTER,),
+        start=lambda plan: ExchangeSearch(plan.run, plan.capacities),
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "item in each knapsack",
+        solves=(KNAPSACKS,),
+        applies=lambda plan: can_expand(plan.problem),
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=lambda plan: Reformulation(lambda: in_every_knapsack(plan.run, plan.capacities)),
+        set_up=lambda model: costs.PLACES.of(model.n * len(model.knapsacks.capacities)),
+        in_bmhs_plus=True,
+    ),
+    # Bins.
+    Declaration(
+        "first fit",
+        solves=(BINS,),
+        gives=(FIRST, BOUNDS),
+        start=once(lambda plan: bins.start_with_first_fit(plan.run)),
+        opening=ONE_TURN,
+    ),
+    Declaration(
+        "repacking",
+        solves=(BINS,),
+        gives=(BETTER,),
+        start=lambda plan: bins.OneBinFewer(plan.run),
+        opening=lambda plan: 0 if has_many_copies(plan) else QUICK_TRY,
+    ),
+    Declaration(
+        "column generation",
+        solves=(BINS,),
+        applies=lambda plan: plan.problem.n <= bins.MOST_SIZES,
+        gives=(BETTER, BOUNDS),
+        start=lambda plan: bins.GilmoreGomory(plan.run),
+        opening=lambda plan: UNTIL_DONE if has_many_copies(plan) else 0,  # it then saves far more bins
+    ),
+    # The k best.
+    Declaration(
+        "partitioning",
+        solves=(TOP,),
+        gives=(FIRST, BETTER, BOUNDS, PROOFS),
+        start=lambda plan: plan.partitioning,
+        opening=ONE_TURN,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "enumeration",
+        solves=(TOP,),
+        applies=lambda plan: plan.problem.knapsacks is None,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: Enumeration(plan.partitioning),
+        opening=lambda plan: SECOND / 20 if has_quick_pieces(plan) else 20 * SECOND,
+        share=1 / 10,
+        in_bmhs_plus=True,
+    ),
+    # The caller's own function.
+    Declaration(
+        "bmhs",
+        solves=(FUNCTION,),
+        applies=lambda plan: isinstance(plan.run.settings.method, BMHS),
+        gives=(FIRST, BETTER),
+        start=once(lambda plan: plan.function.run_the_paper()),
+        opening=ONE_TURN,
+    ),
+    Declaration(
+        "enumeration",
+        solves=(FUNCTION,),
+        applies=lambda plan: not isinstance(plan.run.settings.method, BMHS),
+        gives=(FIRST, BETTER, PROOFS),
+        start=once(lambda plan: plan.function.enumerate_if_short()),
+        opening=ONE_TURN,
+    ),
+    Declaration(
+        "harmony search on a function",
+        solves=(FUNCTION,),
+        applies=lambda plan: not isinstance(plan.run.settings.method, BMHS | Exact),
+        gives=(FIRST, BETTER),
+        start=lambda plan: plan.function.harmony_search(plan.harmony_parameters),
+        opening=UNTIL_DONE,
+        in_bmhs_plus=True,
+    ),
+)

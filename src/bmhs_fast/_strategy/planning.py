@@ -1,0 +1,119 @@
+"""From a run to its plan: presolve, then the structure, then the engines that apply. The scheduler does the rest."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import Any
+
+from .._model.bins import Bins
+from .._model.model import Model
+from .._model.problem import Problem
+from .._objective.caller import UnraisableExceptions
+from .._one_constraint.bounded import in_pieces
+from .._run import costs
+from .._run.function import FunctionRun
+from .._run.pool import Pool
+from .._run.scheduler import Scheduler
+from .._run.state import Run
+from ..methods import Exact
+from . import names, presolve
+from .engines import ENGINES
+from .plan import Plan, memory_limit_of
+from .structure import BINS, FUNCTION, KNAPSACKS, PACKING, TOP, Structure, recognise
+
+
+def search(run: Run[Any], tried: str | None = None) -> None:
+    """For the best selection of a linear problem. `tried` names an engine that has already had its go at it."""
+    log = run.settings.ledger.log
+    found = _presolve(run)
+    if log is not None and (found is None or found[0] is not run):
+        log(f"presolve: from {_size(run)} to {'none' if found is None else _size(found[0])}")
+    if found is not None:
+        _carry_out(*found, tried)
+
+
+def search_top(pool: Pool) -> None:
+    if isinstance(pool.settings.method, Exact):
+        pool.budget.counts_steps = True
+    else:
+        pool.budget.limit_work()
+    _carry_out(pool, Structure(TOP))
+
+
+def search_bins(run: Run[Bins]) -> None:
+    run.budget.limit_work()
+    _carry_out(run, Structure(BINS))
+
+
+def search_function(run: FunctionRun) -> None:
+    with UnraisableExceptions() if run.objective.signature is not None else nullcontext():
+        _carry_out(run, Structure(FUNCTION))
+
+
+def _carry_out(run: Run[Any], structure: Structure, tried: str | None = None) -> None:
+    plan = _plan(run, structure, tried)
+    log = run.settings.ledger.log
+    if log is not None:
+        log(f"recognised: {structure.description()}")
+        log(f"plan: {', '.join(engine.name for engine in plan.engines)}")
+    Scheduler(plan, _plan_for_subproblem).run()
+
+
+def _plan_for_subproblem(run: Run[Any]) -> Plan | None:
+    run.budget.charge(costs.SUBPROBLEM.fixed)
+    found = _presolve(run)
+    return None if found is None else _plan(*found)
+
+
+def _plan(run: Run[Any], structure: Structure, tried: str | None = None) -> Plan:
+    plan = Plan(run, structure, search)
+    for engine in ENGINES:
+        is_allowed = engine.name != tried and (engine.in_bmhs_plus or not plan.is_bmhs_plus)
+        if is_allowed and structure.kind in engine.solves and (engine.applies is None or engine.applies(plan)):
+            plan.engines.append(engine)
+    return plan
+
+
+def _presolve(run: Run[Any]) -> tuple[Run[Any], Structure] | None:
+    """The form of the problem that the engines get, and its structure. None if nothing is left for them."""
+    if isinstance(run.problem, Problem):
+        return _presolve_packing(run)
+    if run.problem.knapsacks is not None:
+        return run, Structure(KNAPSACKS)
+    return _presolve_model(run)
+
+
+def _presolve_packing(run: Run[Problem]) -> tuple[Run[Any], Structure] | None:
+    if run.problem.upper is not None:
+        run.settings.ledger.switch(names.PRESOLVE)
+        part = in_pieces(run)
+        return None if part is None else (part, Structure(PACKING))
+    if presolve.has_rules(run.problem):
+        run.settings.ledger.switch(names.PRESOLVE)
+        return _presolve_model(presolve.as_model(run))
+    return run, Structure(PACKING)
+
+
+def _presolve_model(whole: Run[Model]) -> tuple[Run[Any], Structure] | None:
+    whole.settings.ledger.switch(names.PRESOLVE)
+    run = presolve.presolved(whole, memory_limit_of(whole))
+    if run is None:
+        return None
+    model = run.problem
+    structure = recognise(model)
+    if structure.is_special and model.m > 1:
+        return run, structure
+    if (weights := presolve.dense_weights(model)) is not None:
+        part = presolve.as_packing(run, model.values, weights, model.high)
+        if part is None:
+            return None
+        if part.problem.upper is not None:
+            return _presolve_packing(part)
+        return part, Structure(PACKING)  # even if its rows look like rules, which would only lead back here
+    if model.m > 1 and (merged := presolve.without_duplicates(run)) is not run:
+        return merged, recognise(merged.problem)
+    return run, structure
+
+
+def _size(run: Run[Any]) -> str:
+    return f"{run.problem.n:,} variables and {run.problem.m:,} rows"

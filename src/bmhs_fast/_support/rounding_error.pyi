@@ -1,0 +1,4 @@
+FEW_ROUNDINGS: float
+PAIRWISE: int
+
+def allowance(magnitude: float, roundings: float) -> float: ...
