@@ -16,7 +16,7 @@ from kinds import Case, Outcome, add_options, chosen_kinds, loss, outcome_of
 import bmhs_fast as bf
 from bmhs_fast._call import course
 from bmhs_fast._call.settings import checked_settings
-from bmhs_fast._strategy import dispatch, names, planning, presolve
+from bmhs_fast._strategy import names, planning, presolve, small_calls
 
 parser = arguments(__doc__)
 parser.add_argument("--limit", type=float, default=1, help="seconds for each run")
@@ -42,10 +42,11 @@ def without(name: str) -> Iterator[None]:
 
     with ExitStack() as stack:
         stack.enter_context(patch.object(planning, "ENGINES", [one for one in planning.ENGINES if one.name != name]))
-        if name in (names.SMALL_TREE, names.DYNAMIC_PROGRAMME):
+        if name in (names.SMALL_TREE, names.DYNAMIC_PROGRAMME, names.GROUPS):
+            stack.enter_context(patch.object(planning, "try_at_once", lambda *_: None))
             stack.enter_context(patch.object(bf, "solve", solve))
         if name == names.GROUPS:
-            stack.enter_context(patch.object(dispatch, "grouping", lambda _: None))
+            stack.enter_context(patch.object(small_calls, "grouping", lambda _: None))
         if name == names.BRANCH_AND_BOUND:
             stack.enter_context(patch.object(presolve, "try_a_bare_tree", lambda *_: None))
         yield

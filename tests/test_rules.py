@@ -1,5 +1,6 @@
 """Stating quantities, knapsacks and rules: what is accepted, what is refused, and what is impossible."""
 
+import collections
 import math
 import pickle
 from dataclasses import FrozenInstanceError, replace
@@ -178,3 +179,9 @@ def test_pairs_may_be_whole_floats_as_spreadsheets_save_them():
     assert bf.solve([3, 2, 2], [1, 1, 1], 2, rules=[bf.Conflicts([[0.0, 1.0], [0.0, 2.0]])]).value == 4
     with pytest.raises(TypeError, match="neither an index nor a name"):
         bf.Include([1.0, 0.0, 1.0])
+
+
+@pytest.mark.parametrize("pair", [range(2), collections.deque([0, 1])])
+def test_a_requirement_may_be_any_sequence_of_two_beside_alternatives(pair):
+    rules = [bf.Requires([pair, (2, [0, 1])])]
+    assert bf.solve([5, -2, 1], rules=rules).items.tolist() == [0, 1, 2]

@@ -9,6 +9,7 @@ from engines import leave_out
 from general import all_selections, check_general
 
 import bmhs_fast as bf
+from bmhs_fast._run import budget
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
 
@@ -58,3 +59,26 @@ def test_what_first_fit_decreasing_packs_is_packed(time_limit):
     bins = bf.pack(weights, 150, time_limit=1e-9).value
     everything = [bf.Include(range(120))]
     assert bf.solve(weights, weights, knapsacks=[150] * bins, rules=everything, time_limit=time_limit).x.all()
+
+
+def trucks(items, count):
+    draw = np.random.default_rng(1)
+    weights = draw.integers(50, 600, (2, items))
+    capacities = (draw.uniform(0.5, 1.5, (count, 2)) * weights.sum(axis=1) / (2 * count)).astype(int)
+    return bf.Instance(draw.integers(1, 1000, items), weights, knapsacks=capacities)
+
+
+def test_many_trucks_use_their_whole_limit():
+    result = bf.solve(trucks(10_000, 1000), time_limit=0.5)
+    assert result.stop_reason == "time_limit" and result.runtime >= 0.5
+
+
+@pytest.mark.parametrize("quantity", [None, 3])
+def test_exchanges_improve_on_first_fit_and_keep_the_rules_whatever_the_workers(quantity, monkeypatch):
+    monkeypatch.setattr(budget, "SECOND", 5 * 10**6)
+    rules = [bf.Include(range(20)), bf.Conflicts(np.arange(20, 60).reshape(-1, 2))]
+    instance = trucks(1000, 100).replace(quantity=quantity, rules=rules)
+    result = bf.solve(instance)
+    assert result == bf.solve(instance, workers=3) and result.gap < 0.04
+    assert next(record for record in result.statistics if record.name == "exchanges").improvements > 0
+    assert result.x[:20].all() and result.x[20:60].reshape(-1, 2).sum(axis=1).max() <= 1

@@ -33,10 +33,16 @@ class Knapsacks(NamedTuple):
 
 def placement(knapsacks: Any, items: Any, copies: Any) -> Integers:
     """From entries in any order, which may repeat a pair or have no copies. One number stands for all entries."""
-    entries = np.array(np.broadcast_arrays(knapsacks, items, copies), np.int64)
+    entries = np.empty((3, np.broadcast(knapsacks, items, copies).size), np.int64)
+    entries[0] = knapsacks
+    entries[1] = items
+    entries[2] = copies
     entries = entries[:, entries[2] != 0]
     entries = entries[:, np.lexsort(entries[1::-1])]
-    firsts = np.flatnonzero(np.diff(entries[:2], prepend=-1).any(axis=0))
+    is_new_pair = (entries[:2, 1:] != entries[:2, :-1]).any(axis=0)
+    if is_new_pair.all():
+        return np.ascontiguousarray(entries)
+    firsts = np.flatnonzero(np.append(True, is_new_pair))
     return np.vstack([entries[:2, firsts], np.add.reduceat(entries[2], firsts)])
 
 

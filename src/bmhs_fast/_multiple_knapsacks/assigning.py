@@ -28,6 +28,7 @@ _FIRST_MOVES, _GROWTH = 1000, 1.5  # for each job in the first episode, and from
 _EPISODE_SHARE = 0.4  # at most, of what is left, so that it ends in time
 _MOST_HEAT = 2**20  # times that scale, while there is no assignment
 _SURCHARGES = 0, 0.5, 2, 8, 32, 1e6  # on an average weight, in usual regrets: the least that works loses least
+_SCANNED = 12  # options of a job that a move looks through in one unit of work
 _FIRST_DROP = 12  # the aim first falls by one part in so many of the gap, and then by half as much again each time
 
 
@@ -81,6 +82,7 @@ class JobAnnealing:
         fines = 0.5 * priced.prices + priced.usual_regret / max(1e-9, task.weights.mean())
         self.moves = JobMoves(task, priced.prices, fines, priced.usual_regret, run.settings.seed, run.watch)
         self.length, self.work, self.heat = float(_FIRST_MOVES * len(priced.favourites)), 0, 1.0
+        self.work_per_move = 1.0
 
     @staticmethod
     def first_episode(task: Assignment) -> float:
@@ -93,8 +95,9 @@ class JobAnnealing:
             return
         if moves.done:
             self._start_episode()
-        yield Tasks([partial(moves.run, min(work, jobs * run.budget.iterations_left))], work)
-        run.budget.charge(moves.work - self.work)
+        count = min(1 + int(work / self.work_per_move), jobs * run.budget.iterations_left)
+        yield Tasks([partial(moves.run, count)], work)
+        run.budget.charge((moves.work - self.work) * self.work_per_move)
         run.watch.iterations += min(run.budget.iterations_left, 1 + (moves.work - self.work) // jobs)
         self.work = moves.work
         priced.offer(moves.options_found, moves.value, "annealing")
@@ -109,7 +112,8 @@ class JobAnnealing:
             options, gap = priced.task.options(run.x), max(0, priced.bound - run.problem.floor - run.value)
             self.heat, scale = 1, scale + _GAP_SHARE * min(_MOST_GAP * scale, gap / len(options))
         drawn = np.flatnonzero((priced.regrets <= _REACH * scale) | (priced.ranks < 2 * self.heat))
-        left = min(run.budget.share(1), len(options) * run.budget.iterations_left)
+        self.work_per_move = max(1, len(drawn) / len(options) / _SCANNED)
+        left = min(run.budget.share(1) / self.work_per_move, len(options) * run.budget.iterations_left)
         length = int(min(self.length, len(drawn) + _EPISODE_SHARE * left))
         self.moves.start(options, drawn, _TEMPERATURE * scale, length)
         self.length = min(1e12, _GROWTH * self.length)

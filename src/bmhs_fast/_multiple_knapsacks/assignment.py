@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.model import NO_LOW, Model
+from .._model.row_kinds import IS_CLIQUE, row_kinds
 from .._support.types import Array, Integers
 
 _MOST_ENTRIES = 4  # for each variable: in its job's row, perhaps twice, in its agent's, and in a side row
@@ -46,10 +47,11 @@ class Assignment(NamedTuple):
         return np.array([*twins, len(twins)], np.intp)
 
 
-def assignment_in(model: Model, is_clique: Array) -> Assignment | None:
+def assignment_in(model: Model) -> Assignment | None:
     """None unless most of the presolved model has that shape, with several agents among which most jobs can choose."""
     if model.m < 4 or model.size > _MOST_ENTRIES * model.n or model.upper.max() > 1:
         return None
+    is_clique = row_kinds(model) == IS_CLIQUE
     job_rows = _job_rows(model, is_clique)
     jobs = model.only_rows(job_rows)
     if 2 * jobs.size < model.n or (jobs.low > 1).any():

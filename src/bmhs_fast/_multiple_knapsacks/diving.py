@@ -51,6 +51,7 @@ class Diving:
         self.empty = [] if self.done else [np.flatnonzero(type_of == kind).tolist() for kind in range(len(self.types))]
         self.left, self.filled = self.sizes.counts.copy(), list[Integers]()
         self.duals, self.patterns = np.zeros(len(self.left)), list[_Pattern]()
+        self.work = self.allowed = 0  # of the present master problem
         self.master: ColumnGeneration | None = None
 
     def advance(self, work: int) -> Iterator[Tasks]:

@@ -12,8 +12,7 @@ class Exchanges:
         must_stay: Selection,
         places: Integers,
         rooms: Integers,
-        room_values: Array,
         seed: int,
         watch: Watch,
     ) -> None: ...
-    def run(self, moves: int, temperature: float, gathering: float) -> None: ...
+    def run(self, moves: int, temperature: float) -> None: ...

@@ -1,7 +1,7 @@
 """Annealing of what is in some knapsacks: items move between them, and change places with items that are left out.
 
-No knapsack is ever overfull. A move between knapsacks changes no value, so the search also rewards free room that is
-gathered in one knapsack, where it may come to hold another item.
+No knapsack is ever overfull. A move between knapsacks changes no value and is always made, which shifts the free room
+about until some of it holds a better item.
 """
 
 import numpy as np
@@ -22,8 +22,7 @@ cdef enum:
 cdef class Exchanges:
     """Each item is one copy. `places` has its knapsack or -1, and `rooms` what is free in each; both are kept up.
 
-    An item that `must_stay` may change its knapsack, but is never left out. `room_values` has the worth of a unit of
-    room in each constraint, and the reward for a knapsack's free room is `gathering` times the square of its worth.
+    An item that `must_stay` may change its knapsack, but is never left out.
     """
 
     cdef Watch watch
@@ -33,12 +32,11 @@ cdef class Exchanges:
     cdef const uint8_t[::1] must_stay
     cdef int64_t[:, ::1] rooms
     cdef int64_t[::1] places
-    cdef double[::1] sizes, free  # the worth of each item's weights, and of each knapsack's room
     cdef int32_t[::1] order, position  # the items that are inside come first
     cdef Py_ssize_t n, m, inside
-    cdef double gathering, temperature
+    cdef double temperature
 
-    def __init__(self, columns, values, must_stay, places, rooms, room_values, uint64_t seed, Watch watch):
+    def __init__(self, columns, values, must_stay, places, rooms, uint64_t seed, Watch watch):
         seed_rng(&self.rng, &seed)
         self.watch = watch
         self.columns = columns
@@ -47,17 +45,14 @@ cdef class Exchanges:
         self.places = places
         self.rooms = rooms
         self.n, self.m = columns.shape
-        self.sizes = (columns * room_values).sum(axis=1)
-        self.free = (rooms * room_values).sum(axis=1)
         order = np.argsort(places < 0, kind="stable")
         self.order = order.astype(np.int32)
         self.position = np.argsort(order).astype(np.int32)
         self.inside = np.count_nonzero(places >= 0)
 
-    def run(self, int64_t moves, double temperature, double gathering):
+    def run(self, int64_t moves, double temperature):
         cdef int64_t move
         self.temperature = temperature
-        self.gathering = gathering
         with nogil:
             for move in range(moves if self.n else 0):
                 if move % MOVES_BETWEEN_CHECKS == 0 and self.watch.halted():
@@ -68,15 +63,11 @@ cdef class Exchanges:
                     self.try_swap(self.order[below(&self.rng, self.inside)], below(&self.rng, self.n))
 
     cdef inline void try_shift(self, Py_ssize_t item, Py_ssize_t knapsack) noexcept nogil:
-        cdef Py_ssize_t row, source = self.places[item]
+        cdef Py_ssize_t row
         for row in range(self.m):
             if self.columns[item, row] > self.rooms[knapsack, row]:
                 return
-        if source == OUTSIDE:
-            self.move(item, knapsack)
-        elif source != knapsack:
-            if self.accepts(self.reward(source, self.sizes[item]) + self.reward(knapsack, -self.sizes[item])):
-                self.move(item, knapsack)
+        self.move(item, knapsack)
 
     cdef inline void try_swap(self, Py_ssize_t item, Py_ssize_t other) noexcept nogil:
         """The first is in a knapsack."""
@@ -88,22 +79,13 @@ cdef class Exchanges:
             growth = self.columns[other, row] - self.columns[item, row]
             if growth > self.rooms[here, row] or (there != OUTSIDE and -growth > self.rooms[there, row]):
                 return
-        cdef double freed = self.sizes[item] - self.sizes[other]
-        cdef double gain = self.reward(here, freed)
-        if there == OUTSIDE:
-            gain += self.values[other] - self.values[item]
-        else:
-            gain += self.reward(there, -freed)
-        if not self.accepts(gain):
+        if there == OUTSIDE and not self.accepts(self.values[other] - self.values[item]):
             return
         self.move(item, there)
         self.move(other, here)
         for _try in range(TRIES_TO_FILL):
             if self.inside < self.n:
                 self.try_shift(self.order[self.inside + below(&self.rng, self.n - self.inside)], here)
-
-    cdef inline double reward(self, Py_ssize_t knapsack, double freed) noexcept nogil:
-        return self.gathering * freed * (2 * self.free[knapsack] + freed)
 
     cdef inline bint accepts(self, double gain) noexcept nogil:
         return gain >= 0 or gain >= -self.temperature * exponential(&self.rng)
@@ -115,14 +97,12 @@ cdef class Exchanges:
             self.put_at(item, self.inside)
             self.inside += 1
         else:
-            self.free[source] += self.sizes[item]
             for row in range(self.m):
                 self.rooms[source, row] += self.columns[item, row]
         if target == OUTSIDE:
             self.inside -= 1
             self.put_at(item, self.inside)
         else:
-            self.free[target] -= self.sizes[item]
             for row in range(self.m):
                 self.rooms[target, row] -= self.columns[item, row]
 

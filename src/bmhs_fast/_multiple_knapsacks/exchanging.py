@@ -22,9 +22,7 @@ _STEPS = 12  # of one episode, in which the temperature falls to nothing
 _FIRST_MOVES, _GROWTH = 20, 2  # for each copy in a step of the first episode, and from each episode to the next
 _FEWEST_MOVES = 20_000  # in a step, which would otherwise be mostly Python
 _MOST_MOVES = 2_000_000
-# Tuned on generated trucks, in units of the mean value of a placed copy.
-_TEMPERATURE = 0.03
-_GATHERING = 0.3  # the reward for free room that could hold one such copy
+_TEMPERATURE = 0.015  # of the mean value of a placed copy; tuned on generated trucks, where half or twice does as well
 
 
 class ExchangeSearch:
@@ -57,15 +55,14 @@ class ExchangeSearch:
         self.steps_left -= 1
         moves = max(_FEWEST_MOVES, _FIRST_MOVES * len(self.items)) * _GROWTH ** min(20, self.episodes - 1)
         moves = int(min(moves, _MOST_MOVES, run.budget.work_left + 1))
-        heat = self.steps_left / _STEPS
-        options = _TEMPERATURE * heat * self.usual_value, _GATHERING * heat / self.usual_value
+        temperature = _TEMPERATURE * self.usual_value * self.steps_left / _STEPS
         groups = list(self._groups())
         calls = []
         for copies, _, places, rooms in groups:
             items = self.items[copies]
             arrays = self.columns[copies], run.problem.values[items], self.is_ruled[items], places, rooms
-            kernel = Exchanges(*arrays, self.room_values, self.random.randint(2**31), run.watch)
-            calls.append(partial(kernel.run, moves // len(groups), *options))
+            kernel = Exchanges(*arrays, self.random.randint(2**31), run.watch)
+            calls.append(partial(kernel.run, moves // len(groups), temperature))
         self.known = run.value
         yield Tasks(calls, moves)
         for copies, knapsacks, places, rooms in groups:
@@ -90,8 +87,6 @@ class ExchangeSearch:
         self.value_at_rest = self.run.value - self._moving_value()
         worth = np.abs(model.values[placed[1]]).sum(dtype=float) + 1
         self.usual_value = worth / max(1, placed.shape[1])
-        loads = self.knapsacks.weights[:, placed[1]].sum(axis=1, dtype=float)
-        self.room_values = worth / len(loads) / (loads + 1)
 
     def _moving_value(self) -> int:
         return int(self.run.problem.values[self.items[self.places >= 0]].sum())

@@ -3,7 +3,7 @@ from typing import final
 from .._model.problem import Problem
 from .._run.state import Run
 
-def prove(run: Run[Problem], memory_limit: int) -> bool: ...
+def prove(run: Run[Problem], memory_limit: int, until: float) -> bool: ...
 
 @final
 class OneConstraintProver:

@@ -41,12 +41,12 @@ cdef Tuning tuning = TUNING
 cdef object EXACT = Exact.name
 
 
-cpdef bint prove(Run run, Py_ssize_t memory_limit) except -1:
-    """Without a scheduler, until the run ends or the prover gives up. False if it ran out of memory."""
+cpdef bint prove(Run run, Py_ssize_t memory_limit, double until) except -1:
+    """Without a scheduler, until the run ends or its work reaches `until`. False if the prover ran out of memory."""
     cdef OneConstraintProver prover = OneConstraintProver.__new__(OneConstraintProver)
     prover.start(run, memory_limit)
-    while not prover.is_done() and run.is_going():
-        prover.step(<int64_t>min(<double>SLICE, run.budget.work_limit - run.budget.work))
+    while not prover.is_done() and run.is_going() and run.budget.work < until:
+        prover.step(<int64_t>min(<double>SLICE, until - run.budget.work))
     prover.report_core()  # even a run that is out of time gets the greedy selection
     return not prover.is_out_of_memory()
 

@@ -133,7 +133,7 @@ def has_many_copies(plan: Plan) -> bool:
 
 def has_quick_pieces(plan: Plan) -> bool:
     """Whether an exact engine will solve the pieces into which the k best are partitioned."""
-    return plan.problem.m <= 1 or grouping(plan.problem) is not None
+    return bool(plan.problem.m <= 1) or grouping(plan.problem) is not None
 
 
 ENGINES = (

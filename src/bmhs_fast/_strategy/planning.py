@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import nullcontext
 from typing import Any
 
@@ -19,7 +20,10 @@ from ..methods import Exact
 from . import names, presolve
 from .engines import ENGINES
 from .plan import Plan, memory_limit_of
-from .structure import BINS, FUNCTION, KNAPSACKS, PACKING, TOP, Structure, recognise
+from .small_calls import try_at_once
+from .structure import BINS, FUNCTION, KNAPSACKS, PACKING, TOP, Structure, is_special, recognise
+
+_AT_ONCE = 30_000  # work for a subproblem before it gets a plan; that much is lost if it then starts again
 
 
 def search(run: Run[Any], tried: str | None = None) -> None:
@@ -28,8 +32,14 @@ def search(run: Run[Any], tried: str | None = None) -> None:
     found = _presolve(run)
     if log is not None and (found is None or found[0] is not run):
         log(f"presolve: from {_size(run)} to {'none' if found is None else _size(found[0])}")
-    if found is not None:
-        _carry_out(*found, tried)
+    if found is None:
+        return
+    part, structure = found
+    if part is not run and tried is None:
+        tried = try_at_once(part, math.inf, log)
+        if tried is not None and part.finished:
+            return
+    _carry_out(part, structure, tried)
 
 
 def search_top(pool: Pool) -> None:
@@ -62,7 +72,11 @@ def _carry_out(run: Run[Any], structure: Structure, tried: str | None = None) ->
 def _plan_for_subproblem(run: Run[Any]) -> Plan | None:
     run.budget.charge(costs.SUBPROBLEM.fixed)
     found = _presolve(run)
-    return None if found is None else _plan(*found)
+    if found is None:
+        return None
+    part, structure = found
+    tried = try_at_once(part, _AT_ONCE, None)
+    return None if part.proven else _plan(part, structure, tried)
 
 
 def _plan(run: Run[Any], structure: Structure, tried: str | None = None) -> Plan:
@@ -100,17 +114,16 @@ def _presolve_model(whole: Run[Model]) -> tuple[Run[Any], Structure] | None:
     if run is None:
         return None
     model = run.problem
-    structure = recognise(model)
-    if structure.is_special and model.m > 1:
-        return run, structure
-    if (weights := presolve.dense_weights(model)) is not None:
+    weights = presolve.dense_weights(model)
+    if weights is not None and (model.m == 1 or not is_special(model)):
         part = presolve.as_packing(run, model.values, weights, model.high)
         if part is None:
             return None
         if part.problem.upper is not None:
             return _presolve_packing(part)
         return part, Structure(PACKING)  # even if its rows look like rules, which would only lead back here
-    if model.m > 1 and (merged := presolve.without_duplicates(run)) is not run:
+    structure = recognise(model)
+    if model.m > 1 and not structure.is_special and (merged := presolve.without_duplicates(run)) is not run:
         return merged, recognise(merged.problem)
     return run, structure
 

@@ -97,11 +97,16 @@ def recognise(model: Model) -> Structure:
         has_copies=bool(model.upper.max() > 1),
         has_exact_sums=bool(len(exact) and np.abs(model.only_rows(exact).amounts).max() > 1),
     )
-    if (assignment := assignment_in(model, is_clique)) is not None:
+    if (assignment := assignment_in(model)) is not None:
         return structure._replace(assignment=assignment)
     if (budgets := nesting(model)) is not None:
         return structure._replace(budgets=budgets)
     return structure._replace(knapsack_rows=_knapsack_rows(model, structure))
+
+
+def is_special(model: Model) -> bool:
+    """As `recognise` would find, but sooner if it is not."""
+    return any(shape_of(model) is not None for shape_of in (grouping, assignment_in, nesting))
 
 
 def _knapsack_rows(model: Model, structure: Structure) -> Array:
