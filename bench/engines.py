@@ -33,12 +33,10 @@ QUICK = 0.05  # seconds: a quicker run is timed several times
 def without(name: str) -> Iterator[None]:
     """Also on the path for small calls, which does not consult the list."""
 
-    def scheduled_solve(values: bf.Instance, time_limit: float) -> bf.Result:
-        settings = checked_settings("auto", None, None, time_limit, None, None)
-        return course.find_best(values, settings, None, None, False, planning.search)
-
-    def solve(time_limit: float, **problem: object) -> bf.Result:
-        return scheduled_solve(problem["values"] if len(problem) == 1 else bf.Instance(**problem), time_limit)
+    def solve(time_limit: float, method: str = "auto", **problem: object) -> bf.Result:
+        instance = problem["values"] if len(problem) == 1 else bf.Instance(**problem)
+        settings = checked_settings(method, None, None, time_limit, None, None)
+        return course.find_best(instance, settings, None, None, False, planning.search)
 
     with ExitStack() as stack:
         stack.enter_context(patch.object(planning, "ENGINES", [one for one in planning.ENGINES if one.name != name]))

@@ -143,6 +143,27 @@ def trucks(items: int, count: int, rows: int, source: Source) -> Iterator[Case]:
         yield Case("solve", {"values": draw.integers(1, 1000, items), "weights": weights, "knapsacks": capacities})
 
 
+def trucks_with_rules(source: Source) -> Iterator[Case]:
+    """Exactly three items of each of twelve customers, which makes a selection that fits only in part worthless."""
+    for case in trucks(80, 16, 2, source):
+        rules = [bf.Groups(np.arange(80) % 12, exactly=3)]
+        yield Case("solve", case.arguments | {"rules": rules})
+
+
+def ranges(source: Source) -> Iterator[Case]:
+    """One total between two limits: the most value, and the least."""
+    for seed in source.seeds:
+        stated = bf.generate("strongly-correlated", 2000, seed=seed, data_range=10**5)
+        rules = [bf.Total(stated.weights, at_least=int(0.9 * stated.capacity), at_most=stated.capacity)]
+        for minimize in (False, True):
+            yield Case("solve", {"values": stated.values, "rules": rules, "minimize": minimize})
+
+
+def by_bmhs_plus(kind: str, items: int, source: Source) -> Iterator[Case]:
+    for case in generated(kind, items, None, source):
+        yield Case("solve", case.arguments | {"method": "bmhs+"})
+
+
 def cutting_lists(source: Source) -> Iterator[Case]:
     for seed in source.seeds:
         lengths = np.random.default_rng(seed).integers(500, 5000, 100)
@@ -171,6 +192,7 @@ KINDS: dict[str, Callable[[Source], Iterator[Case]]] = {
     "bins": partial(placings, "bins", "pack"),
     "bins with quantities": cutting_lists,
     "bins, 3 constraints": vector_bins,
+    "12 items": partial(generated, "chu-beasley", 12, 2),
     "quantities": partial(generated, "quantities", 10_000, None),
     "unlimited": partial(generated, "unlimited", 1000, None),
     "one of each": partial(generated, "one-of-each", 10_000, None),
@@ -180,17 +202,20 @@ KINDS: dict[str, Callable[[Source], Iterator[Case]]] = {
     "budgets": budgets,
     "cover": partial(generated, "cover", 200, None),
     "exact sum": partial(generated, "exact-sum", 60, None),
+    "range": ranges,
     "sparse conflicts": partial(generated, "conflicts", 300, None),
     "many conflicts": partial(generated, "many-conflicts", 500, None),
     "50,000 conflicts": partial(generated, "conflicts", 50_000, 50_000),
     "requirements": partial(generated, "requirements", 500, None),
     "50,000 requirements": partial(generated, "requirements", 50_000, 50_000),
     "bookings": partial(generated, "bookings", 400, None),
+    "bookings by bmhs+": partial(by_bmhs_plus, "bookings", 400),
     "5 knapsacks": partial(generated, "knapsacks", 60, 5),
     "10 knapsacks": partial(generated, "knapsacks", 1000, 10),
     "12 small knapsacks": partial(generated, "knapsacks", 40, 12),
     "40 small knapsacks": partial(generated, "knapsacks", 120, 40),
     "10 trucks": partial(trucks, 100, 10, 2),
+    "16 trucks with rules": trucks_with_rules,
     "1,000 trucks": partial(trucks, 10_000, 1000, 2),
     "top of squads": partial(best_of, "squad", 600, None, {"k": 100}),
     "top of varied squads": partial(best_of, "squad", 600, None, {"k": 30, "differ_by": 3}),

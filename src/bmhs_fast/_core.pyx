@@ -36,7 +36,9 @@ cdef inline void set_limits(const Tables* tables, Py_ssize_t item) noexcept nogi
 cdef class Bmhs(Search):
     def __init__(self, problem, method, *run):
         super().__init__(problem, method.hms, *run)
-        self.hmcr, self.par_min, self.par_max = method.hmcr, method.par_min, method.par_max
+        self.hmcr = method.hmcr
+        self.par_min = method.par_min
+        self.par_max = method.par_max
         self.schedule = <Schedule><int>method.schedule_number
         self.memory = np.zeros((method.hms, self.words), np.uint64)
         self.classes = np.zeros(self.n, np.int32)
@@ -47,7 +49,8 @@ cdef class Bmhs(Search):
         self.in_doubt = np.zeros(self.words, np.uint64)
         self.unit = (int(problem.values.max()) + 254) // 255
         self.rounded = rounded = np.empty((self.n, 2), np.uint8)
-        rounded[:, 0], rounded[:, 1] = (problem.values - 1) // self.unit + 1, problem.values // self.unit
+        rounded[:, 0] = (problem.values - 1) // self.unit + 1
+        rounded[:, 1] = problem.values // self.unit
         np.asarray(self.scores)[:self.n] = rounded[:, 0]
         self.tables = Tables(
             &self.classes[0], &self.floors[0], &self.ceilings[0], &self.scores[0],
@@ -166,7 +169,8 @@ cdef class Bmhs(Search):
             self.window_end = self.iteration + min(self.window, self.budget - self.iteration)
             if self.iteration + 1 < second_half:
                 self.window_end = min(self.window_end, second_half - 1)
-            first, last = self.par(self.iteration + 1), self.par(self.window_end)
+            first = self.par(self.iteration + 1)
+            last = self.par(self.window_end)
         self.window_par[0], self.window_par[1] = first, last
 
         cdef bint changed = False
@@ -175,7 +179,8 @@ cdef class Bmhs(Search):
         cdef uint8_t floor, ceiling
         cdef double one, other
         for item_class in range(self.class_limits.shape[0]):
-            one, other = self.chance(item_class, first), self.chance(item_class, last)
+            one = self.chance(item_class, first)
+            other = self.chance(item_class, last)
             floor = min(255, <int>(256 * min(one, other)))
             ceiling = min(255, <int>(256 * max(one, other)))
             changed |= floor != self.class_limits[item_class, 0] or ceiling != self.class_limits[item_class, 1]

@@ -95,7 +95,8 @@ def _spanner(base: _Recipe) -> _Recipe:
 
     def recipe(draw: Draws, n: int, r: int) -> tuple[Integers, Integers]:
         values, weights = (-(-2 * column // 10) for column in base(draw, 2, r))
-        which, multiple = draw(0, 1, n), draw(1, 10, n)
+        which = draw(0, 1, n)
+        multiple = draw(1, 10, n)
         return values[which] * multiple, weights[which] * multiple
 
     return recipe
@@ -157,12 +158,14 @@ def generate(
     if kind in FAMILIES:
         if tightness is not None or whole(data_range, "data_range", 1) != 1000:
             raise ValueError(f"the recipe for {kind} fixes the tightness and the range")
-        n, draw = whole(items, "items", 1), Draws(whole(seed, "seed", 0, 2**64 - 1))
+        n = whole(items, "items", 1)
+        draw = Draws(whole(seed, "seed", 0, 2**64 - 1))
         constraints = None if constraints is None else whole(constraints, "constraints", 1, MAX_ITEMS)
         check_size(n)
         return Instance(**FAMILIES[kind](draw, n, constraints), name=f"{kind}-{n}-{seed}")
     several = kind == "chu-beasley"
-    n, r = whole(items, "items", 1), whole(data_range, "data_range", 1, 10**15)
+    n = whole(items, "items", 1)
+    r = whole(data_range, "data_range", 1, 10**15)
     m = (5 if several else 1) if constraints is None else whole(constraints, "constraints", 1)
     if m > 1 and not several:
         raise ValueError(f"constraints must be 1 for {kind}; only chu-beasley has several")

@@ -20,19 +20,22 @@ Arguments = dict[str, Any]
 
 
 def _quantities(draw: Draws, n: int, _: int | None) -> Arguments:
-    weights, quantity = draw(1, 1000, n), draw(1, 1000, n)
+    weights = draw(1, 1000, n)
+    quantity = draw(1, 1000, n)
     capacity = int(weights @ quantity) // 2
     return {"values": weights + draw(0, 200, n), "weights": weights, "capacity": capacity, "quantity": quantity}
 
 
 def _unlimited(draw: Draws, n: int, _: int | None) -> Arguments:
-    weights, capacity = draw(10**4, 10**5, n), int(draw(10**8, 10**8 + 10**6, 1)[0])
+    weights = draw(10**4, 10**5, n)
+    capacity = int(draw(10**8, 10**8 + 10**6, 1)[0])
     return {"values": weights + draw(0, 100, n), "weights": weights, "capacity": capacity, "quantity": math.inf}
 
 
 def _one_of_each(draw: Draws, n: int, limits: int | None) -> Arguments:
     labels = np.arange(n) // 10
-    groups, rules = int(labels[-1]) + 1, [Groups(labels, exactly=1)]
+    groups = int(labels[-1]) + 1
+    rules = [Groups(labels, exactly=1)]
     if limits in (None, 1):
         values, weights = (column[np.lexsort((column, labels))] for column in (draw(1, 1000, n), draw(1, 1000, n)))
         return {"values": values, "weights": weights, "capacity": 250 * groups, "rules": rules}
@@ -47,7 +50,8 @@ def _squad(draw: Draws, n: int, _: int | None) -> Arguments:
     needed = {"GK": 2, "DEF": 5, "MID": 5, "FWD": 3}
     if n < 15:
         raise ValueError("a squad needs at least 15 items")
-    price, position = draw(40, 130, n), np.resize(np.repeat(list(needed), list(needed.values())), n)
+    price = draw(40, 130, n)
+    position = np.resize(np.repeat(list(needed), list(needed.values())), n)
     rules = [Groups(position, exactly=needed, name="position"), Groups(draw(1, 20, n), at_most=3, name="club")]
     return {"values": 2 * price + draw(-60, 60, n), "weights": price, "capacity": 1000, "rules": rules}
 
@@ -78,25 +82,30 @@ def _pairs(draw: Draws, n: int, count: int) -> Any:
 
 
 def _conflicts(draw: Draws, n: int, pairs: int | None) -> Arguments:
-    weights, rules = draw(10, 99, n), [Conflicts(_pairs(draw, n, pairs or 2 * n))]
+    weights = draw(10, 99, n)
+    rules = [Conflicts(_pairs(draw, n, pairs or 2 * n))]
     return {"values": weights + draw(0, 30, n), "weights": weights, "capacity": int(weights.sum()) // 4, "rules": rules}
 
 
 def _many_conflicts(draw: Draws, n: int, pairs: int | None) -> Arguments:
-    weights, rules = draw(1, 100, n), [Conflicts(_pairs(draw, n, pairs or 25 * n))]
+    weights = draw(1, 100, n)
+    rules = [Conflicts(_pairs(draw, n, pairs or 25 * n))]
     return {"values": weights + 10, "weights": weights, "capacity": 18 * n // 5, "rules": rules}
 
 
 def _requirements(draw: Draws, n: int, pairs: int | None) -> Arguments:
-    weights, rules = draw(10, 99, n), [Requires(_pairs(draw, n, pairs or n))]
+    weights = draw(10, 99, n)
+    rules = [Requires(_pairs(draw, n, pairs or n))]
     return {"values": draw(1, 100, n), "weights": weights, "capacity": int(weights.sum()) // 3, "rules": rules}
 
 
 def _bookings(draw: Draws, n: int, limits: int | None) -> Arguments:
     limits = limits or max(14, 11 * n // 40)
     check_size(n, limits)
-    size, length = draw(1, 19, n), np.minimum(limits, draw(2, 14, n))
-    day, first = np.arange(limits)[:, None], draw(0, limits - length, n)
+    size = draw(1, 19, n)
+    length = np.minimum(limits, draw(2, 14, n))
+    day = np.arange(limits)[:, None]
+    first = draw(0, limits - length, n)
     weights = size * ((first <= day) & (day < first + length))
     return {"values": size * length + draw(0, 30, n), "weights": weights, "capacity": [100] * limits}
 

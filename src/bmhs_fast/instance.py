@@ -89,7 +89,8 @@ class Instance(InstanceData):
         constraint_names: Iterable[object] | None = None,
         iterations: int | None = None,
     ) -> None:
-        objective, rules = as_objective(values), checked_rules(rules)
+        objective = as_objective(values)
+        rules = checked_rules(rules)
         if objective is not None:
             names = as_list(names, "names") if isinstance(names, Iterator) else names
             values = np.zeros(_item_count(objective, weights, capacity, [names, quantity], rules), np.int64)

@@ -113,11 +113,13 @@ def bins(result: Result, weights: Any, capacity: Any = None, title: str | None =
     """The bins that `pack` filled with these weights, or with this instance: a bar for each group of equal ones."""
     instance = items_to_pack(weights, capacity, None, None)
     groups, count = equal_bins(instance, result, _MOST_BARS)
-    panels, figures = min(instance.m, _MOST_PANELS), require("matplotlib.figure", "plot", "plotting")
+    panels = min(instance.m, _MOST_PANELS)
+    figures = require("matplotlib.figure", "plot", "plotting")
     figure: Figure = figures.Figure((3 + 5 * panels, 1.4 + 0.25 * len(groups)), layout="constrained")
     headings = weight_headings(instance)
     for row, axes in enumerate(figure.subplots(1, panels, sharey=True, squeeze=False)[0]):
-        amounts, limit = as_floats(instance.rows[row]), float(as_floats(instance.capacities)[row])
+        amounts = as_floats(instance.rows[row])
+        limit = float(as_floats(instance.capacities)[row])
         loads = [float(amounts[one.items] @ one.copies) for one in groups]
         width = limit if 0 < limit < np.inf else max([1.0, *loads])
         for place, group in enumerate(groups):
@@ -137,9 +139,11 @@ def _draw_bin(
     order = np.argsort(-weights[group.items], kind="stable")
     items, copies = group.items[order], group.copies[order]
     if copies.sum(dtype=float) <= _MOST_PIECES:
-        items, copies = np.repeat(items, copies), np.ones(copies.sum(), np.int64)
+        items = np.repeat(items, copies)
+        copies = np.ones(copies.sum(), np.int64)
     lengths = weights[items] * copies
-    starts, colours = np.cumsum(lengths) - lengths, [_COLOURS[1 + item % 6] for item in items]
+    starts = np.cumsum(lengths) - lengths
+    colours = [_COLOURS[1 + item % 6] for item in items]
     edge = 0.8 if len(items) <= _MOST_PIECES else 0
     axes.broken_barh(
         list(zip(starts, lengths, strict=True)),

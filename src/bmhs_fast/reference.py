@@ -18,7 +18,7 @@ import numpy as np
 from ._call.course import as_instance, find_best
 from ._call.progress import Callback
 from ._call.settings import checked_settings
-from ._lp.prices import relax
+from ._lp.duals import relax
 from ._model.problem import Problem
 from ._run.state import Run
 from ._support.checks import affordable
@@ -164,7 +164,10 @@ def solve(
 
 
 def _search(method: BMHS, run: Run[Problem]) -> None:
-    problem, watch, settings, budget = run.problem, run.watch, run.settings, run.settings.iterations
+    problem = run.problem
+    watch = run.watch
+    settings = run.settings
+    budget = run.settings.iterations
     if not problem.n:
         return
     affordable(method.hms * (8 * problem.n + 100), f"hms={method.hms:,} on {problem.n:,} items")

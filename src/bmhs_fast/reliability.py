@@ -96,7 +96,8 @@ def _in_series(system: System, calls: Calls) -> Design:
     """In logarithms, this is one of each group: a subsystem's configurations, each with its loss."""
     ways = configurations(system)
     result = calls.solve(ways.problem(ways.losses, np.arange(len(ways.losses)), system.limits))
-    loss, bound = float(result.value), math.exp(-max(0, result.bound))
+    loss = float(result.value)
+    bound = math.exp(-max(0, result.bound))
     found = [ways.counts[option].tolist() for option in result.items]
     return Design(math.exp(-loss), -math.expm1(-loss), found, bound, result.optimal)
 

@@ -361,5 +361,6 @@ def relative_gap(value: Number, bound: Number) -> float:
         return 0.0
     if math.inf in (abs(value), abs(bound)):
         return 1.0
-    found, possible = Fraction(value), Fraction(bound)
+    found = Fraction(value)
+    possible = Fraction(bound)
     return float(abs(possible - found) / max(abs(possible), abs(found)))

@@ -9,7 +9,7 @@ import bmhs_fast as bf
 from bmhs_fast._any_constraints.conflict_prover import ConflictProver
 from bmhs_fast._any_constraints.prover import TreeProver
 from bmhs_fast._lp.bound import Relaxation
-from bmhs_fast._lp.prices import relax
+from bmhs_fast._lp.duals import relax
 
 
 @pytest.mark.parametrize("batch", BATCHES)

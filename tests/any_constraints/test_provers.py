@@ -11,7 +11,7 @@ import bmhs_fast as bf
 from bmhs_fast._any_constraints.prover import TreeProver
 from bmhs_fast._call.checking import result_of
 from bmhs_fast._lp.bound import Relaxation
-from bmhs_fast._lp.prices import relax
+from bmhs_fast._lp.duals import relax
 
 
 @given(problems(most_items=12, constraints=(1, 2, 3, 5, 35)), st.floats(0, 3))
@@ -20,7 +20,7 @@ def test_branch_and_bound_by_itself(problem, roughness):
     if not instance.formulation.n:
         return
     run = new_run(instance)
-    relaxation = Relaxation.at(run.problem, relax(new_run(instance)).prices * roughness)
+    relaxation = Relaxation.at(run.problem, relax(new_run(instance)).duals * roughness)
     assert relaxation.whole_bound(run.problem) + run.units.offset >= optimum / run.units.unit
     prover = TreeProver(run, 1 << 30, relaxation)
     while not prover.done:

@@ -12,7 +12,7 @@ import bmhs_fast as bf
 from bmhs_fast._bmhs_plus import ranking
 from bmhs_fast._bmhs_plus.ranking import Ranking
 from bmhs_fast._lp.bound import Relaxation
-from bmhs_fast._lp.prices import relax
+from bmhs_fast._lp.duals import relax
 from bmhs_fast._run.watch import Watch
 
 HARD = bf.generate("chu-beasley", 250, constraints=10, seed=3)

@@ -12,7 +12,7 @@ from bmhs_fast._any_constraints.prover import TreeProver
 from bmhs_fast._call.checking import result_of
 from bmhs_fast._few_constraints import prover
 from bmhs_fast._formulation.encoding import encode
-from bmhs_fast._lp.prices import relax
+from bmhs_fast._lp.duals import relax
 from bmhs_fast._model.model import Model
 from bmhs_fast._model.restriction import restricted
 from bmhs_fast._run.state import Run, Settings

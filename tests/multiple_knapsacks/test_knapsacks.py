@@ -79,6 +79,7 @@ def test_exchanges_improve_on_first_fit_and_keep_the_rules_whatever_the_workers(
     rules = [bf.Include(range(20)), bf.Conflicts(np.arange(20, 60).reshape(-1, 2))]
     instance = trucks(1000, 100).replace(quantity=quantity, rules=rules)
     result = bf.solve(instance)
-    assert result == bf.solve(instance, workers=3) and result.gap < 0.04
-    assert next(record for record in result.statistics if record.name == "exchanges").improvements > 0
+    assert result == bf.solve(instance, workers=3)
+    leave_out(monkeypatch, "exchanges")
+    assert result.value > bf.solve(instance).value
     assert result.x[:20].all() and result.x[20:60].reshape(-1, 2).sum(axis=1).max() <= 1

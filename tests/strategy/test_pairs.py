@@ -10,8 +10,8 @@ import bmhs_fast as bf
 from bmhs_fast._any_constraints import prover
 from bmhs_fast._bmhs_plus.first_selection import first_selection
 from bmhs_fast._lp.bound import Relaxation
+from bmhs_fast._lp.duals import relax
 from bmhs_fast._lp.multipliers import Multipliers
-from bmhs_fast._lp.prices import relax
 from bmhs_fast._model.model import NO_LOW
 from bmhs_fast._strategy import engines
 

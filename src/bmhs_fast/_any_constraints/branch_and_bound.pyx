@@ -23,7 +23,7 @@ from bmhs_fast._support.rounding_error cimport ROUNDING, allowance
 cdef double TOLERANCE = 1e-7
 # For a variable without value, such as whether a label occurs. It is only there to decide what others may do, and its
 # rows say little until it is whole.
-cdef double SWITCH_PRIORITY = 1e6
+cdef double INDICATOR_PRIORITY = 1e6
 
 
 cdef struct Split:
@@ -204,7 +204,7 @@ cdef class BranchAndBound:
                 part = level - floor(level)
                 if TOLERANCE < part < 1 - TOLERANCE:
                     score = (part + 0.1) * self.expected_loss(j, False) * (1.1 - part) * self.expected_loss(j, True)
-                    score *= 1 if self.domain.values[j] else SWITCH_PRIORITY
+                    score *= 1 if self.domain.values[j] else INDICATOR_PRIORITY
                     if score > best:
                         best, split = score, Split(j, <int64_t>floor(level), part > 0.5, min(part, 1 - part))
         return split

@@ -22,8 +22,8 @@ from .conflict_tree import ConflictTree, conflict_sets
 MOST_ITEMS = 4096  # beyond which the bit sets are too long for a tree to end
 MOST_ROWS = 64  # besides the conflicts; each is checked at every node
 _SUMS = 8  # more than the rounded sums that meet in one test: the goal, the value, the room, the gains and the cover
-_RANK_GROWTH = 1.3  # from one price to the next, among the items in order of value per weight
-_BELOW_ALL = np.array([0.75, 0.5, 0.25, 0])  # further prices, as shares of the least value per weight
+_RANK_GROWTH = 1.3  # from one dual value to the next, among the items in order of value per weight
+_BELOW_ALL = np.array([0.75, 0.5, 0.25, 0])  # further dual values, as shares of the least value per weight
 
 
 class ConflictProver:
@@ -42,7 +42,8 @@ class ConflictProver:
         """From its recent pace, since the first branches of a node are by far the smallest."""
         if self.tree is None:
             return math.inf
-        work, progress = self.tree.work - self.earlier[0], self.tree.explored - self.earlier[1]
+        work = self.tree.work - self.earlier[0]
+        progress = self.tree.explored - self.earlier[1]
         return max(self.tree.work, work * (1 - self.tree.explored) / max(progress, 1e-30))
 
     def advance(self, work: int) -> Iterator[Tasks]:
@@ -59,50 +60,53 @@ class ConflictProver:
             self.earlier, self.recent = self.recent, (tree.work, tree.explored)
 
     def _start(self) -> ConflictTree:
-        """The cover is best with the items of least gain first, and their gain depends on the price."""
+        """The cover is best with the items of least gain first, and their gain depends on the dual value."""
         run, model = self.run, self.run.problem
         is_clique = row_kinds(model) == IS_CLIQUE
         checked = np.flatnonzero(~is_clique | (model.low > 0))
-        cliques, rest = model.only_rows(np.flatnonzero(is_clique)), model.only_rows(checked)
-        rows, degrees = rest.dense(), np.bincount(cliques.variables, minlength=model.n)
-        shares = _multipliers(rest, self.relaxation.prices[checked] * ~is_clique[checked])
+        cliques = model.only_rows(np.flatnonzero(is_clique))
+        rest = model.only_rows(checked)
+        rows = rest.dense()
+        degrees = np.bincount(cliques.variables, minlength=model.n)
+        shares = _multipliers(rest, self.relaxation.duals[checked] * ~is_clique[checked])
         paid = shares * np.where(shares > 0, rest.high, rest.low)
-        weights, sizes = costs_at(rows, shares), costs_at(np.abs(rows), np.abs(shares))
-        prices = _prices(model.values, weights)
-        magnitude = model.most + prices[0] * (np.abs(paid).sum() + sizes.sum())
+        weights = costs_at(rows, shares)
+        sizes = costs_at(np.abs(rows), np.abs(shares))
+        duals = _duals(model.values, weights)
+        magnitude = model.most + duals[0] * (np.abs(paid).sum() + sizes.sum())
         error = _SUMS * allowance(magnitude, model.n + rest.m + PAIRWISE)
 
-        def ordered_for(price: float) -> ConflictTree:
-            order = np.argsort((model.values - price * weights) / (1 + degrees), kind="stable")
+        def ordered_for(dual: float) -> ConflictTree:
+            order = np.argsort((model.values - dual * weights) / (1 + degrees), kind="stable")
             self.place = np.argsort(order)
             run.budget.charge(costs.BIT_SETS.on(model))
             items = model.values[order], conflict_sets(cliques, self.place), rows[:, order]
-            return ConflictTree(*items, rest.low, rest.high, weights[order], paid.sum(), prices, error)
+            return ConflictTree(*items, rest.low, rest.high, weights[order], paid.sum(), duals, error)
 
-        at = int(np.count_nonzero(prices[:-1] > 1))  # the relaxation's own price
-        trial = ordered_for(prices[at])
+        at = int(np.count_nonzero(duals[:-1] > 1))  # the relaxation's own dual value
+        trial = ordered_for(duals[at])
         bound = cache(trial.root_bound)
         for way in (1, -1):
-            while 0 <= at + way < len(prices) and bound(at + way) < bound(at) and not run.watch.poll():
+            while 0 <= at + way < len(duals) and bound(at + way) < bound(at) and not run.watch.poll():
                 at += way
-        tree = ordered_for(prices[at])
+        tree = ordered_for(duals[at])
         run.tighten(math.floor(min(bound(at), tree.root_bound(at))) - model.floor)
         run.budget.charge(trial.work + tree.work)
         return tree
 
 
-def _multipliers(rows: Model, prices: Array) -> Array:
-    """Of the rows, in the surrogate constraint. If none has a price, the upper limits count alike."""
-    if prices.any():
-        return prices
+def _multipliers(rows: Model, duals: Array) -> Array:
+    """Of the rows, in the surrogate constraint. If none has a dual value, the upper limits count alike."""
+    if duals.any():
+        return duals
     shares: Array = (rows.high < NO_HIGH) / (1 + np.abs(rows.high).astype(float))
     return shares
 
 
-def _prices(values: Array, weights: Array) -> Array:
+def _duals(values: Array, weights: Array) -> Array:
     """Falling, down to 0, and closest together among the best items, which decide the bound deep in the tree."""
-    is_priced = (values > 0) & (weights > 0)
-    ratios, ranks = np.sort(values[is_priced] / weights[is_priced])[::-1], [0.0]
+    has_duals = (values > 0) & (weights > 0)
+    ratios, ranks = np.sort(values[has_duals] / weights[has_duals])[::-1], [0.0]
     while (rank := _RANK_GROWTH * ranks[-1] + 1) < len(ratios):
         ranks.append(rank)
     if not len(ratios):

@@ -1,9 +1,9 @@
 """Branch and bound on bit sets, for 0-1 models with many conflicts, after Coniglio, Furini and San Segundo (2021).
 
 A node is a set of compatible items, with the candidates that may join it. The other rows enter its bound as one
-surrogate constraint with a price on weight, and the conflicts as a cover by cliques. A better selection must have one
-of the candidates that the cover could not afford, so only those get a branch. The price matters greatly: a node takes
-its parent's, and tries the neighbouring ones if that leaves it several branches.
+surrogate constraint with a dual value on weight, and the conflicts as a cover by cliques. A better selection must have
+one of the candidates that the cover could not afford, so only those get a branch. The dual value matters greatly: a
+node takes its parent's, and tries the neighbouring ones if that leaves it several branches.
 """
 
 import numpy as np
@@ -19,12 +19,12 @@ from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.compat cimport bit, count_bits, lowest_bit, toggle
 
 cdef enum:
-    SEVERAL = 3  # branches, from which another price usually saves more than its cover costs
+    SEVERAL = 3  # branches, from which another dual value usually saves more than its cover costs
     ALL = 1 << 30
 
 
 cdef struct SetNode:
-    Py_ssize_t item, price, word  # the one that made it; its place among the prices; the first that has a branch
+    Py_ssize_t item, dual, word  # the one that made it; its place among the dual values; the first that has a branch
     int64_t value
     double room, share  # under the surrogate constraint; of the whole tree, for each branch
 
@@ -47,13 +47,13 @@ def conflict_sets(Model cliques, const Py_ssize_t[::1] place):
 @cython.final
 cdef class ConflictTree:
     """`rows` are all that a selection must keep besides the conflicts, and imply ``weights @ x <= capacity``.
-    `prices` fall. `allowance` covers the rounding of any bound. Values here do not count from a floor."""
+    `duals` fall. `allowance` covers the rounding of any bound. Values here do not count from a floor."""
 
     cdef CliqueCover covers
     cdef Py_ssize_t n, m, words, depth
     cdef const int64_t[::1] values, low, high, heaviest
     cdef const int64_t[:, ::1] amounts
-    cdef const double[::1] weights, prices
+    cdef const double[::1] weights, duals
     cdef const double[:, ::1] gains
     cdef double allowance
     cdef int64_t goal, grain
@@ -68,14 +68,14 @@ cdef class ConflictTree:
     cdef readonly double explored  # the share of the tree that is done, if all branches of a node were equal
     cdef readonly bint found
 
-    def __init__(self, values, conflicts, rows, low, high, weights, capacity, prices, allowance):
+    def __init__(self, values, conflicts, rows, low, high, weights, capacity, duals, allowance):
         self.covers, (self.n, self.words), self.m = CliqueCover(conflicts), conflicts.shape, len(rows)
         self.values, self.amounts, self.low, self.high = values, np.ascontiguousarray(rows.T), low, high
         self.heaviest = np.where((rows < 0).any(axis=1), -1, rows.max(axis=1))  # -1 where a later item may make room
-        self.weights, self.prices, self.allowance = weights, prices, allowance
-        self.gains, self.grain = values - np.outer(prices, weights), max(1, np.gcd.reduce(values))
+        self.weights, self.duals, self.allowance = weights, duals, allowance
+        self.gains, self.grain = values - np.outer(duals, weights), max(1, np.gcd.reduce(values))
         self.goal = np.minimum(values, 0).sum()
-        fields = [(name, np.intp) for name in ("item", "price", "word")] + [("value", np.int64)]
+        fields = [(name, np.intp) for name in ("item", "dual", "word")] + [("value", np.int64)]
         self.nodes = np.zeros(self.n + 1, [*fields, ("room", float), ("share", float)])
         self.candidates, self.branches = np.zeros((2, self.n + 1, self.words), np.uint64)
         self.sums, self.trial = np.zeros(self.m, np.int64), np.zeros(self.words, np.uint64)
@@ -85,11 +85,11 @@ cdef class ConflictTree:
         for item in range(self.n):
             toggle(&self.candidates[0, 0], item)
 
-    def root_bound(self, Py_ssize_t price):
-        """At the price of this place, which the search will then start from."""
-        self.nodes[0].price = price
-        self.covers.cover(&self.candidates[0, 0], &self.gains[price, 0], INFINITY, &self.trial[0], ALL)
-        return self.covers.paid + self.prices[price] * self.nodes[0].room + self.allowance
+    def root_bound(self, Py_ssize_t dual):
+        """At the dual value of this place, which the search will then start from."""
+        self.nodes[0].dual = dual
+        self.covers.cover(&self.candidates[0, 0], &self.gains[dual, 0], INFINITY, &self.trial[0], ALL)
+        return self.covers.paid + self.duals[dual] * self.nodes[0].room + self.allowance
 
     def run(self, goal, int64_t work, int64_t steps, Watch watch):
         """Look for `goal` or more, for about `work` more work and at most `steps` more nodes.
@@ -108,21 +108,21 @@ cdef class ConflictTree:
 
     cdef void expand(self, SetNode* node) noexcept nogil:
         """Try the node's own selection, and choose its branches."""
-        cdef Py_ssize_t count, rival, word, first = node.price, way
+        cdef Py_ssize_t count, rival, word, first = node.dual, way
         cdef uint64_t* branches = &self.branches[self.depth, 0]
         self.steps += 1
         if node.value >= self.goal:
             self.keep_if_feasible(node)
         self.drop_the_heavy()
-        count = self.count_branches(node, node.price, branches, ALL)
+        count = self.count_branches(node, node.dual, branches, ALL)
         for way in range(-1, 2, 2):
-            if count < SEVERAL or node.price != first:
+            if count < SEVERAL or node.dual != first:
                 break
-            while count and 0 <= node.price + way < self.prices.shape[0]:
-                rival = self.count_branches(node, node.price + way, &self.trial[0], count)
+            while count and 0 <= node.dual + way < self.duals.shape[0]:
+                rival = self.count_branches(node, node.dual + way, &self.trial[0], count)
                 if rival >= count:
                     break
-                count, node.price = rival, node.price + way
+                count, node.dual = rival, node.dual + way
                 memcpy(branches, &self.trial[0], 8 * self.words)
         for word in range(self.words):
             self.candidates[self.depth, word] &= ~branches[word]
@@ -131,18 +131,18 @@ cdef class ConflictTree:
         node.word, node.share = 0, node.share / max(1, count)
 
     cdef Py_ssize_t count_branches(
-        self, const SetNode* node, Py_ssize_t price, uint64_t* branches, Py_ssize_t most
+        self, const SetNode* node, Py_ssize_t dual, uint64_t* branches, Py_ssize_t most
     ) noexcept nogil:
         cdef const uint64_t* candidates = &self.candidates[self.depth, 0]
-        cdef double budget = <double>self.goal - <double>node.value - self.prices[price] * node.room - self.allowance
+        cdef double budget = <double>self.goal - <double>node.value - self.duals[dual] * node.room - self.allowance
         cdef Py_ssize_t word, count = 0
         self.covers.effort += 60 + 4 * self.words
         if budget > 0:
-            return self.covers.cover(candidates, &self.gains[price, 0], budget, branches, most)
+            return self.covers.cover(candidates, &self.gains[dual, 0], budget, branches, most)
         for word in range(self.words):  # the bound rules nothing out
             branches[word] = candidates[word]
             count += count_bits(candidates[word])
-        return count and count + self.prices.shape[0] - price  # so that a lower price counts as a step forward
+        return count and count + self.duals.shape[0] - dual  # so that a lower dual value counts as a step forward
 
     cdef bint descend(self, SetNode* node) noexcept nogil:
         """Into the node's next branch. False if it has none, and the search has gone back to its parent."""
@@ -160,7 +160,7 @@ cdef class ConflictTree:
         toggle(&self.branches[depth, 0], item)
         toggle(&self.candidates[depth, 0], item)
         cdef int64_t value = node.value + self.values[item]
-        node[1] = SetNode(item, node.price, 0, value, node.room - self.weights[item], node.share)
+        node[1] = SetNode(item, node.dual, 0, value, node.room - self.weights[item], node.share)
         self.add(item, 1)
         self.depth += 1
         return True

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from .._lp.bound import Relaxation
-from .._lp.reduction import priced_rows
+from .._lp.reduction import relaxed_rows
 from .._model.model import Model
 from .._model.restriction import Restriction, restricted
 from .._run import costs
@@ -34,7 +34,7 @@ def bands(
         run.budget.charge(costs.BAND.fixed + work)
         if part is not None:
             offset = whole.offset + part.offset - part.model.floor
-            rows = priced_rows(part.model, relaxation.prices[part.rows])
+            rows = relaxed_rows(part.model, relaxation.duals[part.rows])
             tree = BranchAndBound(part.model, rows, memory_limit, run.watch, listing=True)
             while not tree.done:
                 before = tree.work
@@ -47,5 +47,6 @@ def bands(
                     found = []
                 if tree.out_of_memory:
                     return
-        unlisted, distance = max(floor, run.goal) - 1, 2 * distance
+        unlisted = max(floor, run.goal) - 1
+        distance = 2 * distance
         yield Band(found, unlisted)

@@ -19,7 +19,7 @@ from .branch_and_bound import BranchAndBound
 
 _FAIR_NODES = 500  # a tree is not started unless the work that is left allows about so many
 _LITTLE = 1 / 8  # of the work so far: a tree that has had less is started afresh after a better selection
-_FILL_IN = 8  # lines that a pivot changes, for each entry of a column
+_FILL_IN = 8  # tableau rows that a pivot changes, for each entry of a column
 _ACTIVE_ROWS = 50  # likewise in all, where rows outnumber the variables and most are slack
 _SMALL_TABLEAU, _FIRST_TRY = 10_000, 60_000  # entries, and about the work that all other preparations would take
 
@@ -43,7 +43,9 @@ class TreeProver:
     """Branch and bound on the reduced problem. A better selection fixes more items, so it may start afresh."""
 
     def __init__(self, run: Run[Problem] | Run[Model], memory_limit: int, relaxation: Relaxation | None) -> None:
-        self.run, self.memory_limit, self.relaxation = run, memory_limit, relaxation
+        self.run = run
+        self.memory_limit = memory_limit
+        self.relaxation = relaxation
         self.tree: BranchAndBound | None = None
         self.reduced_at, self.reduced_for = 0, -1  # the run's work and goal at the last reduction
         self.out_of_memory = False
@@ -67,7 +69,9 @@ class TreeProver:
         tree = self.tree
         if tree is None:
             return
-        left, work_before, steps_before = self.left, tree.work, tree.steps
+        left = self.left
+        work_before = tree.work
+        steps_before = tree.steps
         yield Tasks([partial(tree.run, run.goal - left.offset, work, budget.steps_left)], work)
         budget.charge(1 + tree.work - work_before, tree.steps - steps_before)
         if tree.found:
@@ -76,11 +80,13 @@ class TreeProver:
         self.out_of_memory = tree.out_of_memory
 
     def _start(self) -> None:
-        run, problem, budget = self.run, self.run.problem, self.run.budget
+        run = self.run
+        problem = self.run.problem
+        budget = self.run.budget
         budget.charge(costs.SETTLED_ITEMS.on(problem))
         self.reduced_at, self.reduced_for = budget.work, run.goal
         if self.relaxation is not None:
-            # Sparse rows need only a part of the tableau, and a pivot changes few of its lines.
+            # Sparse rows need only a part of the tableau, and a pivot changes few tableau rows.
             rows = min(problem.m, _FILL_IN * problem.size / problem.n if problem.m < problem.n else _ACTIVE_ROWS)
             entries = int(np.count_nonzero(~self.relaxation.settled(run.goal))) * max(rows, problem.size / problem.n)
             self.out_of_memory = self.tree is None and 8 * entries > self.memory_limit

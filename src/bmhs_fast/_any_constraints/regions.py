@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from .._lp.bound import Relaxation
-from .._lp.reduction import priced_rows
+from .._lp.reduction import relaxed_rows
 from .._lp.region import Region
 from .._model.model import Model
 from .._model.restriction import restricted
@@ -22,7 +22,9 @@ _STEP = 0.04  # of the size, after each region: small, since one region says lit
 
 class RegionSolver:
     def __init__(self, run: Run[Model], memory_limit: int, relaxation: Relaxation) -> None:
-        self.run, self.memory_limit, self.relaxation = run, memory_limit, relaxation
+        self.run = run
+        self.memory_limit = memory_limit
+        self.relaxation = relaxation
         self.region = Region(run.problem, relaxation.reduced, run.settings.seed)
         self.size = float(_FIRST_SIZE)
 
@@ -32,16 +34,20 @@ class RegionSolver:
 
     def advance(self, work: int) -> Iterator[Tasks]:
         """One region, however little `work` is."""
-        run, model, work_before = self.run, self.run.problem, self.region.work
+        run = self.run
+        model = self.run.problem
+        work_before = self.region.work
         members = self.region.around(run.x, int(self.size))
-        low, high = run.x.copy(), run.x.copy()
+        low = run.x.copy()
+        high = run.x.copy()
         least, most = self.relaxation.box(model.upper, run.goal)
         low[members], high[members] = least[members], most[members]
         part, spent = restricted(model, low, high)
         run.budget.charge(costs.REGION.on(model) + 2 * spent + self.region.work - work_before)
         finished = True
         if part is not None:
-            offset, rows = part.offset - part.model.floor, priced_rows(part.model, self.relaxation.prices[part.rows])
+            offset = part.offset - part.model.floor
+            rows = relaxed_rows(part.model, self.relaxation.duals[part.rows])
             tree = BranchAndBound(part.model, rows, self.memory_limit, run.watch)
             allowed = max(_TRY, 2 * spent)
             yield Tasks([partial(tree.run, run.goal - offset, allowed, run.budget.steps_left)], allowed)

@@ -33,6 +33,8 @@ cdef double LEAST = 30  # variables in a region, of which there may be up to 32 
 cdef enum:
     MEMBERS = 4
     MANY_VARIABLES = 50000  # from which one member is enough: copying more would cost more than they give
+    MENDING = 3  # moves in sixteen that begin by mending a broken row,
+    MENDING_AT_FIRST = 10  # and as many until some selection is feasible
     CHECK = 128  # moves between two adjustments of the penalties
 
 
@@ -56,12 +58,16 @@ cdef class AnnealingMemory:
     cdef Py_ssize_t touched_count
 
     def __init__(self, penalised, uint64_t seed):
-        self.at, self.n, self.start, self.hard = Position(penalised), penalised.model.n, penalised.start, penalised.hard
+        self.at = Position(penalised)
+        self.n = penalised.model.n
+        self.start = penalised.start
+        self.hard = penalised.hard
         seed_rng(&self.rng, &seed)
         self.region = Region(penalised.model, penalised.relaxation.reduced, seed)
         self.elites = Elites(MEMBERS if self.n < MANY_VARIABLES else 1, self.n)
         self.base, self.incumbent = np.zeros((2, self.n), np.int64)
-        self.touched, self.is_touched = np.zeros(self.n, np.int32), np.zeros(self.n, np.uint8)
+        self.touched = np.zeros(self.n, np.int32)
+        self.is_touched = np.zeros(self.n, np.uint8)
         self.base_value = self.incumbent_value = -1
         self.usual_loss = penalised.usual_value
 
@@ -133,19 +139,28 @@ cdef class AnnealingMemory:
     cdef Shift first_step(self) noexcept nogil:
         """One that mends a row, or that changes a promising variable of the region."""
         cdef Py_ssize_t j, rival, row, _k
-        cdef uint64_t dice = random_word(&self.rng) >> 16
-        cdef int64_t room, by
-        if self.at.violations and dice % 16 < (3 if self.base_value >= 0 else 10):
+        cdef int64_t room, by = 1
+        # One random word decides everything, which is quicker than one for each choice.
+        cdef uint64_t word = random_word(&self.rng) >> 16
+        cdef uint64_t sixteenths_to_mend = MENDING if self.base_value >= 0 else MENDING_AT_FIRST
+        cdef bint mends = word % 16 < sixteenths_to_mend
+        cdef uint64_t for_rivals = word >> 4
+        cdef bint would_rise = word >> 20 & 1
+        cdef bint would_stride = word >> 21 & 1
+        cdef bint is_one_in_eight = word >> 24 & 7 == 0
+        if self.at.violations and mends:
             row = self.at.violated[below(&self.rng, self.at.violations)]
-            return self.at.repair_step(row, -excess_of(&self.at.rows[row]), 1 + (dice >> 4) % 4, &self.rng)
-        j = self.any_member(1 + (dice >> 24 & 7 == 0))
-        for _k in range(<int>((dice >> 4) % 3)):
-            rival = self.any_member(1)
-            j = rival if self.region.promise(rival, &self.at.x[0]) > self.region.promise(j, &self.at.x[0]) else j
-        cdef bint upwards = self.at.x[j] == 0 or (self.at.x[j] < self.at.upper[j] and dice >> 20 & 1)
-        room, by = self.at.upper[j] - self.at.x[j] if upwards else self.at.x[j], 1
-        if room > 1 and dice >> 21 & 1:
-            by += below(&self.rng, 1 + ((room - 1) >> below(&self.rng, highest_bit(room) + 1)))
+            return self.at.repair_step(row, -excess_of(&self.at.rows[row]), 1 + for_rivals % 4, &self.rng)
+        j = self.any_member(blockers=2 if is_one_in_eight else 1)
+        for _k in range(<int>(for_rivals % 3)):
+            rival = self.any_member(blockers=1)
+            if self.region.promise(rival, &self.at.x[0]) > self.region.promise(j, &self.at.x[0]):
+                j = rival
+        cdef bint upwards = self.at.x[j] == 0 or (self.at.x[j] < self.at.upper[j] and would_rise)
+        room = self.at.upper[j] - self.at.x[j] if upwards else self.at.x[j]
+        if room > 1 and would_stride:
+            room = (room - 1) >> below(&self.rng, highest_bit(room) + 1)  # so that every scale is as likely
+            by += below(&self.rng, 1 + room)
         return Shift(j, by if upwards else -by)
 
     cdef Py_ssize_t any_member(self, int64_t blockers) noexcept nogil:
@@ -155,7 +170,8 @@ cdef class AnnealingMemory:
         for _draw in range(REDRAWS):
             if not is_blocked(self.at, j, blockers):
                 break
-            j, self.at.effort = self.region.members[below(&self.rng, self.region.size)], self.at.effort + 8
+            j = self.region.members[below(&self.rng, self.region.size)]
+            self.at.effort = self.at.effort + 8
         return j
 
     cdef Shift next_step(self) noexcept nogil:

@@ -13,7 +13,7 @@ cdef class CoreProblem:
     cdef Py_ssize_t m, words
     cdef const int64_t[::1] values
     cdef const int64_t[:, ::1] columns
-    cdef const double[::1] prices
+    cdef const double[::1] duals
 
     # The free items, and what the fixed ones amount to.
     cdef Py_ssize_t size

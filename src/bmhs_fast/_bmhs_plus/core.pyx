@@ -1,6 +1,6 @@
 """A core of at most 64 free items, with all others fixed, in the form that the vector primitives want.
 
-Each constraint is multiplied by about its price, so that the excesses of all of them add up to one
+Each constraint is multiplied by about its dual value, so that the excesses of all of them add up to one
 number in 32 bits. Where the factor is a whole number this is exact. Where it is not, weights are rounded
 down, and a selection is checked against the true weights before it counts. Weights may be negative, as in a demand.
 """
@@ -15,7 +15,7 @@ from bmhs_fast._support.compat cimport bit, count_bits, highest_bit, holds, lowe
 from bmhs_fast._support.cpu cimport aligned_zeros, primitives
 
 cdef double SCALED_TOTAL = 1 << 29
-cdef double OWN_PRICE = 0.5  # the rest is shared equally: a constraint that the LP leaves slack still counts
+cdef double OWN_DUAL = 0.5  # the rest is shared equally: a constraint that the LP leaves slack still counts
 cdef enum:
     EMPTY, FREED, TRIAL  # the rows of `slacks`
 
@@ -24,10 +24,14 @@ cdef enum:
 cdef class CoreProblem:
     def __init__(self, ranking):
         self.cpu = primitives()
-        self.values, self.columns, self.prices = ranking.values, ranking.columns, ranking.prices
-        self.m, self.words = len(ranking.capacity), len(ranking.favoured)
+        self.values = ranking.values
+        self.columns = ranking.columns
+        self.duals = ranking.duals
+        self.m = len(ranking.capacity)
+        self.words = len(ranking.favoured)
         self.free, self.fixed = np.zeros((2, self.words), np.uint64)
-        self.room, self.totals = ranking.capacity.copy(), np.zeros(self.m, np.int64)
+        self.room = ranking.capacity.copy()
+        self.totals = np.zeros(self.m, np.int64)
         self.lightest = np.zeros(self.m, np.int32)
         self.core.stride = (self.m + 15) // 16 * 16
         self.rows = aligned_zeros((2 * MOST_ITEMS, self.core.stride), np.int32)
@@ -80,11 +84,11 @@ cdef class CoreProblem:
             self.totals[row] = 0
             for k in range(self.size):
                 self.totals[row] += llabs(self.columns[self.items[k], row])
-            worth += self.prices[row] * self.totals[row]
+            worth += self.duals[row] * self.totals[row]
         self.value_per_excess = (worth if worth > 1e-99 else self.value_sum) / SCALED_TOTAL
         self.rounded = self.has_negatives = False
         for row in range(self.m):
-            share = OWN_PRICE * self.prices[row] * self.totals[row] / worth + (1 - OWN_PRICE) / self.m
+            share = OWN_DUAL * self.duals[row] * self.totals[row] / worth + (1 - OWN_DUAL) / self.m
             factor = share * SCALED_TOTAL / max(1, self.totals[row])
             if factor >= 4:
                 factor = <int32_t>factor

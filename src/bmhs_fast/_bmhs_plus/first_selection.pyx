@@ -23,7 +23,7 @@ def first_selection(Model model, relaxation):
     cdef Greedy greedy = Greedy(model, (promise > 0).view(np.uint8))
     cdef Py_ssize_t k, _pass
     with nogil:
-        for k in range(model.n):  # at rough prices, a favoured variable may require a long chain of others
+        for k in range(model.n):  # at rough dual values, a favoured variable may require a long chain of others
             if greedy.is_favoured[order[k]]:
                 greedy.try_to_take(order[k], True)
         for _pass in range(2):  # a negative amount may have made room
@@ -46,11 +46,15 @@ cdef class Greedy:
 
     def __init__(self, Model model, is_favoured):
         self.is_favoured = is_favoured
-        self.model, self.kinds, self.most_steps = model, row_kinds(model), MOST_PASSES * (model.size + model.n)
+        self.model = model
+        self.kinds = row_kinds(model)
+        self.most_steps = MOST_PASSES * (model.size + model.n)
         self.column_starts, self.column_rows, self.column_amounts = model.columns
         self.arc_starts, self.required = requirement_graph(model, self.kinds)
-        self.x, self.sums = np.zeros(model.n, np.int64), np.zeros(model.m, np.int64)
-        self.brought, self.is_hopeless = np.zeros(model.n, np.int32), np.zeros(model.n, np.uint8)
+        self.x = np.zeros(model.n, np.int64)
+        self.sums = np.zeros(model.m, np.int64)
+        self.brought = np.zeros(model.n, np.int32)
+        self.is_hopeless = np.zeros(model.n, np.uint8)
 
     cdef void try_to_take(self, Py_ssize_t variable, bint only_favoured) noexcept nogil:
         """As many copies as fit if they gain or the relaxation favours them, and else as many as a limit needs."""
@@ -72,7 +76,9 @@ cdef class Greedy:
                     if not fits:
                         break
                     self.add(other, 1)
-                    self.brought[count], count, gain = other, count + 1, gain + self.model.value_at[other]
+                    self.brought[count] = other
+                    count = count + 1
+                    gain = gain + self.model.value_at[other]
             done += 1
         if not fits or (gain <= 0 and not is_wanted):
             self.is_hopeless[variable] = not (fits or only_favoured)
@@ -91,11 +97,15 @@ cdef class Greedy:
                 break
             self.steps += 1
             if amount and self.kinds[row] != REQUIREMENT:
-                total, low, high = self.sums[row], self.model.low_at[row], self.model.high_at[row]
+                total = self.sums[row]
+                low = self.model.low_at[row]
+                high = self.model.high_at[row]
                 if amount > 0:
-                    room, lack = min(high, total + amount * copies) - total, max(low, total) - total
+                    room = min(high, total + amount * copies) - total
+                    lack = max(low, total) - total
                 else:
-                    room, lack = total - max(low, total + amount * copies), total - min(high, total)
+                    room = total - max(low, total + amount * copies)
+                    lack = total - min(high, total)
                 if room < llabs(amount) * copies:
                     copies = max(0, room) // llabs(amount)
                 if lack:

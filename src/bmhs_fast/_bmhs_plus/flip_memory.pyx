@@ -2,7 +2,7 @@
 
 It searches in episodes. Each improvises a harmony from two members, or starts from nothing, and then makes a tabu walk:
 always the best move that does not undo a recent one. Conflicts and requirements always hold. Any other limit may be
-broken at a fine, which grows while it is broken and shrinks while all are kept, so the walk swings across the border
+broken at a penalty, which grows while it is broken and shrinks while all are kept, so the walk swings across the border
 (Glover and Kochenberger's strategic oscillation, 1996). The episode's best feasible selection enters the memory.
 """
 
@@ -25,13 +25,13 @@ from bmhs_fast._support.rng cimport Rng, below, random_word, seed_rng, uniform
 cdef (double, double) BARRED = (5, 16)  # steps at most before a variable that left may return
 cdef (double, double) KEPT = (0, 40)  # likewise before one that entered may leave; long stays let in whole bundles
 cdef (double, double) ROOT_OF_NOISE = (0.04, 0.5)  # the noise on every move's gain, in usual values, is its square
-cdef (double, double) PACE = (0.12, 0.6)  # the share by which a fine changes in a step
-cdef (double, double) PRICE_SHARE = (1.1, 0.7)  # of the relaxation's price, which is charged for room within the limit
+cdef (double, double) PACE = (0.12, 0.6)  # the share by which a penalty changes in a step
+cdef (double, double) DUAL_SHARE = (1.1, 0.7)  # of the relaxation's dual value, charged for room within the limit
 
-cdef double PRICE_DECAY = 0.005  # in each step while a limit is far from binding: its price has scared the walk away
-cdef double SLOW_DECAY = 0.1  # of the pace, by which all fines shrink even while some limit is broken
-cdef double LEAST_FINE = 0.01, MOST_FINE = 1e4  # times the usual one; from further out it takes too long to return
-cdef double SPARSE_PACE = 0.1  # for the fines of sparse rows, whose changes cost a pass over the row
+cdef double DUAL_DECAY = 0.005  # in each step while a limit is far from binding: its dual value is too high
+cdef double SLOW_DECAY = 0.1  # of the pace, by which all penalties shrink even while some limit is broken
+cdef double LEAST_PENALTY = 0.01, MOST_PENALTY = 1e4  # times the usual one; a return from further out takes too long
+cdef double SPARSE_PACE = 0.1  # for the penalties of sparse rows, whose changes cost a pass over the row
 cdef double FROM_NOTHING = 0.15  # the share of episodes that ignore the memory
 cdef double FORGETTING = 0.6  # the share of a harmony's variables that are left out, at most
 cdef double FEW_TAKEN = 100  # variables; with more, both of those shrink, since one episode could not make up the loss
@@ -45,10 +45,10 @@ cdef enum:
 
 
 # One side of a dense row, as sign * sums[total] <= most.
-cdef struct FinedSide:
+cdef struct PenalisedSide:
     Py_ssize_t total
     int64_t sign, most
-    double usual_price, usual_fine, price, fine
+    double usual_dual, usual_penalty, dual, penalty
     int64_t steps_within
 
 
@@ -61,7 +61,7 @@ cdef class FlipMemory:
     cdef readonly int64_t found_at, harmonies
     cdef int64_t floor
     cdef double usual_value
-    cdef FinedSide* limits
+    cdef PenalisedSide* limits
     cdef Charge* charges  # one for each limit, and one for all sparse rows
     cdef Py_ssize_t limit_count
     cdef Flips flips
@@ -75,18 +75,22 @@ cdef class FlipMemory:
     cdef double pace, severity
 
     def __init__(self, view, uint64_t seed):
-        self.at, self.cpu, self.floor, self.usual_value = KeptGains(view), primitives(), view.floor, view.usual_value
+        self.at = KeptGains(view)
+        self.cpu = primitives()
+        self.floor = view.floor
+        self.usual_value = view.usual_value
         seed_rng(&self.rng, &seed)
         cdef Py_ssize_t j, k, lanes = self.at.lanes
         cdef Lists rivals = self.at.implied.rivals
-        self.elites, self.incumbent = Elites(MEMBERS, self.at.n // 8 + 1), np.zeros(self.at.n + 8, np.uint8)
+        self.elites = Elites(MEMBERS, self.at.n // 8 + 1)
+        self.incumbent = np.zeros(self.at.n + 8, np.uint8)
         self.limit_count, self.incumbent_value = len(view.limits), -1
-        self.limits = <FinedSide*>calloc(self.limit_count + 1, sizeof(FinedSide))
+        self.limits = <PenalisedSide*>calloc(self.limit_count + 1, sizeof(PenalisedSide))
         self.charges = <Charge*>calloc(self.limit_count + 1, sizeof(Charge))
         if not (self.limits and self.charges):
             raise MemoryError("not enough memory for a tabu walk")
-        for k, (total, sign, most, price, fine) in enumerate(view.limits):
-            self.limits[k] = FinedSide(total, sign, most, price, fine, price, fine, 0)
+        for k, (total, sign, most, dual, penalty) in enumerate(view.limits):
+            self.limits[k] = PenalisedSide(total, sign, most, dual, penalty, dual, penalty, 0)
             self.charges[k].changes = &self.at.changes[self.limits[k].total, 0]
         self.charges[self.limit_count].changes = &self.at.pressure[0]
         self.tabu_until, self.first_tabu = aligned_zeros((2, lanes), np.int32)
@@ -99,7 +103,9 @@ cdef class FlipMemory:
         for j in range(lanes + SHIFTS):
             self.draws[j] = uniform(&self.rng)
         self.flips.gains, self.flips.tabu_until = &self.at.changes[0, 0], &self.tabu_until[0]
-        self.flips.charges, self.flips.scratch, self.flips.count = self.charges, &self.scratch[0], lanes
+        self.flips.charges = self.charges
+        self.flips.scratch = &self.scratch[0]
+        self.flips.count = lanes
         self.flips.charge_count = max(1, self.limit_count + (self.at.sparse.m > 0))
 
     def __dealloc__(self):
@@ -141,48 +147,50 @@ cdef class FlipMemory:
                 j = self.at.flipped[k]
                 longest = self.kept if self.at.x[j] else self.barred
                 self.tabu_until[j] = self.flips.now + 2 + below(&self.rng, 1 + longest)
-        if self.adjust_fines() and self.at.sums[0] - self.floor > self.incumbent_value:
-            self.incumbent_value, self.ends = self.at.sums[0] - self.floor, self.harmonies + PATIENCE
+        if self.adjust_penalties() and self.at.sums[0] - self.floor > self.incumbent_value:
+            self.incumbent_value = self.at.sums[0] - self.floor
+            self.ends = self.harmonies + PATIENCE
             memcpy(&self.incumbent[0], &self.at.x[0], self.at.n)
             if self.incumbent_value > self.elites.best_value:
                 self.found_at = self.harmonies
 
     cdef void set_charges(self) noexcept nogil:
-        """The offset takes out the fines that are due already, since floats tell scores apart best near 0."""
+        """The offset takes out the penalties that are due already, since floats tell scores apart best near 0."""
         cdef Py_ssize_t k
-        cdef const FinedSide* limit
+        cdef const PenalisedSide* limit
         cdef double excess, offset = 0
         for k in range(self.limit_count):
             limit = &self.limits[k]
             excess = <double>(limit.sign * self.at.sums[limit.total]) - <double>limit.most
-            self.charges[k].price = limit.sign * limit.price
-            self.charges[k].slope = limit.sign * (limit.price + limit.fine)
-            self.charges[k].intercept = limit.fine * excess
-            offset += limit.fine * max(0, excess)
-        self.charges[self.limit_count].price = self.charges[self.limit_count].slope = self.severity
+            self.charges[k].dual = limit.sign * limit.dual
+            self.charges[k].slope = limit.sign * (limit.dual + limit.penalty)
+            self.charges[k].intercept = limit.penalty * excess
+            offset += limit.penalty * max(0, excess)
+        self.charges[self.limit_count].dual = self.charges[self.limit_count].slope = self.severity
         self.flips.offset = offset
 
-    cdef bint adjust_fines(self) noexcept nogil:
+    cdef bint adjust_penalties(self) noexcept nogil:
         """True if the selection keeps every row."""
         cdef Py_ssize_t k
-        cdef FinedSide* limit
+        cdef PenalisedSide* limit
         cdef bint fits = self.at.violations == 0
         if fits:
-            self.severity = max(LEAST_FINE, self.severity * (1 - SPARSE_PACE))
+            self.severity = max(LEAST_PENALTY, self.severity * (1 - SPARSE_PACE))
         else:
-            self.severity = min(MOST_FINE, self.severity * (1 + SPARSE_PACE))
+            self.severity = min(MOST_PENALTY, self.severity * (1 + SPARSE_PACE))
             self.at.weigh_more(self.at.violated[below(&self.rng, self.at.violations)], SPARSE_PACE)
         for k in range(self.limit_count):
             limit = &self.limits[k]
             limit.steps_within += 1
             if limit.sign * self.at.sums[limit.total] > limit.most:
-                limit.fine = min(MOST_FINE * limit.usual_fine, limit.fine * (1 + self.pace))
+                limit.penalty = min(MOST_PENALTY * limit.usual_penalty, limit.penalty * (1 + self.pace))
                 limit.steps_within, fits = 0, False
             if limit.steps_within > NOT_BINDING:
-                limit.price *= 1 - PRICE_DECAY
+                limit.dual *= 1 - DUAL_DECAY
+        cdef double decay = self.pace if fits else self.pace * SLOW_DECAY
         for k in range(self.limit_count):
             limit = &self.limits[k]
-            limit.fine = max(LEAST_FINE * limit.usual_fine, limit.fine * (1 - self.pace * (1 if fits else SLOW_DECAY)))
+            limit.penalty = max(LEAST_PENALTY * limit.usual_penalty, limit.penalty * (1 - decay))
         return fits
 
     cdef void update_memory(self) noexcept nogil:
@@ -195,16 +203,19 @@ cdef class FlipMemory:
 
     cdef void begin_episode(self) noexcept nogil:
         cdef Py_ssize_t k, longest = 1 + self.at.active // 3  # or nearly every move would be tabu
-        cdef double root = self.draw(ROOT_OF_NOISE), price_share = self.draw(PRICE_SHARE)
-        self.barred, self.kept = min(longest, <Py_ssize_t>self.draw(BARRED)), min(longest, <Py_ssize_t>self.draw(KEPT))
+        cdef double root = self.draw(ROOT_OF_NOISE), dual_share = self.draw(DUAL_SHARE)
+        self.barred = min(longest, <Py_ssize_t>self.draw(BARRED))
+        self.kept = min(longest, <Py_ssize_t>self.draw(KEPT))
         self.pace, self.severity = self.draw(PACE), 1
         for k in range(self.noise.shape[0]):
             self.noise[k] = self.draws[k] * <float>(root * root * self.usual_value)
         for k in range(self.limit_count):
-            self.limits[k].price = price_share * self.limits[k].usual_price
-            self.limits[k].fine = self.limits[k].usual_fine
+            self.limits[k].dual = dual_share * self.limits[k].usual_dual
+            self.limits[k].penalty = self.limits[k].usual_penalty
         self.tabu_until[:] = self.first_tabu
-        self.flips.now, self.incumbent_value, self.ends = 0, -1, self.harmonies + PATIENCE
+        self.flips.now = 0
+        self.incumbent_value = -1
+        self.ends = self.harmonies + PATIENCE
         self.at.clear()
         if self.elites.count:
             self.improvise()

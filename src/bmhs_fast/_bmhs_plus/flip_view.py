@@ -30,39 +30,45 @@ class RowSide(NamedTuple):
     column: int  # of `amounts`
     sign: int
     most: int
-    price: float
-    fine: float
+    dual: float
+    penalty: float
 
 
 class FlipView:
     """What all memories share: 0-1 variables with the active ones first, their implications, and the other rows."""
 
     def __init__(self, pieces: BinaryPieces, relaxation: Relaxation, method: BMHSPlus) -> None:
-        self.pieces, model, lengths = pieces, pieces.model, np.diff(pieces.model.starts)
+        self.pieces = pieces
+        model = pieces.model
+        lengths = np.diff(pieces.model.starts)
         self.count, self.patience = method.memories, _PATIENCE + _PATIENCE_PER_VARIABLE * model.n
         kinds = row_kinds(model)
         kinds[(kinds == IS_CLIQUE) & (lengths > _LONGEST_CLIQUE)] = IS_GENERAL
         general = np.flatnonzero(kinds == IS_GENERAL)
         general = general[np.argsort(-lengths[general], kind="stable")]
         count = min(_MOST_DENSE, np.count_nonzero(lengths[general] >= _DENSE_SHARE * model.n))
-        dense, sparse = model.only_rows(general[:count]), model.only_rows(general[count:])
-        prices = np.append(relaxation.prices[pieces.rows], np.zeros(model.m))[general[:count]]
+        dense = model.only_rows(general[:count])
+        sparse = model.only_rows(general[count:])
+        duals = np.append(relaxation.duals[pieces.rows], np.zeros(model.m))[general[:count]]
         demanding = model.only_rows(np.flatnonzero((kinds == IS_CLIQUE) & (model.low == 1)))
         if demanding.m:  # no clique ever has two, so all have one exactly if their sums add up to their number
             variables, amounts = np.unique(demanding.variables, return_counts=True)
             dense = dense.with_rows(np.array([len(variables)]), variables, amounts, demanding.m, NO_HIGH)
-            prices = np.append(prices, 0)
+            duals = np.append(duals, 0)
 
         is_active = _active(dense, sparse)
-        self.order, active = np.argsort(~is_active, kind="stable"), int(is_active.sum())
+        self.order = np.argsort(~is_active, kind="stable")
+        active = int(is_active.sum())
         self.number = np.argsort(self.order)
         if active < model.n:
             model, dense, sparse = (self._renumbered(one) for one in (model, dense, sparse))
         self.implied = Implications(model, kinds, active, _MOST_STEPS + _STEPS_PER_ENTRY * model.size)
-        self.floor, self.sparse, self.usual_value = model.floor, sparse, max(1, model.most / max(1, active))
+        self.floor = model.floor
+        self.sparse = sparse
+        self.usual_value = max(1, model.most / max(1, active))
         self.amounts = np.zeros((model.n, 1 + dense.m), np.int64)
         self.amounts[:, 0], self.amounts[dense.variables, 1 + dense.row_of_entry] = model.values, dense.amounts
-        self.limits = _limits(dense, prices)
+        self.limits = _limits(dense, duals)
         self.widest = np.maximum.reduceat(np.abs(sparse.amounts), sparse.starts[:-1])
         self.row_weights = _row_weights(sparse, _LEAST_WORTH * self.usual_value)
         self.work = costs.FLIPS.on(model) + self.implied.steps // 4
@@ -93,11 +99,11 @@ def _active(dense: Model, sparse: Model) -> Array:
     return is_active
 
 
-def _limits(dense: Model, prices: Array) -> list[RowSide]:
-    """At the usual fine, breaking every row by all its amounts costs all the value there is."""
-    fines = max(1, dense.most) / max(1, dense.m) / np.bincount(dense.row_of_entry, np.abs(dense.amounts), dense.m)
+def _limits(dense: Model, duals: Array) -> list[RowSide]:
+    """At the usual penalty, breaking every row by all its amounts costs all the value there is."""
+    penalties = max(1, dense.most) / max(1, dense.m) / np.bincount(dense.row_of_entry, np.abs(dense.amounts), dense.m)
     return [
-        RowSide(1 + row, sign, sign * limit, max(0, sign * prices[row]), fines[row])
+        RowSide(1 + row, sign, sign * limit, max(0, sign * duals[row]), penalties[row])
         for row in range(dense.m)
         for sign, limit in ((1, dense.high[row]), (-1, dense.low[row]))
         if NO_LOW < limit < NO_HIGH

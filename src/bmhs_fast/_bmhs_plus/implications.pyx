@@ -53,7 +53,9 @@ cdef class Implications:
 
     def __init__(self, Model model, kinds, Py_ssize_t active, Py_ssize_t most_steps):
         self.active, self.most_steps = active, most_steps
-        self.needs, self.passive_needs, self.rivals = Lists(model.n), Lists(model.n), Lists(model.n)
+        self.needs = Lists(model.n)
+        self.passive_needs = Lists(model.n)
+        self.rivals = Lists(model.n)
         self.dependents = Lists(model.n)
         self.follow_requirements(model, kinds)
         if self.complete:
@@ -71,7 +73,9 @@ cdef class Implications:
         cdef int32_t[::1] seen_by = np.full(model.n, -1, np.int32), waiting = np.zeros(model.n, np.int32)
         cdef Py_ssize_t j, k, count, needed
         for j in range(self.active):
-            waiting[0], seen_by[j], count = j, j, 1
+            waiting[0] = j
+            seen_by[j] = j
+            count = 1
             while count and self.steps <= self.most_steps:
                 count -= 1
                 needed = waiting[count]
@@ -79,7 +83,9 @@ cdef class Implications:
                 self.steps += 1 + starts[needed + 1] - starts[needed]
                 for k in range(starts[needed], starts[needed + 1]):
                     if seen_by[required[k]] != j:
-                        waiting[count], seen_by[required[k]], count = required[k], j, count + 1
+                        waiting[count] = required[k]
+                        seen_by[required[k]] = j
+                        count = count + 1
             self.needs.close()
             self.passive_needs.close()
         return 0

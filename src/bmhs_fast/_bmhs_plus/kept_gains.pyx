@@ -22,14 +22,21 @@ cdef class KeptGains:
     """Effort is in 40ths of a unit of work."""
 
     def __init__(self, view):
-        self.implied, self.amounts, self.sparse, self.widest = view.implied, view.amounts, view.sparse, view.widest
-        self.n, self.totals, self.active = self.amounts.shape[0], self.amounts.shape[1], self.implied.active
+        self.implied = view.implied
+        self.amounts = view.amounts
+        self.sparse = view.sparse
+        self.widest = view.widest
+        self.n = self.amounts.shape[0]
+        self.totals = self.amounts.shape[1]
+        self.active = self.implied.active
         self.lanes = (self.active + 15) // 16 * 16
         self.column_starts, self.column_rows, self.column_amounts = self.sparse.columns
-        self.x, self.sums = np.zeros(self.n + 8, np.uint8), np.zeros(self.totals, np.int64)
+        self.x = np.zeros(self.n + 8, np.uint8)
+        self.sums = np.zeros(self.totals, np.int64)
         self.changes = aligned_zeros((self.totals, self.lanes), np.float32)
         self.users, self.user_sums, self.flipped = np.zeros((3, self.n), np.int32)
-        self.sparse_sums, self.row_weights = np.zeros(self.sparse.m, np.int64), view.row_weights.copy()
+        self.sparse_sums = np.zeros(self.sparse.m, np.int64)
+        self.row_weights = view.row_weights.copy()
         self.first_weights, self.pressure = view.row_weights, aligned_zeros((self.lanes,), np.float32)
         self.violated, self.place_of = np.zeros((2, self.sparse.m), np.int32)
         cdef Py_ssize_t variable
@@ -49,7 +56,9 @@ cdef class KeptGains:
         memset(&self.pressure[0], 0, 4 * self.lanes)
         self.violations, self.effort = 0, self.effort + self.totals * self.lanes // 2 + self.n
         for row in range(self.sparse.m):
-            self.sparse_sums[row], self.place_of[row], self.row_weights[row] = 0, -1, self.first_weights[row]
+            self.sparse_sums[row] = 0
+            self.place_of[row] = -1
+            self.row_weights[row] = self.first_weights[row]
             self.note(row)
             self.press(row, self.row_weights[row])
 

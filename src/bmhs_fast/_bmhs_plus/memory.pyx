@@ -3,7 +3,7 @@
 It searches in episodes. Each fixes most items as a good known selection has them, frees a core of those
 nearest the margin plus a random draw of the others, and improves a fresh memory until that stalls.
 
-Members may be slightly overweight, at a price: with many constraints the feasible selections are too
+Members may be slightly overweight, at a penalty: with many constraints the feasible selections are too
 few and too far apart to move among. Repair does not change a harmony, but looks around it for the
 feasible selections that are the search's results. Some episodes are a tabu walk instead, from a known selection.
 """
@@ -25,7 +25,7 @@ from bmhs_fast._run.elites cimport Elites
 from bmhs_fast._run.watch cimport Watch
 
 # Tuned on Chu and Beasley's class of problems; results change little within a factor of two of each.
-cdef double MARKUP = 1.4  # of excess over its price, at ten constraints
+cdef double MARKUP = 1.4  # of excess over its dual value, at ten constraints
 cdef double REACH = 1.0  # the scale of the ranks drawn for a core, as a multiple of its size
 cdef double WIDENING = 0.8  # of that scale, at most, for each doubling of the fruitless episodes
 cdef double FROM_ELITES = 0.5  # the share of episodes whose memory starts with the elites
@@ -92,11 +92,18 @@ cdef class CoreMemory:
         self.core = CoreProblem(ranking)
         self.walk = TabuWalk(self.core) if method.repair else None
         seed_rng(&self.rng, &seed)
-        self.n, self.words, self.favoured = len(ranking.values), len(ranking.favoured), ranking.favoured
-        self.hms, self.core_size, self.repairs = method.hms, min(method.core, self.n), method.repair
-        self.flips, self.extra_flip = int(method.flips), int(method.flips % 1 * 2**16)
+        self.n = len(ranking.values)
+        self.words = len(ranking.favoured)
+        self.favoured = ranking.favoured
+        self.hms = method.hms
+        self.core_size = min(method.core, self.n)
+        self.repairs = method.repair
+        self.flips = int(method.flips)
+        self.extra_flip = int(method.flips % 1 * 2**16)
         self.opposition = int(method.opposition * 2**16)
-        self.elites, self.scratch, self.boost = Elites(ELITES, self.words), np.zeros(self.words, np.uint64), 1
+        self.elites = Elites(ELITES, self.words)
+        self.scratch = np.zeros(self.words, np.uint64)
+        self.boost = 1
         self.members = np.zeros(self.hms, [("bits", np.uint64), ("value", np.int64)])
         self.slacks = aligned_zeros((self.hms + 1, self.core.core.stride), np.int32)
         self.ranks = np.zeros(self.hms, [("score", np.int64), ("member", np.intp)])
@@ -132,7 +139,7 @@ cdef class CoreMemory:
         """Mix two members bit by bit, and flip a few bits. The opposite takes the bits that were passed over."""
         cdef int32_t* slack = &self.slacks[self.hms, 0]
         cdef Harmony harmony
-        cdef uint64_t dice, coins, mixed, changes
+        cdef uint64_t word, coins, mixed, changes
         cdef Py_ssize_t first, second, _k
         cdef int32_t excess
         cdef bint opposing = False
@@ -142,10 +149,10 @@ cdef class CoreMemory:
             if opposing:
                 first, opposing = second, False
             else:
-                dice = random_word(&self.rng)
-                first = ((dice >> 40) * self.filled) >> 24
-                second = (((dice >> 16) & 0xFFFFFF) * self.filled) >> 24
-                opposing = (dice & 0xFFFF) < self.opposition
+                word = random_word(&self.rng)
+                first = ((word >> 40) * self.filled) >> 24
+                second = (((word >> 16) & 0xFFFFFF) * self.filled) >> 24
+                opposing = (word & 0xFFFF) < self.opposition
                 mixed = (self.members[first].bits ^ self.members[second].bits) & random_word(&self.rng)
             changes = mixed
             for _k in range(self.flips + ((coins & 0xFFFF) < self.extra_flip)):
@@ -252,7 +259,8 @@ cdef class CoreMemory:
         if uniform(&self.rng) < RECOUNT:
             centre ^= bit(below(&self.rng, self.core.size))
         self.walk.begin(centre, self.markup())
-        self.incumbent_at, self.stalls_at = self.harmonies + 1, self.harmonies + WALK_PATIENCE
+        self.incumbent_at = self.harmonies + 1
+        self.stalls_at = self.harmonies + WALK_PATIENCE
 
     cdef void begin_memory(self, uint64_t centre) noexcept nogil:
         self.core.effort += 16 * self.hms
@@ -273,7 +281,7 @@ cdef class CoreMemory:
         self.began, self.stalls_at = self.harmonies, self.harmonies + PATIENCE * self.hms
 
     cdef double markup(self) noexcept nogil:
-        """Excess costs more than its price, and more so the more constraints there are to keep at once."""
+        """Excess costs more than its dual value, and more so the more constraints there are to keep at once."""
         return (1 + MARKUP * sqrt(self.core.m / 10.0)) * (0.8 + 0.5 * uniform(&self.rng))
 
     cdef void choose_core(self, const uint64_t* centre) noexcept nogil:

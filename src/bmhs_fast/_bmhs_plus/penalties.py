@@ -22,7 +22,9 @@ class PenalisedModel:
     patience = 10**7  # harmonies without improvement before a restart, which on large models loses much
 
     def __init__(self, model: Model, relaxation: Relaxation, method: BMHSPlus, start: Array) -> None:
-        self.model, self.relaxation, self.start = model, relaxation, start
+        self.model = model
+        self.relaxation = relaxation
+        self.start = start
         self.count = method.memories if model.size < _LARGE else 1
         lengths = np.diff(model.columns[0])
         self.entry_variables = np.repeat(np.arange(model.n, dtype=np.int32), lengths)
@@ -30,13 +32,14 @@ class PenalisedModel:
         self.usual_value = float(worth.mean()) or 1.0
 
         # A row of ones is hard: breaking it costs more than any of its variables is worth, so moves mend it at once.
-        # Any other costs its price and, at a severity of 1, its share of what its variables are worth.
+        # Any other costs its dual value and, at a severity of 1, its share of what its variables are worth.
         rows, sizes, worth = (
             model.row_of_entry,
             np.abs(model.amounts).astype(float),
             worth + _LEAST_WORTH * self.usual_value,
         )
-        totals, lengths_of_rows = np.bincount(rows, sizes, model.m), np.diff(model.starts)
+        totals = np.bincount(rows, sizes, model.m)
+        lengths_of_rows = np.diff(model.starts)
         self.hard = (totals == lengths_of_rows).view(np.uint8)
         shared = np.bincount(rows, (worth / np.maximum(1, lengths))[model.variables], model.m) / totals
         strictest = np.maximum.reduceat(worth[model.variables], model.starts[:-1]) if model.m else shared

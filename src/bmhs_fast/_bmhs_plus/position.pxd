@@ -16,7 +16,7 @@ cdef struct Shift:
 
 cdef struct RowState:
     int64_t sum, low, high
-    float price, penalty  # for a unit of excess; the penalty is multiplied by the severity
+    float dual, penalty  # for a unit of excess; the penalty is multiplied by the severity
 
 
 @cython.final
@@ -25,7 +25,7 @@ cdef class Position:
     cdef const int64_t[::1] values, upper, amounts
     cdef const Py_ssize_t[::1] row_starts, starts
     cdef const int32_t[::1] entry_rows, entry_variables, conflicting
-    cdef const double[::1] reduced, prices
+    cdef const double[::1] reduced, duals
     cdef const float[::1] first_penalties
 
     cdef int64_t[::1] x, sums

@@ -15,12 +15,18 @@ cdef class Position:
 
     def __init__(self, penalised):
         model = penalised.model
-        self.n, self.m, self.values, self.upper = model.n, model.m, model.values, model.upper
+        self.n = model.n
+        self.m = model.m
+        self.values = model.values
+        self.upper = model.upper
         self.row_starts = model.starts
         self.starts, self.entry_rows, self.amounts = model.columns
         self.entry_variables, self.first_penalties = penalised.entry_variables, penalised.penalties
-        self.reduced, self.prices, self.severity = penalised.relaxation.reduced, penalised.relaxation.prices, 1
-        self.x, self.sums = np.zeros(self.n, np.int64), np.zeros(self.m + 1, np.int64)
+        self.reduced = penalised.relaxation.reduced
+        self.duals = penalised.relaxation.duals
+        self.severity = 1
+        self.x = np.zeros(self.n, np.int64)
+        self.sums = np.zeros(self.m + 1, np.int64)
         self.conflicting, self.blockers = penalised.conflicting, np.zeros(self.n + 1, np.int64)
         self.slots, self.slot_of = np.zeros((2, model.size), np.int32)
         self.lowering, self.violated, self.place_of = np.zeros((3, self.m + 1), np.int32)
@@ -36,7 +42,7 @@ cdef class Position:
                 self.slots[self.slot_of[entry]] = entry
                 self.place_of[row] += 1
             for row in range(self.m):
-                self.rows[row] = RowState(0, low[row], high[row], fabs(self.prices[row]), self.first_penalties[row])
+                self.rows[row] = RowState(0, low[row], high[row], fabs(self.duals[row]), self.first_penalties[row])
                 self.place_of[row] = -1
                 self.note(row)
             for j in range(self.n):
@@ -63,7 +69,7 @@ cdef class Position:
             before = llabs(excess_of(row))
             row.sum += self.amounts[entry] * by
             after = llabs(excess_of(row))
-            gain -= (after - before) * (row.price + self.severity * row.penalty)
+            gain -= (after - before) * (row.dual + self.severity * row.penalty)
             self.broken[self.broken_count] = entry_rows[entry]
             self.broken_count += (after > before) & (self.broken_count < MOST_BROKEN - 1)
         self.gain += gain
@@ -136,14 +142,16 @@ cdef class Position:
         if change < 0:
             count = self.lowering[row]
         elif self.lowering[row] < count and (self.upper[self.entry_variables[self.slots[first]]] == 1 or below(rng, 2)):
-            first, count = first + self.lowering[row], count - self.lowering[row]
+            first = first + self.lowering[row]
+            count = count - self.lowering[row]
         for _rival in range(min(rivals, count)):
             entry = self.slots[first + (below(rng, count) if count > rivals else _rival)]
             if count > rivals:
                 for _draw in range(REDRAWS):
                     if not is_blocked(self, self.entry_variables[entry], 1):
                         break
-                    entry, self.effort = self.slots[first + below(rng, count)], self.effort + 10
+                    entry = self.slots[first + below(rng, count)]
+                    self.effort = self.effort + 10
             j, amount = self.entry_variables[entry], self.amounts[entry]
             room = self.x[j] if (change < 0) == (amount > 0) else self.upper[j] - self.x[j]
             for k in range(self.length):
@@ -153,8 +161,8 @@ cdef class Position:
                 by = 1 if room == 1 else max(1, min(room, (wanted - 1) // llabs(amount) + below(rng, 2)))
                 by = -by if (change < 0) == (amount > 0) else by
                 after.sum = self.rows[row].sum + amount * by
-                score = (self.reduced[j] + self.prices[row] * amount) * by
-                score -= llabs(excess_of(&after)) * (after.price + self.severity * after.penalty)
+                score = (self.reduced[j] + self.duals[row] * amount) * by
+                score -= llabs(excess_of(&after)) * (after.dual + self.severity * after.penalty)
                 if score > best:
                     chosen, best = Shift(j, by), score
         return chosen

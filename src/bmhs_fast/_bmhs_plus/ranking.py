@@ -23,19 +23,22 @@ class Ranking:
     """What all memories share: the problem with its items in order of |reduced cost|, the hardest to decide first."""
 
     def __init__(self, problem: Problem, relaxation: Relaxation, method: BMHSPlus) -> None:
-        self._rank(problem.values, problem.weights, problem.capacity, relaxation.prices, relaxation.costs)
-        self.method, self.count, self.patience = method, method.memories, _PATIENCE * max(100, method.hms)
+        self._rank(problem.values, problem.weights, problem.capacity, relaxation.duals, relaxation.costs)
+        self.method = method
+        self.count = method.memories
+        self.patience = _PATIENCE * max(100, method.hms)
         self.work = costs.RANKING.on(problem)
 
-    def _rank(self, values: Integers, weights: Integers, capacity: Integers, prices: Array, charges: Array) -> None:
+    def _rank(self, values: Integers, weights: Integers, capacity: Integers, duals: Array, charges: Array) -> None:
         distance = np.abs(values - charges)
         distance[distance < 1e-9 * charges] = 0  # the LP's rounding noise must not rank items
-        near, far = smallest(distance, _SORTED), np.ones(len(values), bool)
+        near = smallest(distance, _SORTED)
+        far = np.ones(len(values), bool)
         far[near] = False
         self.order = order = np.concatenate([near, np.flatnonzero(far)])
         self.values, self.columns = values[order], columns_of(weights, order)
-        self.capacity, self.prices = capacity, prices
-        self.favoured = to_bits(self.values > charges[order] * (1 + 1e-9))  # the items that are worth their price
+        self.capacity, self.duals = capacity, duals
+        self.favoured = to_bits(self.values > charges[order] * (1 + 1e-9))  # the items of positive reduced cost
 
     def greedy(self) -> Array:
         favoured = from_bits(self.favoured, len(self.order))
@@ -61,13 +64,18 @@ class SignedRanking(Ranking):
     """
 
     def __init__(self, model: Model, relaxation: Relaxation, method: BMHSPlus) -> None:
-        self.is_reversed, rows = model.values < 0, model.dense()
-        has_high, has_low, signs = model.high < NO_HIGH, model.low > NO_LOW, np.where(self.is_reversed, -1, 1)
+        self.is_reversed = model.values < 0
+        rows = model.dense()
+        has_high = model.high < NO_HIGH
+        has_low = model.low > NO_LOW
+        signs = np.where(self.is_reversed, -1, 1)
         weights = np.vstack([rows[has_high], -rows[has_low]])
         capacity = np.append(model.high[has_high], -model.low[has_low]) - weights @ self.is_reversed
-        prices = np.append(relaxation.prices[has_high], -relaxation.prices[has_low]).clip(0)
-        self._rank(model.values * signs, weights * signs, capacity, prices, relaxation.costs * signs)
-        self.method, self.count, self.patience = method, method.memories, _PATIENCE * max(100, method.hms)
+        duals = np.append(relaxation.duals[has_high], -relaxation.duals[has_low]).clip(0)
+        self._rank(model.values * signs, weights * signs, capacity, duals, relaxation.costs * signs)
+        self.method = method
+        self.count = method.memories
+        self.patience = _PATIENCE * max(100, method.hms)
         self.work = costs.RANKING.on(model)
 
     def encode(self, x: Array) -> Array:

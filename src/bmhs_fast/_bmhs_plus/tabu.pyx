@@ -1,4 +1,4 @@
-"""A walk through a core by swaps: always the best after a price on excess, but never one that undoes a recent one.
+"""A walk through a core by swaps: always the best after a penalty on excess, but never one that undoes a recent one.
 
 A memory settles where good selections lie close together. The walk leaves such places, and finds the lone ones.
 It compares swaps in 16 bits, which may nominate one that does not quite fit, but never misses one that does.
@@ -38,7 +38,8 @@ cdef class TabuWalk:
             total = 0
             for row in range(self.core.m):
                 total += self.weight(item, row)
-            heaviest, poorest = max(heaviest, total), min(poorest, self.core.core_values[item])
+            heaviest = max(heaviest, total)
+            poorest = min(poorest, self.core.core_values[item])
         self.swaps.shift = max(0, highest_bit(heaviest | 1) - 13)
         cdef double unit = markup * self.core.value_per_excess * (1 << self.swaps.shift)
         self.lanes = self.steps = 0
@@ -80,7 +81,8 @@ cdef class TabuWalk:
             improved |= self.try_those_that_fit(lowest_bit(fitting))
             fitting &= fitting - 1
         while rest:
-            item, rest = lowest_bit(rest), rest & (rest - 1)
+            item = lowest_bit(rest)
+            rest = rest & (rest - 1)
             key = (self.swaps.least_loss[item] + self.worth[item]) << 6 | item
             least = min(least, key if self.swaps.least_loss[item] < BARRED else INT32_MAX)
         if least < INT32_MAX:

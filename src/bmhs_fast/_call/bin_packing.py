@@ -48,9 +48,12 @@ def _checked_result(run: Run[Bins], instance: InstanceData, sizes: Sizes) -> Res
     if run.value == NOTHING:  # Ctrl-C came before there was a packing
         start_with_first_fit(run)
     packing = Patterns(*sizes.spread(np.ascontiguousarray(run.x.placed), run.x.repeats))
-    counts, (_, items, copies), count = packing.totals(instance.n), packing.placed, len(packing.repeats)
+    counts = packing.totals(instance.n)
+    _, items, copies = packing.placed
+    count = len(packing.repeats)
     is_whole = (counts == (1 if instance.copies is None else instance.copies.array)).all()
-    starts, entries = knapsack_starts(packing.placed, count), np.arange(len(items))
+    starts = knapsack_starts(packing.placed, count)
+    entries = np.arange(len(items))
     for weights, capacity in zip(instance.rows, instance.capacities, strict=True):
         is_whole &= Rows("weights", starts, entries, weights[items], (), [capacity]).are_kept_by(column_of(copies))
     if not is_whole or packing.bins != run.caller_value(run.value):

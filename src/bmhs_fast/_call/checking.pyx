@@ -65,10 +65,13 @@ cdef class Taken:
             count += chosen[k]
         self.count, self.items = count, new_array(count, INT64)
         cdef int64_t* places = <int64_t*>data_of(self.items)
-        self.places, k, count = places, 0, 0
+        self.places = places
+        k = 0
+        count = 0
         while count < self.count:
             places[count] = k
-            count, k = count + chosen[k], k + 1
+            count = count + chosen[k]
+            k = k + 1
         if counts:
             self.copies = new_column(WHOLE, count)
             for k in range(count):
@@ -96,7 +99,8 @@ cdef class Taken:
                     return f"{instance.items.called(item)} is taken {self.copies.whole[k]} times"
         k = broken_constraint(self.weights, instance.capacities)
         if k >= 0:
-            weight, capacity = spelled_out(self.weights[k]), spelled_out(instance.capacities[k])
+            weight = spelled_out(self.weights[k])
+            capacity = spelled_out(instance.capacities[k])
             return f"the weight {weight} is over the capacity {capacity}"
         if self.placed is not None:
             for k, loads in enumerate(knapsack_loads(instance.rows, self.placed, len(instance.knapsack_capacities))):
@@ -111,7 +115,8 @@ cdef class Taken:
     cdef int drop_one(self) except -1:
         """Millions of floats, each rounded down by 2**-61 of their sum, can add up to a visible excess."""
         row = self.instance.rows[broken_constraint(self.weights, self.instance.capacities)]
-        weighty, x = self.items[row[self.items] > 0], self.x.copy()
+        weighty = self.items[row[self.items] > 0]
+        x = self.x.copy()
         x[weighty[np.argmin(self.instance.values[weighty])]] = False
         return self.read(self.instance, x)
 

@@ -82,7 +82,9 @@ class _TopCall:
     def __init__(
         self, instance: InstanceData, k: int, settings: Settings, callback: Callback | None, progress: bool
     ) -> None:
-        self.instance, self.k, self.settings = instance, k, settings
+        self.instance = instance
+        self.k = k
+        self.settings = settings
         self.callback, self.progress = callback, progress
         self.time_limit = math.inf if settings.time_limit is None else settings.time_limit  # of all rounds together
         self.results: list[Result] = []

@@ -83,8 +83,10 @@ class Variety:
             is_entry = ~is_counted
             is_entry[items] = is_counted[items]
             entries.append(np.flatnonzero(is_entry))
-        starts, listed = np.cumsum([0, *map(len, entries)]), np.concatenate(entries)
-        amounts, least = np.where(is_counted[listed], -1, 1), self.differ_by - count
+        starts = np.cumsum([0, *map(len, entries)])
+        listed = np.concatenate(entries)
+        amounts = np.where(is_counted[listed], -1, 1)
+        least = self.differ_by - count
         return [*rows, Rows("the counts", starts, listed, amounts, [least], (), counts_copies=False)]
 
 

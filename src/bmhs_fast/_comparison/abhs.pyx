@@ -26,9 +26,14 @@ cdef class Abhs(Comparison):
 
     def __init__(self, problem, method, *run):
         super().__init__(problem, method, *run)
-        self.par, self.c, self.ngc, self.leader_score = method.par, method.c, method.ngc, INT64_MIN
-        self.memory, self.leader = np.zeros((method.hms, self.words), np.uint64), np.zeros(self.words, np.uint64)
-        self.from_memory, self.chances = np.zeros(self.n), np.zeros(self.n, np.float32)
+        self.par = method.par
+        self.c = method.c
+        self.ngc = method.ngc
+        self.leader_score = INT64_MIN
+        self.memory = np.zeros((method.hms, self.words), np.uint64)
+        self.leader = np.zeros(self.words, np.uint64)
+        self.from_memory = np.zeros(self.n)
+        self.chances = np.zeros(self.n, np.float32)
 
     cdef void create(self, Py_ssize_t member) noexcept nogil:
         if not self.start_warm(member):

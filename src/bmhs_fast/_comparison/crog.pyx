@@ -33,8 +33,12 @@ cdef class Crog(Repairing):
 
     def __init__(self, problem, method, *run):
         super().__init__(problem, method, *run)
-        self.ke_loss_rate, self.initial_ke, self.buffer = method.ke_loss_rate, method.initial_ke, method.buffer
-        self.mole_coll, self.alpha, self.beta = method.mole_coll, method.alpha, method.beta
+        self.ke_loss_rate = method.ke_loss_rate
+        self.initial_ke = method.initial_ke
+        self.buffer = method.buffer
+        self.mole_coll = method.mole_coll
+        self.alpha = method.alpha
+        self.beta = method.beta
         self.all_value, self.unit = problem.values.sum(), problem.units.unit
         layout = [("potential", float), ("kinetic", float), ("lowest", float), ("idle_hits", np.int64)]
         self.molecules = np.zeros(ROOM * self.population, layout)

@@ -29,7 +29,10 @@ cdef class Dbpso(Comparison):
 
     def __init__(self, problem, method, *run):
         super().__init__(problem, method, *run)
-        self.c1, self.c2, self.chi, self.v_max = method.c1, method.c2, method.chi, method.v_max
+        self.c1 = method.c1
+        self.c2 = method.c2
+        self.chi = method.chi
+        self.v_max = method.v_max
         self.velocities = np.zeros((self.population, self.n), np.float32)
         self.positions, self.own_best = np.zeros((2, self.population, self.n), np.uint8)
         self.own_score = np.full(self.population, INT64_MIN, np.int64)

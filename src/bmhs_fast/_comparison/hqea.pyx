@@ -24,12 +24,18 @@ cdef class Hqea(Repairing):
 
     def __init__(self, problem, method, *run):
         super().__init__(problem, method, *run)
-        self.alpha, self.rho, self.q, self.all_value = method.alpha, method.rho, method.q, problem.values.sum()
+        self.alpha = method.alpha
+        self.rho = method.rho
+        self.q = method.q
+        self.all_value = problem.values.sum()
         cdef double angle = M_PI * method.rotation
-        self.squeeze, self.lift, self.turn = cos(2 * angle), sin(angle) * sin(angle), sin(2 * angle)
+        self.squeeze = cos(2 * angle)
+        self.lift = sin(angle) * sin(angle)
+        self.turn = sin(2 * angle)
         self.least = min(0.1, 1 / problem.n)  # no bit ever becomes certain
         self.qubits = np.full((self.population, self.n), 0.5, np.float32)
-        self.pheromone, self.chances = np.zeros((2, self.n)), np.zeros(self.n, np.float32)
+        self.pheromone = np.zeros((2, self.n))
+        self.chances = np.zeros(self.n, np.float32)
         ratios = np.asarray(self.ratios)
         self.appeal = np.minimum(ratios / ratios[np.count_nonzero(ratios) // 2], 1e12)
         cdef Py_ssize_t item
@@ -60,7 +66,8 @@ cdef class Hqea(Repairing):
                 rest = self.x[word] ^ self.best[word]
                 while rest:
                     at = lowest_bit(rest)
-                    chance, direction = qubits[64 * word + at], 2 * <int>(self.best[word] >> at & 1) - 1
+                    chance = qubits[64 * word + at]
+                    direction = 2 * <int>(self.best[word] >> at & 1) - 1
                     # sin(a + d)**2 = sin(a)**2 cos(2d) + sin(d)**2 + sin(a) cos(a) sin(2d)
                     chance = chance * self.squeeze + self.lift + direction * self.turn * sqrt(chance * (1 - chance))
                     qubits[64 * word + at] = clipped(chance, self.least, 1 - self.least)

@@ -10,7 +10,9 @@ cdef class Hs(Continuous):
 
     def __init__(self, problem, method, *run):
         super().__init__(problem, method, *run)
-        self.hmcr, self.par, self.bw = method.hmcr, method.par, method.bw
+        self.hmcr = method.hmcr
+        self.par = method.par
+        self.bw = method.bw
 
     cdef void step(self, int64_t until) noexcept nogil:
         self.recall()
@@ -20,7 +22,8 @@ cdef class Hs(Continuous):
         cdef float hmcr = self.hmcr, adjusting = self.hmcr * self.par, bw = self.bw, choice, amount, moved
         cdef Py_ssize_t item, n = self.n
         for item in range(n):
-            choice, amount = fraction(choices[item]), fraction(amounts[item])
+            choice = fraction(choices[item])
+            amount = fraction(amounts[item])
             moved = (amount + amount - <float>1) * (bw if choice < adjusting else <float>0)
             moved = clipped(position[item] + moved, 0, 1)
             position[item] = moved if choice < hmcr else amount

@@ -10,7 +10,7 @@ cdef extern from "walk.h" nogil:
 
     ctypedef struct Lists:
         int lanes
-        int32_t priced[32]
+        int32_t has_dual[32]
         const int32_t* points
         const int32_t* boxes
         Py_ssize_t size

@@ -62,13 +62,15 @@ cdef class Index:
         self.watch, self.lists.lanes = watch, listed.shape[1]
         self.exact, self.emphasis = lanes.exact.view(np.uint8), lanes.emphasis
         for lane in range(self.lists.lanes):
-            self.lists.priced[lane] = BEYOND if lanes.priced[lane] else 0
+            self.lists.has_dual[lane] = BEYOND if lanes.has_dual[lane] else 0
             multiplier = <int32_t>(splitmix(&state) | 1)
-            self.lists.multipliers[lane] = multiplier if lanes.priced[lane] else 0
+            self.lists.multipliers[lane] = multiplier if lanes.has_dual[lane] else 0
         self.walked = aligned_zeros((len(walked) + 1, self.lists.lanes), np.int32)
         np.asarray(self.walked)[:len(walked)] = walked
         self.groups = np.append(walked_groups, np.int32(0))
-        self.lists.moves, self.lists.groups, self.lists.move_count = &self.walked[0, 0], &self.groups[0], len(walked)
+        self.lists.moves = &self.walked[0, 0]
+        self.lists.groups = &self.groups[0]
+        self.lists.move_count = len(walked)
         self.points = aligned_zeros((most + 1, self.lists.lanes), np.int32)
         self.numbers = np.arange(most + 1, dtype=np.int32)
         self.parents, self.last_moves = np.zeros((2, most + 1), np.int32)
@@ -132,7 +134,8 @@ cdef class Index:
         while k < stop:
             point, k = &self.points[k, 0], k + 1 + (stop - start) // SAMPLE
             for lane in range(lanes):
-                least[lane], most[lane] = min(least[lane], point[lane]), max(most[lane], point[lane])
+                least[lane] = min(least[lane], point[lane])
+                most[lane] = max(most[lane], point[lane])
         if divides:
             for lane in range(lanes):
                 spread = (<double>most[lane] - least[lane]) * self.emphasis[lane]
@@ -161,7 +164,9 @@ cdef class Index:
         cdef int32_t pivot, a, b
         while stop - start > 1:
             left, right = start, stop - 1
-            a, b, pivot = points[left * lanes + lane], points[right * lanes + lane], points[middle * lanes + lane]
+            a = points[left * lanes + lane]
+            b = points[right * lanes + lane]
+            pivot = points[middle * lanes + lane]
             pivot = max(min(a, b), min(max(a, b), pivot))
             while left <= right:
                 while points[left * lanes + lane] < pivot:
@@ -175,7 +180,8 @@ cdef class Index:
                         memcpy(points + right * lanes + 8 * k, held, 32)
                     self.numbers[left], self.numbers[right] = self.numbers[right], self.numbers[left]
                 if left <= right:
-                    left, right = left + 1, right - 1
+                    left = left + 1
+                    right = right - 1
             if right < middle < left:
                 return
             start, stop = (start, right + 1) if middle <= right else (left, stop)
@@ -207,7 +213,7 @@ cdef class Index:
                             number = self.points[k, lane] >> self.lists.cell_shift
                             hashed += number * <uint32_t>self.lists.multipliers[lane]
                             gaps[lane] = cell - (self.points[k, lane] & (cell - 1))
-                            gaps[lane] = gaps[lane] if self.lists.priced[lane] and not self.exact[lane] else reach
+                            gaps[lane] = gaps[lane] if self.lists.has_dual[lane] and not self.exact[lane] else reach
                         self.mark(gaps, 1, hashed, self.points[k, 0])
                     if self.work > until or (k % 1024 == 1023 and self.watch.halted()):
                         self.lists.reach = 0  # the grid would cost more than it saves

@@ -1,6 +1,6 @@
-"""The ways to leave the choice that some prices suggest, and what each costs at those prices.
+"""The ways to leave the choice that some dual values suggest, and what each costs at those dual values.
 
-Every selection is worth exactly the prices' bound, less the costs of its moves, less its slack at the prices.
+Every selection is worth exactly the dual values' bound, less the costs of its moves, less its slack at the dual values.
 """
 
 from __future__ import annotations
@@ -44,7 +44,7 @@ class Moves:
     """Group by group, the groups in the order of their cheapest move. Entry 0 of a sum is the value."""
 
     bound: float  # from the model's floor, with enough for the rounding of every cost
-    prices: Array
+    duals: Array
     base: Integers  # the selection without any move
     start: Integers  # its sums, and their limits
     low: Integers
@@ -57,15 +57,14 @@ class Moves:
     leaving: Array
 
     @classmethod
-    def at(
-        cls, shape: Shape, weights: Integers, low: Integers, high: Integers, prices: Array, goal: int
-    ) -> Self | None:
+    def at(cls, shape: Shape, weights: Integers, low: Integers, high: Integers, duals: Array, goal: int) -> Self | None:
         """Those that a selection worth `goal` can afford, under these dense rows. None if they are too many."""
         model, values = shape.model, np.append(shape.model.values, 0)
-        limits = np.where(prices > 0, high, low)
-        prices = np.where(np.abs(limits) < NO_HIGH, prices, 0)
-        terms = prices[:, None] * weights
-        reduced, alone = values - terms.sum(axis=0), np.flatnonzero(shape.group_of < 0)
+        limits = np.where(duals > 0, high, low)
+        duals = np.where(np.abs(limits) < NO_HIGH, duals, 0)
+        terms = duals[:, None] * weights
+        reduced = values - terms.sum(axis=0)
+        alone = np.flatnonzero(shape.group_of < 0)
         base = np.zeros(model.n + 1, np.int64)
         base[alone] = np.where(reduced[alone] > 0, model.upper[alone], 0)
 
@@ -77,9 +76,9 @@ class Moves:
         leaders = options[leads][np.cumsum(leads) - 1]
         base[options[leads]] = 1
 
-        magnitude = np.abs(prices * limits).sum() + model.most + (np.abs(terms[:, :-1]) * model.upper).sum()
-        bound = float((prices * limits).sum() + (reduced * base).sum()) - model.floor
-        bound += _SUMS * allowance(magnitude, len(prices) + PAIRWISE)
+        magnitude = np.abs(duals * limits).sum() + model.most + (np.abs(terms[:, :-1]) * model.upper).sum()
+        bound = float((duals * limits).sum() + (reduced * base).sum()) - model.floor
+        bound += _SUMS * allowance(magnitude, len(duals) + PAIRWISE)
         with np.errstate(divide="ignore"):
             affordable = max(1e-300, bound - goal) / np.abs(reduced[alone]) * (1 + FEW_ROUNDINGS)
         reach = np.minimum(model.upper[alone], np.floor(affordable))
@@ -100,14 +99,16 @@ class Moves:
         np.minimum.at(cheapest, groups, costs)
         order = np.lexsort((costs, groups, cheapest[groups]))
         order = order[costs[order] <= bound - goal]
-        entering, steps, leaving = entering[order], steps[order].astype(np.int64), leaving[order]
+        entering = entering[order]
+        steps = steps[order].astype(np.int64)
+        leaving = leaving[order]
         table = np.vstack([values, weights])
         start = table @ base
         start[0] -= model.floor
         changes = np.ascontiguousarray((table[:, entering] * steps - table[:, leaving]).T)
         numbers = (np.cumsum(np.diff(groups[order], prepend=-1) != 0) - 1).astype(np.int32)
         low, high = (np.append(np.int64(0), side) for side in (low, high))
-        return cls(bound, prices, base, start, low, high, changes, costs[order], numbers, entering, steps, leaving)
+        return cls(bound, duals, base, start, low, high, changes, costs[order], numbers, entering, steps, leaving)
 
     def selection(self, chosen: Array | Selection) -> Integers:
         x = self.base.copy()

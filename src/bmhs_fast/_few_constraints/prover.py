@@ -32,7 +32,7 @@ from .moves import Moves, Shape
 
 _MOST_OPEN = 10_000  # items, beyond which preparing costs more than matching could gain
 _MOST_CASES = 40  # on either side of the relaxation's number of items; with more, one case for all is quicker
-_PRICING_WORK = 10**7  # far more than a case's prices need, so that only cycling is stopped
+_SIMPLEX_WORK = 10**7  # far more than a case's dual values need, so that only cycling is stopped
 _SET_UP = 20_000  # the work of a pass before it walks
 _LEAST_LEFT = 1 / 8  # of its forecast, which a pass that overruns is still taken to need
 _RESERVE_COST = 20  # times as much work for a set of the walk, if the whole budget were reserve
@@ -65,12 +65,16 @@ class Pass:
 
 class MatchingProver:
     def __init__(self, run: Run[Problem] | Run[Model], memory_limit: int, relaxation: Relaxation) -> None:
-        self.run, self.memory_limit, self.relaxation = run, memory_limit, relaxation
+        self.run = run
+        self.memory_limit = memory_limit
+        self.relaxation = relaxation
         self.left: Reduction | None = None
         self.cases: list[Moves] = []
         self.queue: list[tuple[Moves, float]] = []  # the rest of this round, each with its reserve
         self.current: Pass | None = None
-        self.round_work, self.prepared_at, self.unsuited = _FIRST_PASS / _GROWTH, 0, False
+        self.round_work = _FIRST_PASS / _GROWTH
+        self.prepared_at = 0
+        self.unsuited = False
         self.estimate = (NOTHING, 0, 0.0)  # the goal and the number of cases for which a forecast was made
 
     @property
@@ -124,40 +128,44 @@ class MatchingProver:
 
     def _cases(self, shape: Shape) -> list[Moves] | None:
         model, rows = shape.model, shape.rows
-        low, high, prices = model.low[rows], model.high[rows], self._prices(model)
-        whole = None if prices is None else Moves.at(shape, shape.weights, low, high, prices[rows], self._goal)
-        if prices is None or whole is None or (shape.group_of >= 0).any() or (low == high).any():
-            return [] if prices is None else None if whole is None else [whole]
+        low = model.low[rows]
+        high = model.high[rows]
+        duals = self._duals(model)
+        if duals is None:
+            return []
+        whole = Moves.at(shape, shape.weights, low, high, duals[rows], self._goal)
+        if whole is None or (shape.group_of >= 0).any() or (low == high).any():
+            return None if whole is None else [whole]
         counting, cases = np.vstack([shape.weights, np.append(np.ones(model.n, np.int64), 0)]), []
         middle = int(whole.base.sum(dtype=float))
         for first, step in ((middle, -1), (middle + 1, 1)):
             for count in range(first, first + step * _MOST_CASES, step):
                 if not self.run.going:  # with thousands of items, all cases together take most of a second
                     return None
-                prices = self._prices(_counted(model, count, count))
-                if prices is None and self._prices(_counted(model, *_outwards(count, step))) is None:
+                duals = self._duals(_counted(model, count, count))
+                if duals is None and self._duals(_counted(model, *_outwards(count, step))) is None:
                     break
-                if prices is not None:
+                if duals is not None:
                     sides = np.append(low, count), np.append(high, count)
-                    moves = Moves.at(shape, counting, *sides, prices, self._goal)
+                    moves = Moves.at(shape, counting, *sides, duals, self._goal)
                     self.run.budget.charge(costs.CASE.on(model))
                     if moves is None:
                         return [whole]
                     if moves.bound >= self._goal:
                         cases.append(moves)
-                    elif step * prices[-1] <= 0:  # at these prices the bound only falls from here outwards
+                    elif step * duals[-1] <= 0:  # at these dual values the bound only falls from here outwards
                         break
             else:
                 return [whole]
         return sorted(cases, key=lambda case: -case.bound)
 
-    def _prices(self, model: Model) -> Array | None:
+    def _duals(self, model: Model) -> Array | None:
         domain = Domain(model)
-        prices = None
+        duals = None
         if not domain.broken:
-            prices = Simplex(domain, np.arange(model.m, dtype=np.intp), LARGEST, self.run.watch).solve(_PRICING_WORK)
-        self.run.budget.charge(costs.CASE_PRICES.fixed + domain.work)
-        return prices
+            duals = Simplex(domain, np.arange(model.m, dtype=np.intp), LARGEST, self.run.watch).solve(_SIMPLEX_WORK)
+        self.run.budget.charge(costs.CASE_DUALS.fixed + domain.work)
+        return duals
 
     def _drop_hopeless(self) -> None:
         assert self.left is not None
@@ -170,7 +178,8 @@ class MatchingProver:
 
     def _plan(self, case: Moves, reserve: float) -> PassPlan:
         """How many groups to list, for the least work in building the tree and in walking."""
-        ceiling, lanes = case.bound - self._goal - reserve, width_for(len(case.prices))
+        ceiling = case.bound - self._goal - reserve
+        lanes = width_for(len(case.duals))
         if ceiling < 0:  # nothing is affordable
             return PassPlan(0, 0, 1)
         if not len(case.costs):
@@ -211,8 +220,10 @@ class MatchingProver:
     def _begin(self, case: Moves, reserve: float) -> Iterator[Tasks]:
         run, whole = self.run, self._plan(case, 0)
         reserve = 0 if whole.work < self.round_work / _GROWTH else min(reserve, case.bound - self._goal)
-        plan, lanes = self._plan(case, reserve) if reserve else whole, Lanes.of(case, self._goal)
-        budget, kept = int(lanes.room[0]), int(reserve * lanes.scale)
+        plan = self._plan(case, reserve) if reserve else whole
+        lanes = Lanes.of(case, self._goal)
+        budget = int(lanes.room[0])
+        kept = int(reserve * lanes.scale)
         affordable = np.flatnonzero(lanes.moves[:, 0] <= budget - kept)
         most = min(self._most_points(len(lanes.room)), int(_SPARE_POINTS * plan.points) + _FEWEST_POINTS)
         for groups in range(plan.listed, -1, -1):
@@ -238,8 +249,11 @@ class MatchingProver:
 
     def _walk(self, current: Pass, work: int) -> Iterator[Tasks]:
         assert self.left is not None
-        run, goal, busy = self.run, self._goal, [one for one in current.parts if not one.done]
-        before, share = sum(one.work for one in busy), 1 + work // len(busy)
+        run = self.run
+        goal = self._goal
+        busy = [one for one in current.parts if not one.done]
+        before = sum(one.work for one in busy)
+        share = 1 + work // len(busy)
         yield Tasks([partial(one.run, goal, share, run.watch) for one in busy], work)
         run.budget.charge(costs.TURN.fixed + sum(one.work for one in busy) - before, 1)
         for one in busy:

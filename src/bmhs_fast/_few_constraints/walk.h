@@ -1,8 +1,8 @@
 /* The walk through the dearer moves, and its questions to the k-d tree of the cheaper ones.
 
-   A point is `lanes` 32-bit numbers: what it costs in lane 0, and then what it weighs in each row. Priced lanes
-   are in the unit of the cost. A walk's `room` has what is left of the budget and of each limit. A point is a
-   candidate if it fits in every lane, and its slack in the priced ones adds up to no more than that in lane 0. */
+   A point is `lanes` 32-bit numbers: what it costs in lane 0, and then what it weighs in each row. Lanes with a dual
+   value are in the unit of the cost. A walk's `room` has what is left of the budget and of each limit. A point is a
+   candidate if it fits in every lane, and its slack in those with a dual value is no more than that in lane 0. */
 #ifndef BMHS_WALK_H
 #define BMHS_WALK_H
 
@@ -15,7 +15,7 @@ enum { BEYOND = 1 << 25 }; /* any budget, yet safe to add up */
 
 typedef struct {
     int lanes;
-    int32_t priced[MOST_LANES]; /* BEYOND in a priced lane, and else 0 */
+    int32_t has_dual[MOST_LANES]; /* BEYOND in a lane with a dual value, and else 0 */
 
     /* The list in the order of its tree. Node k has its least and its greatest lanes at boxes + 2 * k * lanes. */
     const int32_t *points, *boxes;

@@ -8,7 +8,7 @@ TARGET BMHS_INLINE int PATH(may_hold)(const Lists *lists, const int32_t *room, c
     PATH(vector) signs = PATH(zeros)(), slack = signs;
     for (int lane = 0; lane < lanes; lane += 8) {
         signs = PATH(either)(signs, PATH(minus)(EIGHT(room), EIGHT(least)));
-        slack = PATH(plus)(slack, PATH(within)(PATH(minus)(EIGHT(room), EIGHT(most)), EIGHT(lists->priced)));
+        slack = PATH(plus)(slack, PATH(within)(PATH(minus)(EIGHT(room), EIGHT(most)), EIGHT(lists->has_dual)));
     }
     return !PATH(any_negative)(signs) & (PATH(lane_sum)(slack) <= room[0] - least[0]);
 }

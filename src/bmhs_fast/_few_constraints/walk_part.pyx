@@ -34,14 +34,26 @@ cdef class WalkPart:
     cdef readonly bint found
 
     def __init__(self, Index index, int number, listed, walked, moves, lanes, int32_t reserve, int64_t margin):
-        self.index, self.listed, self.walked, self.margin = index, listed, walked, margin
-        self.start, self.low, self.high, self.sums = moves.start, moves.low, moves.high, moves.start.copy()
-        self.in_use, self.goal, self.scale = np.zeros(len(moves.groups) + 1, np.uint8), lanes.goal, lanes.scale
+        self.index = index
+        self.listed = listed
+        self.walked = walked
+        self.margin = margin
+        self.start = moves.start
+        self.low = moves.low
+        self.high = moves.high
+        self.sums = moves.start.copy()
+        self.in_use = np.zeros(len(moves.groups) + 1, np.uint8)
+        self.goal = lanes.goal
+        self.scale = lanes.scale
         self.register_bits = primitives().register_bits
         cdef const int32_t[::1] room = lanes.room
         memcpy(self.walk.rooms[0], &room[0], 4 * len(room))
-        self.walk.next, self.walk.shard, self.walk.reserve = -1, number, reserve
-        self.walk.in_use, self.walk.check, self.walk.owner = &self.in_use[0], check, <void*>self
+        self.walk.next = -1
+        self.walk.shard = number
+        self.walk.reserve = reserve
+        self.walk.in_use = &self.in_use[0]
+        self.walk.check = check
+        self.walk.owner = <void*>self
 
     def run(self, int64_t goal, int64_t work, Watch watch):
         """Look for `goal` or more. Afterwards, `found` says whether `value` and `moves` are new."""
@@ -79,7 +91,10 @@ cdef class WalkPart:
                 return 0
         if self.sums[0] < self.goal:
             return 0
-        self.value, self.found, self.best_point, self.best_count = self.sums[0], True, self.index.numbers[point], count
+        self.value = self.sums[0]
+        self.found = True
+        self.best_point = self.index.numbers[point]
+        self.best_count = count
         memcpy(self.best_walk, self.walk.taken, 4 * count)
         return self.raise_goal(self.value + min(self.margin, INT64_MAX - self.value))
 

@@ -35,7 +35,8 @@ cdef object packed(InstanceData instance, Column copies):
 cdef Column without_dominated_copies(InstanceData instance):
     """For whole numbers whose sums would overflow. If the item of the best ratio is unlimited, some of its copies can
     take the place of as many copies of any other item as it weighs."""
-    values, weights = instance.values.tolist(), instance.rows[0].tolist()
+    values = instance.values.tolist()
+    weights = instance.rows[0].tolist()
     if instance.rows[0].dtype != np.int64 or 0 in weights:
         return None
     best = max([(as_fraction(value) / weight, item) for item, (value, weight) in enumerate(zip(values, weights))])[1]

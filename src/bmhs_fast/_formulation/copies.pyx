@@ -54,7 +54,9 @@ cdef class UpperLimits:
     cdef int sign
 
     def __init__(self, Rows rows, limits, int sign):
-        self.rows, self.sign, self.limits = rows, sign, new_column(FLOAT, len(limits))
+        self.rows = rows
+        self.sign = sign
+        self.limits = new_column(FLOAT, len(limits))
         cdef Py_ssize_t row
         for row, limit in enumerate(limits):
             if abs(limit) != INFINITY:
@@ -75,7 +77,8 @@ cdef class UpperLimits:
         cdef Py_ssize_t row, k, j
         cdef double limit, least, room, amount
         for row in range(self.rows.m):
-            limit, least = self.limits.floats[min(row, self.limits.n - 1)], self.extreme(row, most, -1)
+            limit = self.limits.floats[min(row, self.limits.n - 1)]
+            least = self.extreme(row, most, -1)
             room = limit - least + SAFETY * (fabs(limit) + fabs(least))
             for k in range(self.rows.starts.whole[row], self.rows.starts.whole[row + 1]):
                 j, amount = self.rows.items.whole[k], self.sign * rough(self.rows.amounts, k)
@@ -87,7 +90,8 @@ cdef class UpperLimits:
         cdef Py_ssize_t row, k, j
         cdef double limit, highest, amount
         for row in range(self.rows.m):
-            limit, highest = self.limits.floats[min(row, self.limits.n - 1)], self.extreme(row, most, 1)
+            limit = self.limits.floats[min(row, self.limits.n - 1)]
+            highest = self.extreme(row, most, 1)
             for k in range(self.rows.starts.whole[row], self.rows.starts.whole[row + 1]):
                 j, amount = self.rows.items.whole[k], self.sign * rough(self.rows.amounts, k)
                 if amount < 0 and limit < INFINITY:

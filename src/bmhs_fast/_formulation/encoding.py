@@ -62,7 +62,8 @@ class Encoding(NamedTuple):
         """The reverse of `counts`, without the copies that the model leaves out because they can only do harm."""
         upper, n = self.problem.upper, self.items
         knapsacks, items, copies = placed = counts if counts.ndim == 2 else from_rows(counts[None])
-        before, second = copies_before(placed), np.full(n, -1)
+        before = copies_before(placed)
+        second = np.full(n, -1)
         second[self.split] = n + np.arange(len(self.split))
         first = np.clip(upper[items] - before, 0, copies)
         most = upper[items] + np.where(second[items] < 0, 0, upper[second[items]])
@@ -76,7 +77,9 @@ class Encoding(NamedTuple):
 
 def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ()) -> Encoding:
     """With `further` rows besides its own. `spare` is for a run that lists selections; see `most_copies`."""
-    (values, sign), items, knapsacks = _values_and_sign(instance), instance.items, instance.knapsack_capacities
+    values, sign = _values_and_sign(instance)
+    items = instance.items
+    knapsacks = instance.knapsack_capacities
     all_rows = [*_capacity_rows(instance), *instance.rule_rows, *further]
     most = possible_copies(instance, all_rows, spare)
     split, helpers = first_copies(all_rows, most), list[Helpers]()
@@ -84,7 +87,8 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
     for rule in instance.rules:
         if (own := rule.helpers(most.array, count, spare > 0)) is not None:
             helpers.append(own)
-            all_rows, count = all_rows + own.rows, count + len(own.upper)
+            all_rows = all_rows + own.rows
+            count = count + len(own.upper)
     upper = most.array
     if count > instance.n:
         upper = np.concatenate([upper, upper[split] - 1, *(own.upper for own in helpers)])
@@ -100,7 +104,9 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
         unrounded = sign * np.where(most.array > 0, values.array, 0)
         (signed, unit), exact = rounded_values(unrounded, worst.array[: instance.n]), False
     else:
-        signed, unrounded, exact = whole[0], None, whole[1].exact
+        signed = whole[0]
+        unrounded = None
+        exact = whole[1].exact
         unit = 1 if values.number_type is int else whole[1].unit
     margin = 1 if exact or whole is None else 1 + int(FLOAT_MARGIN * whole[1].integers.array.min())
 
@@ -110,7 +116,8 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
         return np.concatenate([numbers, numbers[..., split], zeros], axis=-1)
 
     if count > instance.n:
-        signed, unrounded = widened(signed), None if unrounded is None else widened(unrounded)
+        signed = widened(signed)
+        unrounded = None if unrounded is None else widened(unrounded)
     if len(split):
         model = _with_second_variables(signed, upper, parts, split, instance.n).replace(margin=margin)
     else:
@@ -149,7 +156,9 @@ def _capacity_rows(instance: InstanceData) -> list[Rows]:
 
 def _with_second_variables(values: Integers, most: Integers, parts: list[Any], split: Array, items: int) -> Model:
     """With a row for each, by which the other copies are taken only with the first."""
-    second, upper, count = np.full(len(most), -1), most.copy(), len(split)
+    second = np.full(len(most), -1)
+    upper = most.copy()
+    count = len(split)
     second[split], upper[split] = items + np.arange(count), 1
     model = Model(values, upper, *assembled(parts, column_of(second)))
     variables = np.column_stack([split, second[split]]).ravel()

@@ -116,7 +116,8 @@ cdef bint helps_to_keep(Rows row) except -1:
     cdef Py_ssize_t k
     cdef double least = 0, most = 0
     for k in range(row.amounts.n):
-        least, most = min(least, row.amounts.floats[k]), max(most, row.amounts.floats[k])
+        least = min(least, row.amounts.floats[k])
+        most = max(most, row.amounts.floats[k])
     return (least < 0 and len(row.highs) > 0) or (most > 0 and len(row.lows) > 0)
 
 
@@ -142,7 +143,8 @@ def assembled(list parts, Column second):
     cdef Scaled scaled
     cdef Py_ssize_t row, k, item, m = 0, at = 0, lows, highs
     for rows, _ in parts:
-        m, at = m + rows.m, at + rows.items.n * (1 if second is None else 2)
+        m = m + rows.m
+        at = at + rows.items.n * (1 if second is None else 2)
     arrays = new_array(m + 1, INDEX), new_array(at, INT32), new_array(at, INT64)
     arrays += new_array(m, INT64), new_array(m, INT64)
     cdef Py_ssize_t* starts = <Py_ssize_t*>data_of(arrays[0])
@@ -153,7 +155,10 @@ def assembled(list parts, Column second):
     cdef int64_t least, most
     starts[0] = m = at = 0
     for rows, scaled in parts:
-        least, most, lows, highs = -INT64_MAX, INT64_MAX, len(rows.lows), len(rows.highs)
+        least = -INT64_MAX
+        most = INT64_MAX
+        lows = len(rows.lows)
+        highs = len(rows.highs)
         for row in range(rows.m):
             if row < lows:
                 least = scaled.limit(rows.lows[row], -1)
@@ -166,6 +171,8 @@ def assembled(list parts, Column second):
                 if second is not None and rows.counts_copies and second.whole[item] >= 0:
                     variables[at], amounts[at] = second.whole[item], scaled.integers.whole[k]
                     at += 1
-            low[m], high[m], starts[m + 1] = least, most, at
+            low[m] = least
+            high[m] = most
+            starts[m + 1] = at
             m += 1
     return arrays[0], arrays[1][:at], arrays[2][:at], arrays[3], arrays[4]

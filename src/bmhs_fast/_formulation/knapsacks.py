@@ -29,7 +29,8 @@ def fitting_copies(instance: InstanceData, knapsacks: Capacities) -> Column:
     """At least as many copies of each item as the knapsacks could hold if they held nothing else."""
     rows = np.array([as_floats(row) for row in instance.rows])
     kinds = Counter(map(tuple, knapsacks))
-    capacities, numbers = np.array([as_floats(one) for one in kinds]), np.array(list(kinds.values()))
+    capacities = np.array([as_floats(one) for one in kinds])
+    numbers = np.array(list(kinds.values()))
 
     def within(capacity: Array) -> Array:
         copies: Array = np.floor(np.where(rows > 0, capacity[:, None] / rows, np.inf).min(axis=0) * (1 + _SAFETY))

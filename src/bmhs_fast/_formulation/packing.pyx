@@ -83,7 +83,9 @@ cpdef Packing packing_of(Column values, tuple rows, tuple capacities, Column qua
     for sums that overflow, copies that nothing limits, or too many copies for rounded floats."""
     cdef Packing packing = Packing.__new__(Packing)
     cdef Py_ssize_t k, row, count, n = values.n, m = len(rows)
-    packing.items, packing.storage, packing.margin = n, PyBytes_FromStringAndSize(NULL, 2 * n + m + 2), 1
+    packing.items = n
+    packing.storage = PyBytes_FromStringAndSize(NULL, 2 * n + m + 2)
+    packing.margin = 1
     cdef uint8_t* fates = <uint8_t*>PyBytes_AsString(packing.storage)
     packing.fates, packing.is_binding = fates, fates + 2 * n  # with room between for `fill_in`
     cdef const int64_t* bits = values.whole  # a float is positive if its bits, as an integer, are
@@ -258,7 +260,8 @@ cdef int fill_in(Packing packing, Scaled values, list constraints, Column copies
         taken = values.total - packing.most
         for k in range(packing.items):
             if packing.fates[k] == OPEN:
-                packing.fates[k], at = OPEN if weighty[at] else TAKEN, at + 1
+                packing.fates[k] = OPEN if weighty[at] else TAKEN
+                at = at + 1
     packing.exact &= values.exact
     if given.kind == WHOLE and not taken:
         packing.units = WHOLE_UNITS

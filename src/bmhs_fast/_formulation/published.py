@@ -49,7 +49,8 @@ def for_published(instance: InstanceData, formulation: object) -> Packing | With
         return packing
     is_open, rows = packing.is_open | is_heavy, instance.rows
     light = packing.is_open[is_open]
-    values, weights = np.zeros(len(light), np.int64), np.zeros((packing.m, len(light)), np.int64)
+    values = np.zeros(len(light), np.int64)
+    weights = np.zeros((packing.m, len(light)), np.int64)
     values[light], weights[:, light] = packing.values, packing.weights
     broken = np.array([_too_heavy(rows[row][is_heavy], instance.capacities[row]) for row in packing.binding])
     weights[:, ~light] = (broken | ~broken.any(axis=0)) * (packing.capacity[:, None] + 1)

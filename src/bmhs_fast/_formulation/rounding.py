@@ -70,7 +70,8 @@ def without_excess(row: Rows, most: Integers) -> Rows:
     """
     if len(row.lows) + len(row.highs) != 1:
         return row
-    side, limit = 1 if len(row.highs) else -1, as_floats([*row.lows, *row.highs])[0]
+    side = 1 if len(row.highs) else -1
+    limit = as_floats([*row.lows, *row.highs])[0]
     with np.errstate(over="ignore"):
         enough = abs(limit) + (np.maximum(side * row.amounts.array, 0) * most).sum()
     plenty = 10.0 ** (math.ceil(math.log10(min(1e300, max(1e-300, enough)))) + 1)  # a power of ten stays a decimal

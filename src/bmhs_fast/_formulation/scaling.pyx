@@ -36,13 +36,16 @@ cdef class Scaled:
         if abs(limit) == INFINITY:
             return INT64_MAX if limit > 0 else -INT64_MAX
         above, below = as_ratio(limit)
-        above, below = side * above * self.denominator, below * self.numerator
+        above = side * above * self.denominator
+        below = below * self.numerator
         if not self.exact:
-            above, below = above * SLACK + abs(above), below * SLACK
+            above = above * SLACK + abs(above)
+            below = below * SLACK
         elif self.of_floats and isinstance(limit, float) and not is_typed(limit):
             # Less than a unit, so that decimals stay exact, unless the limit's own last bit is more than that.
             slack = min((abs(above) << 53) // SLACK, max(below << 52, abs(above)))
-            above, below = (above << 53) + slack, below << 53
+            above = (above << 53) + slack
+            below = below << 53
         return side * clipped(above // below)
 
 
@@ -54,7 +57,10 @@ cdef int64_t clipped(object integer) except? -1:
 
 cdef Scaled new_scaled(Column numbers, Column integers, numerator, denominator, bint exact):
     cdef Scaled scaled = Scaled.__new__(Scaled)
-    scaled.integers, scaled.numerator, scaled.denominator, scaled.exact = integers, numerator, denominator, exact
+    scaled.integers = integers
+    scaled.numerator = numerator
+    scaled.denominator = denominator
+    scaled.exact = exact
     scaled.of_floats = numbers.kind == FLOAT
     return scaled
 
@@ -95,7 +101,8 @@ cdef Scaled rounded(Column floats, const int64_t* copies, bint upwards):
     frexp(total, &second)
     cdef int shift = SUM_BITS - first - second
     cdef Column integers = new_column(WHOLE, floats.n)
-    half, other_half = ldexp(1, shift // 2), ldexp(1, shift - shift // 2)
+    half = ldexp(1, shift // 2)
+    other_half = ldexp(1, shift - shift // 2)
     for k in range(floats.n):
         units = floats.floats[k] * half * other_half
         integers.whole[k] = <int64_t>max(1.0, ceil(units)) if upwards else <int64_t>units
@@ -108,7 +115,8 @@ cdef uint64_t size_of(const int64_t* amounts, const int64_t* copies, Py_ssize_t 
     cdef uint64_t total = 0, size, passed = 0  # a sum that passes 63 bits shows in the top bit before it can wrap
     if not copies:  # a loop that is vectorised; a negative amount looks huge to it, and is left to the next
         for k in range(count):
-            total, passed = total + <uint64_t>amounts[k], passed | <uint64_t>amounts[k]
+            total = total + <uint64_t>amounts[k]
+            passed = passed | <uint64_t>amounts[k]
         if passed <= <uint64_t>INT64_MAX // (count + 1):
             return total
         total = passed = 0

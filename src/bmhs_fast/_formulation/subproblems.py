@@ -78,8 +78,11 @@ class Subproblem:
 
     def split(self, x: Integers) -> list[Self]:
         """Into those whose large variables are as in x, or near it, and then the others."""
-        sizes, low, high = self.sizes, self.low, self.high
-        largest, is_large = int(np.argmax(sizes)), sizes >= _LARGE * sizes.max()
+        sizes = self.sizes
+        low = self.low
+        high = self.high
+        largest = int(np.argmax(sizes))
+        is_large = sizes >= _LARGE * sizes.max()
         at_an_end = is_large & (high - low < 1 / _LARGE) & ((x == low) | (x == high))
         if at_an_end[largest]:
             items = np.flatnonzero(at_an_end)
@@ -87,7 +90,9 @@ class Subproblem:
             moved = self.model.with_rows(np.array([len(items)]), items, signs, int(signs @ x[items]) + 1, NO_HIGH)
             near = replace(self, low=np.where(at_an_end, x, low), high=np.where(at_an_end, x, high))
             return [near, replace(self, model=moved)]
-        count, least, most = int(x[largest]), int(low[largest]), int(high[largest])
+        count = int(x[largest])
+        least = int(low[largest])
+        most = int(high[largest])
         reach = int(_LARGE * (most - least))
         ranges = (
             (max(least, count - reach), min(most, count + reach)),

@@ -90,7 +90,8 @@ cdef class Column:
         if self.kind == WHOLE and not copies and not as_fraction:  # the usual case, without waiting on float sums
             for k in range(count):
                 entry = self.whole[places[k]]
-                whole, all_bits = whole + <unsigned long long>entry, all_bits | <unsigned long long>entry
+                whole = whole + <unsigned long long>entry
+                all_bits = all_bits | <unsigned long long>entry
             if all_bits <= <unsigned long long>INT64_MAX // (count + 1):  # none is negative, and the sum fits
                 return <int64_t>whole
             whole = 0
@@ -136,7 +137,9 @@ cdef Column new_column(Kind kind, Py_ssize_t n):
     else:
         column.storage = new_array(n, INT64 if kind == WHOLE else FLOAT64)
         column.whole = <int64_t*>data_of(column.storage)
-    column.kind, column.n, column.floats = kind, n, <double*>column.whole
+    column.kind = kind
+    column.n = n
+    column.floats = <double*>column.whole
     return column
 
 
@@ -152,7 +155,8 @@ cpdef Column column_of(object array):
     else:
         column.kind = FLOAT if code == c"f" else WHOLE
         column.storage = contiguous(array, FLOAT64 if code == c"f" else INT64)
-    column.n, column.whole = len(array), <int64_t*>data_of(column.storage)
+    column.n = len(array)
+    column.whole = <int64_t*>data_of(column.storage)
     column.floats = <double*>column.whole
     return column
 

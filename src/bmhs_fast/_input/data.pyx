@@ -47,7 +47,8 @@ cdef class InstanceData:
         self.value_column = plain_column(values, False)
         if self.value_column is None:
             listed = as_sequence(values, "values")
-            self.value_column, values = read_column(listed, "values"), listed if indexes is None else values
+            self.value_column = read_column(listed, "values")
+            values = listed if indexes is None else values
         self.n, self.minimize = self.value_column.n, minimize
 
         row_labels = frame_headings = None
@@ -63,7 +64,8 @@ cdef class InstanceData:
                 indexes = note_index(indexes, f"weights[{number}]", row)
 
         if names is not None:
-            self.names, indexes = as_texts(names, "names", self.n, "items"), note_index(indexes, "names", names)
+            self.names = as_texts(names, "names", self.n, "items")
+            indexes = note_index(indexes, "names", names)
         if headings is not None or frame_headings is not None:
             chosen = frame_headings if headings is None else headings
             self.constraint_names = as_texts(chosen, "constraint_names", self.m, "constraints")
@@ -95,7 +97,9 @@ cdef class InstanceData:
             self.weight_columns = (checked_row(self, column, 0),)
             return None
         if not is_builtin(weights) and isinstance(weights, SparseRows):
-            self.sparse_weights, self.m, self.weight_columns = weights, len(weights), ()
+            self.sparse_weights = weights
+            self.m = len(weights)
+            self.weight_columns = ()
             return None
         cdef list columns = []
         given = ()

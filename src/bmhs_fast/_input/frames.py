@@ -33,7 +33,8 @@ def rows_of_frame(frame: Any, values: Any, limits: Any, names: Any) -> tuple[Any
     items = row_labels(values)
     if items is None and isinstance(names, list | tuple):
         items = names
-    index, headings = row_labels(frame), list(frame.columns)
+    index = row_labels(frame)
+    headings = list(frame.columns)
     if not _rows_are_items(frame, len(values), items, limits):
         return frame, headings, index
     return [_with_gaps_named(column) for column in columns_of_frame(frame)], index, headings
@@ -50,7 +51,8 @@ def _rows_are_items(frame: Any, n: int, items: Any, limits: Any) -> bool:
     rows, columns = frame.shape
     if rows != n or columns != n:
         return bool(rows == n and columns != n)
-    index, headings = row_labels(frame), list(frame.columns)
+    index = row_labels(frame)
+    headings = list(frame.columns)
     for by_rows, by_columns in (
         (same_labels(index, items), same_labels(headings, items)),
         (same_labels(headings, limits), same_labels(index, limits)),

@@ -33,7 +33,9 @@ cdef class Labels:
     def __init__(self, data):
         cdef list labels = label_list(data)
         cdef Py_ssize_t item
-        self.numbers, self.unusual, self.groups = {}, [], new_column(WHOLE, len(labels))
+        self.numbers = {}
+        self.unusual = []
+        self.groups = new_column(WHOLE, len(labels))
         for item in range(len(labels)):
             label = labels[item]
             if type(label) is not str and type(label) is not int:
@@ -61,7 +63,8 @@ cdef class Labels:
             labels[item] = list(found.values()) if is_list else given if found else None
             groups += found
             items += [item] * len(found)
-        self.groups, self.items = column_of(np.array(groups, np.int64)), column_of(np.array(items, np.int64))
+        self.groups = column_of(np.array(groups, np.int64))
+        self.items = column_of(np.array(items, np.int64))
         self.has_lists = True
         return 0
 

@@ -108,6 +108,7 @@ def have_moved(old_names: Sequence[str] | None, old_labels: Any, names: Sequence
             if _equal(old_labels, labels):
                 return False
             old_names = names = None
-    before, now = item_texts(old_names, old_labels) or (), item_texts(names, labels) or ()
+    before = item_texts(old_names, old_labels) or ()
+    now = item_texts(names, labels) or ()
     known = set(before) if before != now else ()
     return bool(known) and any(old != new and new in known for old, new in zip(before, now, strict=False))

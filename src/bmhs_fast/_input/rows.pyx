@@ -21,8 +21,13 @@ cdef class Rows:
     """
 
     def __init__(self, name, starts, items, amounts, lows=(), highs=(), bint counts_copies=True):
-        self.name, self.lows, self.highs, self.counts_copies = name, lows, highs, counts_copies
-        self.starts, self.items, self.amounts = column_of(starts), column_of(items), column_of(amounts)
+        self.name = name
+        self.lows = lows
+        self.highs = highs
+        self.counts_copies = counts_copies
+        self.starts = column_of(starts)
+        self.items = column_of(items)
+        self.amounts = column_of(amounts)
         self.m = self.starts.n - 1
 
     cdef Rows where(self, const uint8_t* keep):
@@ -34,14 +39,16 @@ cdef class Rows:
             for k in range(self.starts.whole[row], self.starts.whole[row + 1]):
                 count += keep[k]
             starts.whole[row + 1] = count
-        items, amounts = self.items.only(keep, count), self.amounts.only(keep, count)
+        items = self.items.only(keep, count)
+        amounts = self.amounts.only(keep, count)
         return rows_of(self.name, starts, items, amounts, self.lows, self.highs, self.counts_copies)
 
     def singly(self):
         for row in range(self.m):
             part = slice(self.starts.whole[row], self.starts.whole[row + 1])
             lows, highs = [side[row:row + 1] if len(side) > 1 else side for side in (self.lows, self.highs)]
-            lows, highs = [low for low in lows if low != -INFINITY], [high for high in highs if high != INFINITY]
+            lows = [low for low in lows if low != -INFINITY]
+            highs = [high for high in highs if high != INFINITY]
             yield single_row(self.name, self.items.array[part], self.amounts.array[part], lows, highs)
 
     cdef Py_ssize_t collect(self, Py_ssize_t row, const int64_t* counts, int64_t* places, int64_t* copies) noexcept:
@@ -77,7 +84,9 @@ cdef class Rows:
             if row < highs:
                 high = self.highs[row]
                 rough_high = max(-1e308, min(1e308, high))
-            count, total, size = self.collect(row, counts.whole, places.whole, copies.whole), 0, 0
+            count = self.collect(row, counts.whole, places.whole, copies.whole)
+            total = 0
+            size = 0
             for k in range(count):
                 total += rough(self.amounts, places.whole[k]) * copies.whole[k]
                 size += fabs(rough(self.amounts, places.whole[k]) * copies.whole[k])
@@ -105,8 +114,14 @@ cdef bint is_within(Column amounts, places, copies, low, high) except -1:
 
 cdef Rows rows_of(name, Column starts, Column items, Column amounts, lows, highs, bint counts_copies):
     cdef Rows rows = Rows.__new__(Rows)
-    rows.name, rows.starts, rows.items, rows.amounts, rows.m = name, starts, items, amounts, starts.n - 1
-    rows.lows, rows.highs, rows.counts_copies = lows, highs, counts_copies
+    rows.name = name
+    rows.starts = starts
+    rows.items = items
+    rows.amounts = amounts
+    rows.m = starts.n - 1
+    rows.lows = lows
+    rows.highs = highs
+    rows.counts_copies = counts_copies
     return rows
 
 

@@ -79,7 +79,8 @@ def signature_of(function: Any) -> Signature:
     pointers = [part.count("*") for part in parts]
     if sorted(pointers[:2]) == [0, 1] and len(parts) <= 3 and all(pointers[2:]) and "*" not in returned:
         length_first = pointers[0] == 0
-        entry, length = _type_of(parts[length_first]), _type_of(parts[not length_first])
+        entry = _type_of(parts[length_first])
+        length = _type_of(parts[not length_first])
         counts = length is not None and length.kind in "iu" and length.itemsize >= 4
         if entry is not None and counts and getattr(_type_of(returned), "kind", None) == "f":
             return Signature(entry, length_first, may_use_python)

@@ -33,7 +33,9 @@ class SparseRows(Sequence[Array]):
     """Rows of weights without their zeros. Indexing writes one out."""
 
     def __init__(self, n: int, starts: Any, items: Any, amounts: Any) -> None:
-        self.n, self.starts, self.items = n, np.array(starts, np.intp), np.array(items, np.intp)
+        self.n = n
+        self.starts = np.array(starts, np.intp)
+        self.items = np.array(items, np.intp)
         self.amounts = read_column(amounts, "the stored weights").array
         ends = self.starts[[0, -1]].tolist() if self.starts.ndim == 1 and len(self.starts) else None
         if ends != [0, len(self.amounts)] or self.items.shape != self.amounts.shape or (np.diff(self.starts) < 0).any():
@@ -56,7 +58,8 @@ class SparseRows(Sequence[Array]):
         picked = range(len(self))[index]
         if isinstance(picked, range):
             return [self[row] for row in picked]
-        part, row = slice(*self.starts[picked : picked + 2]), np.zeros(self.n, self.amounts.dtype)
+        part = slice(*self.starts[picked : picked + 2])
+        row = np.zeros(self.n, self.amounts.dtype)
         row[self.items[part]] = self.amounts[part]
         return row
 

@@ -1,1 +1,1 @@
-"""The linear relaxation: the simplex method, prices for the capacities, and true bounds."""
+"""The linear relaxation: the simplex method, dual values for the capacities, and true bounds."""

@@ -1,4 +1,4 @@
-"""What any prices prove: a bound, and which items every better selection decides alike."""
+"""What any dual values prove: a bound, and which items every better selection decides alike."""
 
 from __future__ import annotations
 
@@ -17,29 +17,31 @@ from .columns import costs_at
 
 @dataclass(frozen=True)
 class Relaxation:
-    """The Lagrangian relaxation at some prices. Its bound is true for any prices, however rough."""
+    """The Lagrangian relaxation at some dual values. Its bound is true for any dual values, however rough."""
 
-    prices: Array  # of a unit in each row: negative against a lower limit
+    duals: Array  # of a unit in each row: negative against a lower limit
     costs: Array  # of each item's weights
     reduced: Array  # each item's value less its cost
     bound: float  # with enough for its own rounding error, and for that of any one reduced cost
     levels: Array | float = 0  # the share of each item in a solution, where that is known; it tells apart equal costs
 
     @classmethod
-    def at(cls, problem: Problem | Model, prices: Array) -> Self:
+    def at(cls, problem: Problem | Model, duals: Array) -> Self:
         if isinstance(problem, Problem):
-            sizes = costs = costs_at(problem.weights, prices)
-            paid, upper, floor = prices * problem.capacity, 1, 0
+            sizes = costs = costs_at(problem.weights, duals)
+            paid = duals * problem.capacity
+            upper = 1
+            floor = 0
         else:
-            limits = np.where(prices > 0, problem.high, problem.low)
-            prices = np.where(np.abs(limits) < NO_HIGH, prices, 0)
-            terms = prices[problem.row_of_entry] * problem.amounts
+            limits = np.where(duals > 0, problem.high, problem.low)
+            duals = np.where(np.abs(limits) < NO_HIGH, duals, 0)
+            terms = duals[problem.row_of_entry] * problem.amounts
             costs, sizes = (np.bincount(problem.variables, part, problem.n) for part in (terms, np.abs(terms)))
-            paid, upper, floor = prices * limits, problem.upper, problem.floor  # type: ignore[assignment]
+            paid, upper, floor = duals * limits, problem.upper, problem.floor  # type: ignore[assignment]
         reduced = problem.values - costs
         magnitude = float(np.abs(paid).sum()) + problem.most + float((sizes * upper).sum())
         bound = float(paid.sum()) + float((np.maximum(reduced, 0) * upper).sum()) - floor
-        return cls(prices, costs, reduced, bound + 2 * allowance(magnitude, problem.m + PAIRWISE))
+        return cls(duals, costs, reduced, bound + 2 * allowance(magnitude, problem.m + PAIRWISE))
 
     def whole_bound(self, problem: Problem | Model) -> int:
         """The bound, rounded down to what values can add up to."""

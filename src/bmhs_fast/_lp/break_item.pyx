@@ -23,13 +23,15 @@ def linear_bound(const int64_t[::1] values, const int64_t[::1] weights, int64_t 
         for k in range(values.shape[0]):
             if values[k] > 0:
                 items[count] = Item(values[k], weights[k], k)
-                count, weight = count + 1, weight + weights[k]
+                count = count + 1
+                weight = weight + weights[k]
                 value_grain = 1 if value_grain == 1 else gcd(values[k], value_grain)
                 weight_grain = 1 if weight_grain == 1 else gcd(weights[k], weight_grain)
         capacity -= capacity % weight_grain
         split = split_at_break(items, count, weight, capacity, &inside, &outside, watch)
         for k in range(split):
-            value, capacity = value + items[k].value, capacity - items[k].weight
+            value = value + items[k].value
+            capacity = capacity - items[k].weight
     cdef Item last = items[max(0, split)]
     free(items)
     if split < 0:

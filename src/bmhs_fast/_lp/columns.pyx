@@ -10,19 +10,19 @@ cdef enum:
     TILE = 32
 
 
-def costs_at(const int64_t[:, ::1] weights, const double[::1] prices):
-    """Each item's weights at these prices. Not a matrix product, whose rounding varies with the BLAS."""
+def costs_at(const int64_t[:, ::1] weights, const double[::1] duals):
+    """Each item's weights at these dual values. Not a matrix product, whose rounding varies with the BLAS."""
     result = np.zeros(weights.shape[1])
     cdef double[::1] costs = result
     cdef Py_ssize_t n = weights.shape[1], block, row, item
-    cdef double price
+    cdef double dual
     for block in range((n + BLOCK - 1) // BLOCK):
         with nogil:
             for row in range(weights.shape[0]):
-                price = prices[row]
-                if price:
+                dual = duals[row]
+                if dual:
                     for item in range(block * BLOCK, min(n, (block + 1) * BLOCK)):
-                        costs[item] += price * weights[row, item]
+                        costs[item] += dual * weights[row, item]
         PyErr_CheckSignals()
     return result
 

@@ -1,8 +1,8 @@
 """Subgradient steps on the Lagrangian bound, for relaxations too large for the simplex method.
 
-A step costs two passes over the weights that are not zero. Amounts are nearly all positive, so the bound is far
-steeper along "raise every price" than in any other direction. Each step therefore first scales the prices by the
-best common factor, and then moves each by its own running mean of the excess, as in Kingma and Ba's Adam.
+A step costs two passes over the weights that are not zero. Amounts are nearly all positive, so the bound is far steeper
+along "raise every dual value" than in any other direction. Each step therefore first scales the dual values by the best
+common factor, and then moves each by its own running mean of the excess, as in Kingma and Ba's Adam.
 """
 
 import numpy as np
@@ -15,10 +15,10 @@ from bmhs_fast._model.domain cimport is_limit
 from bmhs_fast._run.watch cimport Watch
 
 # On dense, sparse and skewed problems alike, these come within 0.1% of the optimal bound in 30 to 100 steps.
-cdef double FIRST_STEP = 0.35  # of a price
+cdef double FIRST_STEP = 0.35  # of a dual value
 cdef double DECAY = 0.04
 cdef double MOMENTUM = 0.6
-cdef double FROM_ZERO = 0.3  # of the row's usual price, added to the scale of every step
+cdef double FROM_ZERO = 0.3  # of the row's usual dual value, added to the scale of every step
 cdef enum:
     LEAST_WORK = 30000  # done whatever the limits: under a millisecond, without which the selection is far worse
 
@@ -55,7 +55,7 @@ cdef double break_ratio(Breakpoint* points, Py_ssize_t count, double room) noexc
 
 @cython.final
 cdef class Descent:
-    """Inside, each row is divided by the most that its sum can vary, so that a price is one for the whole row."""
+    """Inside, each row is divided by the most that its sum can vary, so that a dual value is one for the whole row."""
 
     cdef Watch watch
     cdef Py_ssize_t n, m
@@ -79,7 +79,10 @@ cdef class Descent:
             self.set_up()
 
     cdef void set_up(self) noexcept nogil:
-        """A row's usual price is the value of its variables, each shared among its rows. It starts by its tightness."""
+        """A row's usual dual value is the value of its variables, each shared among its rows.
+
+        It starts by its tightness.
+        """
         cdef Py_ssize_t row, k, j
         cdef double total, wanted, swing
         for k in range(self.variables.shape[0]):
@@ -97,13 +100,13 @@ cdef class Descent:
             self.current[row] = self.usual[row] * self.excess(row, wanted)
 
     cdef inline double excess(self, Py_ssize_t row, double total) noexcept nogil:
-        """The slope of the bound as the row's price falls, given the row's sum."""
+        """The slope of the bound as the row's dual value falls, given the row's sum."""
         if self.current[row] > 0 or (self.current[row] == 0 and total > self.high[row]):
             return (total - self.high[row]) * self.scales[row]
         return (total - self.low[row]) * self.scales[row] if self.current[row] < 0 or total < self.low[row] else 0
 
     def run(self, int64_t steps, int64_t work):
-        """Take up to so many steps in about `work`, and one at least. Returns the best prices so far."""
+        """Take up to so many steps in about `work`, and one at least. Returns the best dual values so far."""
         cdef int64_t last = self.steps + steps, began = self.work
         with nogil:
             while True:
@@ -118,17 +121,17 @@ cdef class Descent:
         return np.asarray(self.best) * self.scales
 
     cdef void rescale(self) noexcept nogil:
-        """Multiply the prices by the factor that gives the least bound, and choose `x` to go with it."""
+        """Multiply the dual values by the factor that gives the least bound, and choose `x` to go with it."""
         cdef Breakpoint* points = <Breakpoint*>&self.points[0, 0]
         cdef Py_ssize_t row, j, k, count = 0
-        cdef double paid = 0, room, price, factor, bound, cost, value, tied = 0, share
+        cdef double paid = 0, room, dual, factor, bound, cost, value, tied = 0, share
         self.costs[:] = 0
         for row in range(self.m):
-            price = self.current[row] * self.scales[row]
-            if price:
-                paid += price * (self.high[row] if price > 0 else self.low[row])
+            dual = self.current[row] * self.scales[row]
+            if dual:
+                paid += dual * (self.high[row] if dual > 0 else self.low[row])
                 for k in range(self.starts[row], self.starts[row + 1]):
-                    self.costs[self.variables[k]] += price * self.amounts[k]
+                    self.costs[self.variables[k]] += dual * self.amounts[k]
         room = paid
         for j in range(self.n):  # at a huge factor, all that has a negative cost is taken
             cost, value = self.costs[j], self.values[j]
@@ -157,7 +160,7 @@ cdef class Descent:
 
     cdef void move(self) noexcept nogil:
         cdef Py_ssize_t row, k
-        cdef double slowing = 1 + DECAY * (self.steps - 1), level = 0, even, odd, excess, change, price
+        cdef double slowing = 1 + DECAY * (self.steps - 1), level = 0, even, odd, excess, change, dual
         self.remembered = 0.9 * self.remembered + 0.1
         even = odd = 1e-200
         for row in range(self.m):
@@ -176,5 +179,5 @@ cdef class Descent:
             self.square[row] = 0.9 * self.square[row] + 0.1 * excess * excess
             change = self.mean[row] / sqrt(self.square[row] / self.remembered + 1e-200)
             change *= FIRST_STEP / (slowing * slowing) * (fabs(self.current[row]) + level * self.usual[row])
-            price = self.current[row] + change
-            self.current[row] = price if is_limit(self.high[row] if price > 0 else self.low[row]) else 0
+            dual = self.current[row] + change
+            self.current[row] = dual if is_limit(self.high[row] if dual > 0 else self.low[row]) else 0

@@ -1,8 +1,8 @@
 """The method of multipliers, for relaxations with more conflicts and requirements than a tableau can hold.
 
-Each round maximises the value less a quadratic charge for leaving the last round's solution, and does so through
-the prices, one row at a time (Hildreth, 1957). For a conflict or a requirement, the best price has a closed form: it
-evens out the two variables. A round is a few passes over the entries, whatever their number.
+Each round maximises the value less a quadratic charge for leaving the last round's solution, and does so through the
+dual values, one row at a time (Hildreth, 1957). For a conflict or a requirement, the best dual value has a closed form:
+it evens out the two variables. A round is a few passes over the entries, whatever their number.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ cdef double OVERSHOOT = 1.5  # of each pair's step, which speeds up long chains;
 cdef double STALLED = 3e-4  # of the bound: a smaller fall in a span of rounds ends the search
 cdef enum:
     PASSES = 2  # over the rows in a round; with one, the rounds diverge
-    FIRST_PASSES = 3  # without the pairs, which would else get high prices that take long to fall again
+    FIRST_PASSES = 3  # without the pairs, which would else get high dual values that take long to fall again
     SPAN = 8
     NEWTON_STEPS = 3  # at most, for any other row
     FLATTEST = 20  # a row's slope counts as at least one part in so many of the steepest, lest a step go too far
@@ -31,7 +31,7 @@ cdef enum:
 cdef struct Pair:
     int32_t first, second, row
     float sign, limit
-    double price
+    double dual
 
 
 @cython.final
@@ -43,17 +43,17 @@ cdef class Multipliers:
     cdef Pair[::1] pairs
     cdef Py_ssize_t[::1] others
     cdef Py_ssize_t pair_count, other_count
-    cdef double[::1] levels, centres, prices, swings, best  # a level is its centre plus its reduced cost, unclipped
+    cdef double[::1] levels, centres, duals, swings, best  # a level is its centre plus its reduced cost, unclipped
     cdef double unit, least
     cdef readonly int64_t work
 
     def __init__(self, Model model, Watch watch):
         self.model, self.watch, self.least = model, watch, INFINITY
         self.unit = STIFFNESS * max(1, model.most) / max(1, np.count_nonzero(model.values))
-        self.centres, self.prices, self.best = np.full(model.n, 0.5), np.zeros(model.m), np.zeros(model.m)
+        self.centres, self.duals, self.best = np.full(model.n, 0.5), np.zeros(model.m), np.zeros(model.m)
         self.levels = 0.5 + model.values * (model.upper / self.unit)
         self.swings = (model.amounts * model.upper[model.variables]).astype(float)
-        fields = [("first", "i4"), ("second", "i4"), ("row", "i4"), ("sign", "f4"), ("limit", "f4"), ("price", "f8")]
+        fields = [("first", "i4"), ("second", "i4"), ("row", "i4"), ("sign", "f4"), ("limit", "f4"), ("dual", "f8")]
         self.pairs, self.others = np.empty(model.m, np.dtype(fields, align=True)), np.empty(model.m, np.intp)
         self.work = model.size // 2
         cdef Py_ssize_t row
@@ -77,7 +77,7 @@ cdef class Multipliers:
         return True
 
     def run(self, int64_t work):
-        """The best prices within about so much work, or when the bound has all but stopped falling."""
+        """The best dual values within about so much work, or when the bound has all but stopped falling."""
         cdef int64_t until = self.work + work, rounds = 0
         cdef double earlier = INFINITY
         cdef int _pass
@@ -105,15 +105,15 @@ cdef class Multipliers:
 
     cdef void even_out_pairs(self) noexcept nogil:
         cdef double* levels = &self.levels[0]
-        cdef double excess, price, change
+        cdef double excess, dual, change
         cdef Pair* pair
         cdef Py_ssize_t k
         for k in range(self.pair_count):
             pair = &self.pairs[k]
             excess = levels[pair.first] + pair.sign * levels[pair.second] - pair.limit
-            price = pair.price + OVERSHOOT / 2 * excess
-            price = (price + fabs(price)) / 2
-            change, pair.price = price - pair.price, price
+            dual = pair.dual + OVERSHOOT / 2 * excess
+            dual = (dual + fabs(dual)) / 2
+            change, pair.dual = dual - pair.dual, dual
             levels[pair.first] -= change
             levels[pair.second] -= pair.sign * change
         self.work += self.pair_count // 5
@@ -124,47 +124,47 @@ cdef class Multipliers:
             self.adjust(self.others[k])
 
     cdef void adjust(self, Py_ssize_t row) noexcept nogil:
-        """Towards the price at which the row meets its limit, or 0 if it has room, by Newton's method in a bracket."""
+        """Newton's method in a bracket, for the dual value at which the row meets its limit; 0 if it has room."""
         cdef Py_ssize_t k, first = self.model.start_at[row], last = self.model.start_at[row + 1]
         cdef const int32_t* variables = self.model.variable_at
-        cdef double start = self.prices[row], price = start, below = -INFINITY, above = INFINITY
+        cdef double start = self.duals[row], dual = start, below = -INFINITY, above = INFINITY
         cdef double low = self.model.low_at[row], high = self.model.high_at[row]
         cdef double total, slope, steepest, level, clipped, excess, trial
         cdef int _step
         for _step in range(NEWTON_STEPS):
             total = slope = steepest = 0
             for k in range(first, last):
-                level = self.levels[variables[k]] - (price - start) * self.swings[k]
+                level = self.levels[variables[k]] - (dual - start) * self.swings[k]
                 clipped = (fabs(level) - fabs(level - 1) + 1) / 2
                 total += self.swings[k] * clipped
                 slope += self.swings[k] * self.swings[k] * (fabs(level - 0.5) < 0.5)
                 steepest += self.swings[k] * self.swings[k]
             self.work += 1 + (last - first) // 10
-            excess = total - (high if price > 0 else low if price < 0 else max(low, min(high, total)))
+            excess = total - (high if dual > 0 else low if dual < 0 else max(low, min(high, total)))
             if excess == 0:
                 break
-            below, above = (price, above) if excess > 0 else (below, price)
-            trial = price + excess / max(slope, steepest / min(<Py_ssize_t>FLATTEST, last - first))
-            if trial * price < 0:
+            below, above = (dual, above) if excess > 0 else (below, dual)
+            trial = dual + excess / max(slope, steepest / min(<Py_ssize_t>FLATTEST, last - first))
+            if trial * dual < 0:
                 trial = 0
-            price = trial if below < trial < above or trial == price else (below + above) / 2
+            dual = trial if below < trial < above or trial == dual else (below + above) / 2
             if excess * excess < 1e-4 * steepest:
                 break
-        if price != start:
-            self.prices[row] = price
+        if dual != start:
+            self.duals[row] = dual
             for k in range(first, last):
-                self.levels[variables[k]] -= (price - start) * self.swings[k]
+                self.levels[variables[k]] -= (dual - start) * self.swings[k]
 
     cdef void end_round(self) noexcept nogil:
-        """Keep the prices if their bound is the least so far, and make the solution the next round's centre."""
-        cdef double bound = 0, reduced, price
+        """Keep the dual values if their bound is the least so far, and make the solution the next round's centre."""
+        cdef double bound = 0, reduced, dual
         cdef Py_ssize_t k, row
         for k in range(self.pair_count):
-            bound += self.pairs[k].price * self.pairs[k].limit
+            bound += self.pairs[k].dual * self.pairs[k].limit
         for k in range(self.other_count):
             row = self.others[k]
-            price = self.prices[row]
-            bound += price * (self.model.high_at[row] if price > 0 else self.model.low_at[row])
+            dual = self.duals[row]
+            bound += dual * (self.model.high_at[row] if dual > 0 else self.model.low_at[row])
         for k in range(self.model.n):
             reduced = self.levels[k] - self.centres[k]
             bound += (reduced + fabs(reduced)) / 2
@@ -173,7 +173,7 @@ cdef class Multipliers:
         self.work += (self.model.n + self.model.m) // 8
         if bound < self.least:
             self.least = bound
-            self.best[:] = self.prices
+            self.best[:] = self.duals
             for k in range(self.pair_count):
                 row = self.pairs[k].row
-                self.best[row] = self.pairs[k].price / fabs(self.swings[self.model.start_at[row]])
+                self.best[row] = self.pairs[k].dual / fabs(self.swings[self.model.start_at[row]])

@@ -88,12 +88,15 @@ cdef inline Py_ssize_t partition(
         # Only a tie takes a branch. Copies of the pivot alternate, starting behind, so both sides get some.
         for k in range(start, min(count, start + POLL_ITEMS)):
             moving = items[k]
-            left, right = <uint64_t>moving.value * pivot.weight, <uint64_t>pivot.value * moving.weight
-            ahead, large = left > right, (moving.value | moving.weight | pivot_bits) >> 31 != 0
+            left = <uint64_t>moving.value * pivot.weight
+            right = <uint64_t>pivot.value * moving.weight
+            ahead = left > right
+            large = (moving.value | moving.weight | pivot_bits) >> 31 != 0
             if large or left == right:
                 same = (moving.weight == pivot.weight) & (moving.value == pivot.value)
                 ahead = precedes(&moving, &pivot) if large else <uint64_t>moving.weight * MIXER < mixed
-                ahead, equal = ahead | (same & equal), equal ^ same
+                ahead = ahead | (same & equal)
+                equal = equal ^ same
             items[k] = items[front]
             items[front] = moving
             front += ahead
@@ -137,7 +140,9 @@ cdef inline Py_ssize_t split_at_break(
             return -1
         if front_weight <= capacity:
             push_span(inside, start, start + front)
-            start, capacity, weight = start + front, capacity - front_weight, weight - front_weight
+            start = start + front
+            capacity = capacity - front_weight
+            weight = weight - front_weight
         else:
             push_span(outside, start + front, stop)
             stop, weight = start + front, front_weight

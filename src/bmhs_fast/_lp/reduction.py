@@ -16,7 +16,7 @@ from .._support.types import Array
 from .bound import Relaxation
 from .columns import loads_of
 
-_TABLEAU = 300_000  # entries, beyond which the relaxation leaves out the rows of least price
+_TABLEAU = 300_000  # entries, beyond which the relaxation leaves out the rows of least dual value
 _FEWEST_ROWS = 50  # that it keeps however many the variables: with fewer, its bounds prune little
 _LONG = 1 / 8  # the share of the variables from which a row, such as a capacity, is always kept
 
@@ -32,7 +32,9 @@ def reduced(problem: Problem | Model, relaxation: Relaxation | None, goal: int) 
     """Fix what costs more than the gap to change, and merge identical items. None if nothing is left; and the work."""
     widen: Callable[[Array], Array]
     if isinstance(problem, Model):
-        model, value, widen = problem, 0, np.asarray
+        model = problem
+        value = 0
+        widen = np.asarray
         box = () if relaxation is None else relaxation.box(model.upper, goal)
     else:
         model, value, widen = _open_part(problem, relaxation, goal)
@@ -42,7 +44,7 @@ def reduced(problem: Problem | Model, relaxation: Relaxation | None, goal: int) 
     if part is None:
         return None, work
     small, spread = merged(part.model)
-    rows = priced_rows(small, None if relaxation is None else relaxation.prices[part.rows])
+    rows = relaxed_rows(small, None if relaxation is None else relaxation.duals[part.rows])
     return Reduction(small, rows, lambda x: widen(part.lift(spread(x))), value + part.offset - small.floor), work
 
 
@@ -53,7 +55,8 @@ def _open_part(
     if relaxation is not None:
         settled = relaxation.settled(goal)
         fixed = settled & (relaxation.reduced > 0)
-    free, room = np.flatnonzero(~settled), problem.capacity - loads_of(problem.weights, fixed)
+    free = np.flatnonzero(~settled)
+    room = problem.capacity - loads_of(problem.weights, fixed)
 
     def widen(x: Array) -> Array:
         whole = fixed.copy()
@@ -63,11 +66,11 @@ def _open_part(
     return Model.packing(problem.values[free], problem.weights[:, free], room), problem.value_of(fixed), widen
 
 
-def priced_rows(model: Model, prices: Array | None) -> Array:
-    """All rows if the tableau has room, else the long ones and those of highest price."""
+def relaxed_rows(model: Model, duals: Array | None) -> Array:
+    """All rows if the tableau has room, else the long ones and those of highest dual value."""
     count = max(_FEWEST_ROWS, _TABLEAU // max(1, model.n))
     if model.m <= count or model.size > model.m * model.n * _LONG:
         return np.arange(model.m, dtype=np.intp)
     lengths = np.diff(model.starts)
-    weight = np.where(lengths > model.n * _LONG, np.inf, lengths if prices is None else np.abs(prices) * lengths)
+    weight = np.where(lengths > model.n * _LONG, np.inf, lengths if duals is None else np.abs(duals) * lengths)
     return np.sort(np.argsort(-weight, kind="stable")[:count])

@@ -17,10 +17,17 @@ cdef class Region:
     def __init__(self, model, reduced, uint64_t seed):
         seed_rng(&self.rng, &seed)
         self.model = model
-        self.n, self.upper, self.low, self.high, self.reduced = model.n, model.upper, model.low, model.high, reduced
-        self.starts, self.variables, self.amounts = model.starts, model.variables, model.amounts
+        self.n = model.n
+        self.upper = model.upper
+        self.low = model.low
+        self.high = model.high
+        self.reduced = reduced
+        self.starts = model.starts
+        self.variables = model.variables
+        self.amounts = model.amounts
         self.column_starts, self.column_rows, self.column_amounts = model.columns
-        self.members, self.is_member = np.zeros(self.n, np.int32), np.zeros(self.n, np.uint8)
+        self.members = np.zeros(self.n, np.int32)
+        self.is_member = np.zeros(self.n, np.uint8)
 
     def around(self, const int64_t[::1] x, Py_ssize_t size):
         """About so many variables, given the selection that they are to improve."""
@@ -93,6 +100,6 @@ cdef class Region:
                 added += 1
 
     cdef double promise(self, Py_ssize_t variable, const int64_t* x) noexcept nogil:
-        """What its better step would gain at the relaxation's prices."""
+        """What its better step would gain at the relaxation's dual values."""
         cdef double up = self.reduced[variable] if x[variable] < self.upper[variable] else -INFINITY
         return max(up, -self.reduced[variable] if x[variable] > 0 else -INFINITY)

@@ -29,7 +29,7 @@ cdef class Simplex:
     cdef Watch watch
     cdef Py_ssize_t n, bytes_left
     cdef const Py_ssize_t[::1] rows
-    cdef double[::1] row_scale, slack_low, slack_high, prices, reduced, ratios
+    cdef double[::1] row_scale, slack_low, slack_high, duals, reduced, ratios
     cdef double value_scale
     cdef int64_t[:, ::1] heap
     cdef Py_ssize_t[::1] kept_lines
@@ -50,6 +50,6 @@ cdef class Simplex:
     cdef Py_ssize_t ratio_test(self, Tableau* tableau, Py_ssize_t line, double* breach) noexcept nogil
     cdef Py_ssize_t least_ratio(self, Py_ssize_t width, Py_ssize_t taken) noexcept nogil
     cdef void pivot(self, Tableau* tableau, Py_ssize_t leaving, Py_ssize_t k, double breach) noexcept nogil
-    cdef void set_price(self, Py_ssize_t variable, double price) noexcept nogil
+    cdef void set_dual(self, Py_ssize_t variable, double dual) noexcept nogil
     cdef double lagrangian(self, const Tableau* tableau, double with_values) noexcept nogil
     cdef bint refutes(self, const Tableau* tableau, Py_ssize_t line, double breach) noexcept nogil

@@ -1,6 +1,6 @@
 """A dual simplex method on a dense tableau, with bound flipping.
 
-It only proposes prices. A bound, or the verdict that nothing fits, is the Lagrangian one at those prices,
+It only proposes dual values. A bound, or the verdict that nothing fits, is the Lagrangian one at those dual values,
 recomputed from the data with an allowance for rounding. So numerical trouble can cost time but not truth,
 and so can stopping early or leaving out rows.
 """
@@ -29,7 +29,7 @@ cdef class Simplex:
 
     def __init__(self, Domain domain, const Py_ssize_t[::1] rows, Py_ssize_t most_bytes, Watch watch):
         self.domain, self.rows, self.n, self.bytes_left, self.watch = domain, rows, domain.n, most_bytes, watch
-        self.row_scale, self.slack_low, self.slack_high, self.prices = np.zeros((4, domain.m + 1))
+        self.row_scale, self.slack_low, self.slack_high, self.duals = np.zeros((4, domain.m + 1))
         self.reduced, self.ratios = np.zeros((2, self.n + len(rows) + 1))
         self.heap, self.kept_lines = np.zeros((self.n + 1, 2), np.int64), np.zeros(len(rows) + 1, np.intp)
         cdef Py_ssize_t r, k
@@ -48,7 +48,7 @@ cdef class Simplex:
         domain.work += 300
 
     def solve(self, int64_t work):
-        """The price of a unit in each row, the best unless about `work` is not enough; None if nothing fits."""
+        """The dual value of a unit in each row, the best unless about `work` is not enough; None if nothing fits."""
         cdef Tableau tableau
         cdef Outcome outcome = PAUSED
         memset(&tableau, 0, sizeof(Tableau))
@@ -57,7 +57,7 @@ cdef class Simplex:
                 outcome = self.optimise(&tableau, work)
                 self.true_bound(&tableau)
             free(tableau.entries)
-        return None if outcome == INFEASIBLE else np.array(self.prices[:self.domain.m])
+        return None if outcome == INFEASIBLE else np.array(self.duals[:self.domain.m])
 
     cdef bint reserve(self, Tableau* tableau, Py_ssize_t height, Py_ssize_t width) noexcept nogil:
         """False if memory has run out. The owner frees `entries`."""
@@ -86,7 +86,7 @@ cdef class Simplex:
         return self.domain.high[variable] if variable < self.n else self.slack_high[variable - self.n]
 
     cdef bint start(self, Tableau* tableau) noexcept nogil:
-        """Take all that has a value, which is optimal for prices of zero."""
+        """Take all that has a value, which is optimal for dual values of zero."""
         cdef Py_ssize_t n = self.n, height = self.rows.shape[0], line, r, k, j
         if not self.reserve(tableau, height, n):
             return False
@@ -115,7 +115,7 @@ cdef class Simplex:
         cdef double* target
         for k in range(parent.width):
             kept[width] = k
-            width += (parent.heading[k] != 0) | (parent.column[k] >= self.n)  # a slack still holds its row's price
+            width += (parent.heading[k] != 0) | (parent.column[k] >= self.n)  # a slack still holds its row's dual value
         for line in range(parent.height):
             self.kept_lines[height] = line
             row = &self.domain.rows[max(0, parent.basic[line] - self.n)]
@@ -269,21 +269,21 @@ cdef class Simplex:
                 changed += 1
         self.domain.work += 4 + tableau.height // 3 + (changed + 6) * width // 45
 
-    cdef void set_price(self, Py_ssize_t variable, double price) noexcept nogil:
-        """A row's price may be positive only against an upper limit, and negative only against a lower one."""
+    cdef void set_dual(self, Py_ssize_t variable, double dual) noexcept nogil:
+        """A row's dual value may be positive only against an upper limit, and negative only against a lower one."""
         cdef const RowRange* row = &self.domain.rows[variable - self.n]
-        cdef bint usable = 1e-100 < fabs(price) < 1e100 and (has_high(row) if price > 0 else has_low(row))
-        self.prices[variable - self.n] = price * self.row_scale[variable - self.n] if usable else 0
+        cdef bint usable = 1e-100 < fabs(dual) < 1e100 and (has_high(row) if dual > 0 else has_low(row))
+        self.duals[variable - self.n] = dual * self.row_scale[variable - self.n] if usable else 0
 
     cdef double true_bound(self, const Tableau* tableau) noexcept nogil:
-        """The bound at the tableau's prices, with enough to spare for the error of any one of `reduced`."""
+        """The bound at the tableau's dual values, with enough to spare for the error of any one of `reduced`."""
         cdef Py_ssize_t k
         for k in range(self.rows.shape[0]):
-            self.prices[self.rows[k]] = 0
+            self.duals[self.rows[k]] = 0
         cdef const double* costs = tableau.entries + tableau.height * tableau.width
         for k in range(tableau.width):
             if tableau.column[k] >= self.n:
-                self.set_price(tableau.column[k], -costs[k] * self.value_scale)
+                self.set_dual(tableau.column[k], -costs[k] * self.value_scale)
         return self.lagrangian(tableau, 1)
 
     cdef bint refutes(self, const Tableau* tableau, Py_ssize_t line, double breach) noexcept nogil:
@@ -291,33 +291,33 @@ cdef class Simplex:
         cdef Py_ssize_t k
         cdef double sign = -1 if breach > 0 else 1
         for k in range(self.rows.shape[0]):
-            self.prices[self.rows[k]] = 0
+            self.duals[self.rows[k]] = 0
         for k in range(tableau.width):
             if tableau.column[k] >= self.n:
-                self.set_price(tableau.column[k], sign * tableau.entries[line * tableau.width + k])
+                self.set_dual(tableau.column[k], sign * tableau.entries[line * tableau.width + k])
         if tableau.basic[line] >= self.n:
-            self.set_price(tableau.basic[line], sign)
+            self.set_dual(tableau.basic[line], sign)
         return self.lagrangian(tableau, 0) < 0
 
     cdef double lagrangian(self, const Tableau* tableau, double with_values) noexcept nogil:
-        """The most that values, if they count, and the rows' slack at `prices` can add up to within the domain."""
-        cdef const double* prices = &self.prices[0]
+        """The most that values, if they count, and the rows' slack at `duals` can add up to within the domain."""
+        cdef const double* duals = &self.duals[0]
         cdef const int64_t* amounts = self.domain.column_amounts
         cdef const RowRange* row
         cdef double bound = with_values * self.domain.low_value, magnitude = fabs(bound), term, cost, size, span
         cdef Py_ssize_t k, at, j, r, entries = 0
         for k in range(self.rows.shape[0]):
             r = self.rows[k]
-            if prices[r] != 0:
+            if duals[r] != 0:
                 row = &self.domain.rows[r]
-                term = prices[r] * <double>((row.high if prices[r] > 0 else row.low) - row.base)
+                term = duals[r] * <double>((row.high if duals[r] > 0 else row.low) - row.base)
                 bound, magnitude = bound + term, magnitude + fabs(term)
         for k in range(tableau.width + tableau.height):
             j = tableau.column[k] if k < tableau.width else tableau.basic[k - tableau.width]
             if j < self.n and self.domain.low[j] < self.domain.high[j]:
                 cost = size = 0
                 for at in range(self.domain.column_starts[j], self.domain.column_starts[j + 1]):
-                    term = prices[self.domain.column_rows[at]] * amounts[at]
+                    term = duals[self.domain.column_rows[at]] * amounts[at]
                     cost, size = cost + term, size + fabs(term)
                 entries += 4 + self.domain.column_starts[j + 1] - self.domain.column_starts[j]
                 span, term = self.domain.high[j] - self.domain.low[j], with_values * self.domain.values[j]

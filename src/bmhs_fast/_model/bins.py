@@ -58,7 +58,8 @@ class Patterns(NamedTuple):
     def places(self) -> tuple[Array, Array]:
         """The reverse of `of_places`."""
         patterns, items, copies = self.placed
-        patterns, items = np.repeat(patterns, copies), np.repeat(items, copies)
+        patterns = np.repeat(patterns, copies)
+        items = np.repeat(items, copies)
         repeats = self.repeats[patterns]
         rank = np.arange(repeats.sum()) - np.repeat(np.cumsum(repeats) - repeats, repeats)
         return np.repeat((np.cumsum(self.repeats) - self.repeats)[patterns], repeats) + rank, np.repeat(items, repeats)

@@ -11,29 +11,34 @@ from .model import NO_LOW, Model
 def disaggregated(model: Model) -> tuple[Model, Array]:
     """The same selections under a tighter relaxation; and the rows that stay, which come first. For presolved models.
 
-    Such a row has one 0-1 variable, its switch, that either satisfies it or leaves no room for any other to move.
+    Such a row has one 0-1 variable, its indicator, that either satisfies it or leaves no room for any other to move.
     `a + b + c <= 3 * y` is one, and so is `a + b + c + 3 * y <= 3`. An equation `a == b` becomes two requirements.
     """
-    model, staying = _without_equal_pairs(model), np.arange(model.m)
+    staying = np.arange(model.m)
+    model = _without_equal_pairs(model)
     lengths = np.diff(model.starts)
     rows = np.flatnonzero((lengths > 2) & (model.low == NO_LOW))
     if not len(rows):
         return model, staying
     part = model.only_rows(rows)
-    firsts, row_of, sizes, upper = part.starts[:-1], part.row_of_entry, np.abs(part.amounts), part.upper[part.variables]
+    firsts = part.starts[:-1]
+    row_of = part.row_of_entry
+    sizes = np.abs(part.amounts)
+    upper = part.upper[part.variables]
     least = np.add.reduceat(np.minimum(part.amounts, 0) * upper, firsts)
-    room, span = part.high - least, np.add.reduceat(sizes * upper, firsts)
+    room = part.high - least
+    span = np.add.reduceat(sizes * upper, firsts)
     largest = np.maximum.reduceat(sizes * (upper == 1), firsts)
     is_split = (span - largest <= room) & (room - largest < np.minimum.reduceat(sizes, firsts)) & (largest <= room)
     if not is_split.any():
         return model, staying
     entries = np.arange(part.size)
-    switch_of = np.maximum.reduceat(entries * ((sizes == largest[row_of]) & (upper == 1)), firsts)[row_of]
-    others = entries[is_split[row_of] & (entries != switch_of)]
-    switches = switch_of[others]
-    amounts = np.column_stack([np.sign(part.amounts[others]), np.sign(part.amounts[switches]) * upper[others]])
+    indicator_of = np.maximum.reduceat(entries * ((sizes == largest[row_of]) & (upper == 1)), firsts)[row_of]
+    others = entries[is_split[row_of] & (entries != indicator_of)]
+    indicators = indicator_of[others]
+    amounts = np.column_stack([np.sign(part.amounts[others]), np.sign(part.amounts[indicators]) * upper[others]])
     high = upper[others] * (amounts > 0).sum(axis=1) - upper[others]
-    variables = np.column_stack([part.variables[others], part.variables[switches]])
+    variables = np.column_stack([part.variables[others], part.variables[indicators]])
     kept = model.only_rows(np.delete(np.arange(model.m), rows[is_split]))
     with_pairs = kept.with_rows(np.full(len(others), 2), variables.ravel(), amounts.ravel(), NO_LOW, high)
     return with_pairs, np.delete(staying, rows[is_split])

@@ -27,10 +27,13 @@ def is_indivisible(model: Model) -> bool:
     if is_count.all():
         return False
     rest = part.only_rows(np.flatnonzero(~is_count)[:_MOST_ROWS])
-    amounts, leaders, counted = rest.dense(), part.variables[firsts], is_count[row_of]
+    amounts = rest.dense()
+    leaders = part.variables[firsts]
+    counted = is_count[row_of]
     shifts = amounts[:, leaders[is_count]].astype(object) @ part.high[is_count].astype(object)
     amounts[:, part.variables[counted]] -= amounts[:, leaders[row_of[counted]]]
-    lows, highs = rest.low.astype(object) - shifts, rest.high.astype(object) - shifts
+    lows = rest.low.astype(object) - shifts
+    highs = rest.high.astype(object) - shifts
 
     for divisor, low, high in zip(np.gcd.reduce(amounts, axis=1).tolist(), lows, highs, strict=True):
         if (high - high % divisor < low) if divisor else not low <= 0 <= high:

@@ -15,17 +15,25 @@ from bmhs_fast._support.compat cimport gcd
 @cython.final
 cdef class Domain:
     def __init__(self, Model model, low=None, high=None):
-        self.model, self.n, self.m, self.values = model, model.n, model.m, model.value_at
-        self.starts, self.variables, self.amounts = model.start_at, model.variable_at, model.amount_at
+        self.model = model
+        self.n = model.n
+        self.m = model.m
+        self.values = model.value_at
+        self.starts = model.start_at
+        self.variables = model.variable_at
+        self.amounts = model.amount_at
         columns = model.columns
-        self.column_starts, self.column_rows = <Py_ssize_t*>data_of(columns[0]), <int32_t*>data_of(columns[1])
+        self.column_starts = <Py_ssize_t*>data_of(columns[0])
+        self.column_rows = <int32_t*>data_of(columns[1])
         self.column_amounts = <int64_t*>data_of(columns[2])
         self.lows = zeros(self.n, INT64) if low is None else np.array(low, INT64)
         self.highs = np.array(model.upper if high is None else high, INT64)
-        self.low, self.high = <int64_t*>data_of(self.lows), <int64_t*>data_of(self.highs)
+        self.low = <int64_t*>data_of(self.lows)
+        self.high = <int64_t*>data_of(self.highs)
         self.waiting_count, self.work = self.m, 300 + (self.n + self.m + model.size) // 5
         self.rows = <RowRange*>calloc(self.m + 1, sizeof(RowRange))
-        self.waiting, self.is_waiting = <int32_t*>calloc(self.m + 1, sizeof(int32_t)), <uint8_t*>calloc(self.m + 1, 1)
+        self.waiting = <int32_t*>calloc(self.m + 1, sizeof(int32_t))
+        self.is_waiting = <uint8_t*>calloc(self.m + 1, 1)
         if not (self.rows and self.waiting and self.is_waiting):
             raise MemoryError(f"not enough memory for {self.m} rows")
         cdef Py_ssize_t r, k, j
@@ -44,8 +52,12 @@ cdef class Domain:
                     row.least += min(0, swing)
                     row.most += max(0, swing)
                     row.widest = max(row.widest, swing, -swing)
-                row.low, row.high, self.waiting[r], self.is_waiting[r] = model.low_at[r], model.high_at[r], r, True
-                row.least, row.most = row.base + row.least, row.base + row.most
+                row.low = model.low_at[r]
+                row.high = model.high_at[r]
+                self.waiting[r] = r
+                self.is_waiting[r] = True
+                row.least = row.base + row.least
+                row.most = row.base + row.most
                 self.broken |= max(row.least, row.low) > min(row.most, row.high)
 
     def __dealloc__(self):
@@ -125,7 +137,8 @@ cdef class Domain:
             span = self.high[j] - self.low[j]
             if size * span > min(above, below):
                 up, down = (above, below) if self.amounts[k] > 0 else (below, above)
-                up, down = min(span, up // size), min(span, down // size)
+                up = min(span, up // size)
+                down = min(span, down // size)
                 if up < span - down:
                     self.broken = True
                     return
@@ -172,7 +185,8 @@ cdef class Domain:
         Each row has an upper limit, amounts without a common divisor, and none larger than it needs. If that
         leaves a row no whole sum within its limits, the domain is `broken`.
         """
-        spans, numbers = self.highs - self.lows, new_array(self.n, INT32)
+        spans = self.highs - self.lows
+        numbers = new_array(self.n, INT32)
         kept = spans.nonzero()[0]
         arrays = (
             zeros(self.m + 1, INDEX), new_array(self.model.size, INT32), new_array(self.model.size, INT64),
@@ -197,7 +211,8 @@ cdef class Domain:
                 row = &self.rows[r]
                 if not (has_low(row) or has_high(row)):
                     continue
-                ranged, sign = has_low(row) and has_high(row), 1 if has_high(row) else -1
+                ranged = has_low(row) and has_high(row)
+                sign = 1 if has_high(row) else -1
                 # One step of a variable need not do more than undo all the excess that there can be.
                 excess = INT64_MAX if ranged else row.most - row.high if sign > 0 else row.low - row.least
                 most = divisor = 0

@@ -107,7 +107,8 @@ cdef int strike_out(Model model, Py_ssize_t capacity, Member* members, Py_ssize_
         for _copy in range(min(upper[member.variable], member.allowed)):
             at = known
             while at and best[at - 1] < member.value:
-                best[at], at = best[at - 1], at - 1
+                best[at] = best[at - 1]
+                at = at - 1
             best[at], known = member.value, min(known + 1, member.allowed)
     return 0
 
@@ -124,4 +125,5 @@ cdef bint are_alike(
             return a == starts[one + 1] and b == starts[other + 1]
         if rows[a] != rows[b] or amounts[a] != amounts[b]:
             return False
-        a, b = a + 1, b + 1
+        a = a + 1
+        b = b + 1

@@ -22,7 +22,8 @@ def merged(model: Model) -> tuple[Model, Callable[[Array], Array]]:
     if not repeats.any():
         return model, lambda x: x
 
-    firsts, group = np.flatnonzero(~repeats), np.cumsum(~repeats) - 1
+    firsts = np.flatnonzero(~repeats)
+    group = np.cumsum(~repeats) - 1
     number = np.full(model.n, -1, np.int32)
     number[order[firsts]] = np.arange(len(firsts))
     keep = number[model.variables] >= 0
@@ -52,6 +53,7 @@ def _are_identical(model: Model, ones: Array, others: Array) -> Array:
     counts = lengths[ones] * same
     pair = np.repeat(np.arange(len(ones)), counts)
     within = np.arange(len(pair)) - (np.cumsum(counts) - counts)[pair]
-    mine, theirs = starts[ones][pair] + within, starts[others][pair] + within
+    mine = starts[ones][pair] + within
+    theirs = starts[others][pair] + within
     same[pair[(rows[mine] != rows[theirs]) | (amounts[mine] != amounts[theirs])]] = False
     return same

@@ -27,15 +27,24 @@ cdef class Model:
     """
 
     def __init__(self, values, upper, starts, variables, amounts, low, high, int64_t margin=1, knapsacks=None):
-        self.values, self.upper = contiguous(values, INT64), contiguous(upper, INT64)
-        self.starts, self.variables = contiguous(starts, INDEX), contiguous(variables, INT32)
-        self.amounts, self.low, self.high = contiguous(amounts, INT64), contiguous(low, INT64), contiguous(high, INT64)
+        self.values = contiguous(values, INT64)
+        self.upper = contiguous(upper, INT64)
+        self.starts = contiguous(starts, INDEX)
+        self.variables = contiguous(variables, INT32)
+        self.amounts = contiguous(amounts, INT64)
+        self.low = contiguous(low, INT64)
+        self.high = contiguous(high, INT64)
         self.margin, self.knapsacks = margin, knapsacks
-        self.n, self.m, self.size = len(values), len(high), len(amounts)
-        self.value_at, self.upper_at = <int64_t*>data_of(self.values), <int64_t*>data_of(self.upper)
-        self.start_at, self.variable_at = <Py_ssize_t*>data_of(self.starts), <int32_t*>data_of(self.variables)
+        self.n = len(values)
+        self.m = len(high)
+        self.size = len(amounts)
+        self.value_at = <int64_t*>data_of(self.values)
+        self.upper_at = <int64_t*>data_of(self.upper)
+        self.start_at = <Py_ssize_t*>data_of(self.starts)
+        self.variable_at = <int32_t*>data_of(self.variables)
         self.amount_at = <int64_t*>data_of(self.amounts)
-        self.low_at, self.high_at = <int64_t*>data_of(self.low), <int64_t*>data_of(self.high)
+        self.low_at = <int64_t*>data_of(self.low)
+        self.high_at = <int64_t*>data_of(self.high)
         cdef Py_ssize_t j
         for j in range(self.n):
             self.floor += min(0, self.value_at[j]) * self.upper_at[j]
@@ -56,7 +65,8 @@ cdef class Model:
                 at += weights[row, item] != 0
             starts[row + 1] = at
             PyErr_CheckSignals()
-        ones, low = np.ones(len(values), INT64), np.full(m, NO_LOW, INT64)
+        ones = np.ones(len(values), INT64)
+        low = np.full(m, NO_LOW, INT64)
         return Model(values, ones, arrays[0], arrays[1][:at], arrays[2][:at], low, capacity, margin)
 
     def replace(self, **changes):
@@ -116,7 +126,8 @@ cdef class Model:
 
     def sums(self, x):
         """Each row's, for a selection within the bounds."""
-        counts, result = contiguous(x, INT64), zeros(self.m, INT64)
+        counts = contiguous(x, INT64)
+        result = zeros(self.m, INT64)
         cdef const int64_t* count = <int64_t*>data_of(counts)
         cdef int64_t* sums = <int64_t*>data_of(result)
         cdef Py_ssize_t row, k

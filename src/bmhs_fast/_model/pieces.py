@@ -34,7 +34,8 @@ class BinaryPieces:
         step = 1 << doublings
         chained = whole.upper - (step - 1)
         counts = doublings + (chained - 1) // step + 1
-        owners, firsts = np.repeat(np.arange(whole.n), counts), np.cumsum(counts) - counts
+        owners = np.repeat(np.arange(whole.n), counts)
+        firsts = np.cumsum(counts) - counts
         rank = np.arange(len(owners)) - firsts[owners]
         link = rank - doublings[owners]
         ends = np.where(link < 0, 0, np.minimum((link + 1) * step[owners], chained[owners]))

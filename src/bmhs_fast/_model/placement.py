@@ -81,12 +81,15 @@ def copies_before(placed: Integers) -> Integers:
     """For each column, how many copies of its item are in earlier knapsacks."""
     order = np.argsort(placed[1], kind="stable")
     items, copies = placed[1:, order]
-    running, before = np.cumsum(copies) - copies, np.empty(len(order), np.int64)
+    running = np.cumsum(copies) - copies
+    before = np.empty(len(order), np.int64)
     before[order] = running - running[np.searchsorted(items, items)]
     return before
 
 
 def knapsack_loads(rows: Sequence[Array], placed: Integers, knapsacks: int) -> list[tuple[Number, ...]]:
     """What each knapsack holds of each of these rows of the caller's weights."""
-    starts, entries, copies = knapsack_starts(placed, knapsacks), np.arange(placed.shape[1]), column_of(placed[2])
+    starts = knapsack_starts(placed, knapsacks)
+    entries = np.arange(placed.shape[1])
+    copies = column_of(placed[2])
     return list(zip(*(Rows("weights", starts, entries, row[placed[1]]).totals(copies) for row in rows), strict=True))

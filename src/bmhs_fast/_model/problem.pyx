@@ -15,8 +15,14 @@ cdef class Problem:
     """
 
     def __init__(self, values, weights, capacity, int64_t margin, Units units):
-        self.gains, self.loads, self.rooms = column_of(values), column_of(weights.ravel()), column_of(capacity)
-        self.n, self.m, self.most, self.margin, self.units = len(values), len(capacity), values.sum(), margin, units
+        self.gains = column_of(values)
+        self.loads = column_of(weights.ravel())
+        self.rooms = column_of(capacity)
+        self.n = len(values)
+        self.m = len(capacity)
+        self.most = values.sum()
+        self.margin = margin
+        self.units = units
 
     @property
     def values(self):

@@ -35,11 +35,13 @@ cdef class Sizes:
 
     def __init__(self, rows, counts):
         items = np.flatnonzero(counts)
-        rows, n = rows if len(items) == len(counts) else rows[:, items], len(items)
+        rows = rows if len(items) == len(counts) else rows[:, items]
+        n = len(items)
         if len(rows) == 1 and n and 0 <= rows.min() and int(rows.max()) < 2**62 >> n.bit_length():
             keys = (-rows[0] << n.bit_length()) + np.arange(n)  # sorting numbers is several times quicker than argsort
             keys.sort()
-            order, rows = keys & ((1 << n.bit_length()) - 1), keys[None] >> n.bit_length()
+            order = keys & ((1 << n.bit_length()) - 1)
+            rows = keys[None] >> n.bit_length()
         else:
             order = np.lexsort([-key for key in reversed(sort_keys(rows))])
             rows = rows[:, order]
@@ -74,11 +76,15 @@ cdef class Sizes:
                         copies = min(wanted, left[at])
                         entries[size, 0], entries[size, 1] = count, order[at]
                         entries[size, 2], entries[size, 3] = copies, run
-                        size, wanted, left[at] = size + 1, wanted - copies, left[at] - run * copies
+                        size = size + 1
+                        wanted = wanted - copies
+                        left[at] = left[at] - run * copies
                         next_of[placed[1, k]] += left[at] == 0
                 qsort(&entries[begun, 0], size - begun, 32, by_item)
-                to_go, count = to_go - run, count + 1
+                to_go = to_go - run
+                count = count + 1
             first = last
-        found, each = np.asarray(entries)[:size].T, np.ones(count, np.int64)
+        found = np.asarray(entries)[:size].T
+        each = np.ones(count, np.int64)
         each[found[0]] = found[3]
         return np.ascontiguousarray(found[:3]), each

@@ -22,7 +22,9 @@ cdef class Units:
     """The caller's value is (the run's + `offset`) times `unit`, in the type `kind`: if not `exact`, at most that."""
 
     def __init__(self, offset, unit, kind, bint exact):
-        self.offset, self.kind, self.exact = offset, kind, exact
+        self.offset = offset
+        self.kind = kind
+        self.exact = exact
         self.numerator, self.denominator = unit.numerator, unit.denominator
 
     @property
@@ -52,7 +54,9 @@ cdef class Units:
 
 cdef Units new_units(offset, numerator, denominator, kind, bint exact):
     cdef Units units = Units.__new__(Units)
-    units.offset, units.numerator, units.denominator = offset, numerator, denominator
+    units.offset = offset
+    units.numerator = numerator
+    units.denominator = denominator
     units.kind, units.exact = kind, exact
     return units
 

@@ -1,4 +1,4 @@
-"""The two engines for an assignment: annealing, and branch and bound with prices on the jobs."""
+"""The two engines for an assignment: annealing, and branch and bound with dual values on the jobs."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .._run.state import NOTHING, Run
 from .._support.rounding_error import PAIRWISE, allowance
 from .._support.types import Array
 from .assignment import Assignment
-from .capacity_prices import capacity_prices, greedy_options
+from .capacity_duals import capacity_duals, greedy_options
 from .job_moves import JobMoves
 from .job_tree import JobTree
 
@@ -33,18 +33,18 @@ _FIRST_DROP = 12  # the aim first falls by one part in so many of the gap, and t
 
 
 class AssignmentRelaxation:
-    """With the linear relaxation's prices on the capacities, and what they make of each option."""
+    """With the linear relaxation's dual values on the capacities, and what they make of each option."""
 
     def __init__(self, run: Run[Model], task: Assignment) -> None:
         self.run, self.task = run, task
-        self.prices, work = capacity_prices(task, run.watch)
+        self.duals, work = capacity_duals(task, run.watch)
         run.budget.charge(work + costs.ASSIGNMENT.on(run.problem))
-        gains, firsts = task.values - self.prices[task.agents] * task.weights, task.job_starts[:-1]
-        self.job_prices = np.maximum.reduceat(gains, firsts)
-        self.bound = self.job_prices.sum() + (self.prices * task.capacities).sum()
-        magnitude = run.problem.most + (self.prices * task.capacities).sum() + (task.values - gains).sum()
+        gains, firsts = task.values - self.duals[task.agents] * task.weights, task.job_starts[:-1]
+        self.job_duals = np.maximum.reduceat(gains, firsts)
+        self.bound = self.job_duals.sum() + (self.duals * task.capacities).sum()
+        magnitude = run.problem.most + (self.duals * task.capacities).sum() + (task.values - gains).sum()
         run.tighten(math.floor(self.bound + allowance(magnitude, PAIRWISE)) - run.problem.floor)
-        self.regrets = self.job_prices[task.jobs] - gains
+        self.regrets = self.job_duals[task.jobs] - gains
         order = np.lexsort((self.regrets, task.jobs))
         self.favourites, self.ranks = order[firsts], np.empty(len(order), np.intp)
         self.ranks[order] = np.arange(len(order)) - firsts[task.jobs]
@@ -61,7 +61,7 @@ class AssignmentRelaxation:
         unit = self.usual_regret / max(1e-9, task.weights.mean())
         for surcharge in _SURCHARGES:
             self.run.budget.charge(costs.EPISODE.on(self.run.problem))
-            options = greedy_options(task, self.prices + surcharge * unit, jobs)
+            options = greedy_options(task, self.duals + surcharge * unit, jobs)
             if options is not None and self.run.problem.fits(task.selection(options)):
                 self.offer(options, int(task.values[options].sum()), "greedy")
                 return
@@ -77,11 +77,15 @@ class JobAnnealing:
 
     done = False
 
-    def __init__(self, priced: AssignmentRelaxation) -> None:
-        self.priced, task, run = priced, priced.task, priced.run
-        fines = 0.5 * priced.prices + priced.usual_regret / max(1e-9, task.weights.mean())
-        self.moves = JobMoves(task, priced.prices, fines, priced.usual_regret, run.settings.seed, run.watch)
-        self.length, self.work, self.heat = float(_FIRST_MOVES * len(priced.favourites)), 0, 1.0
+    def __init__(self, relaxation: AssignmentRelaxation) -> None:
+        self.relaxation = relaxation
+        task = relaxation.task
+        run = relaxation.run
+        penalties = 0.5 * relaxation.duals + relaxation.usual_regret / max(1e-9, task.weights.mean())
+        self.moves = JobMoves(task, relaxation.duals, penalties, relaxation.usual_regret, run.settings.seed, run.watch)
+        self.length = float(_FIRST_MOVES * len(relaxation.favourites))
+        self.work = 0
+        self.heat = 1.0
         self.work_per_move = 1.0
 
     @staticmethod
@@ -90,7 +94,10 @@ class JobAnnealing:
         return 1.25 * _FIRST_MOVES * len(task.job_starts)
 
     def advance(self, work: int) -> Iterator[Tasks]:
-        priced, run, moves, jobs = self.priced, self.priced.run, self.moves, len(self.priced.favourites)
+        relaxation = self.relaxation
+        run = self.relaxation.run
+        moves = self.moves
+        jobs = len(self.relaxation.favourites)
         if not run.budget.iterations_left:
             return
         if moves.done:
@@ -100,18 +107,21 @@ class JobAnnealing:
         run.budget.charge((moves.work - self.work) * self.work_per_move)
         run.watch.iterations += min(run.budget.iterations_left, 1 + (moves.work - self.work) // jobs)
         self.work = moves.work
-        priced.offer(moves.options_found, moves.value, "annealing")
+        relaxation.offer(moves.options_found, moves.value, "annealing")
 
     def _start_episode(self) -> None:
         """The first is from the relaxation's choice. While there is no assignment, each is hotter than the last."""
-        priced, run, scale = self.priced, self.priced.run, self.priced.usual_regret
+        relaxation = self.relaxation
+        run = self.relaxation.run
+        scale = self.relaxation.usual_regret
         if run.value == NOTHING or not self.work:
             self.heat = min(_MOST_HEAT, 2 * self.heat) if self.work else 1
-            options, scale = priced.favourites, self.heat * scale
+            options, scale = relaxation.favourites, self.heat * scale
         else:
-            options, gap = priced.task.options(run.x), max(0, priced.bound - run.problem.floor - run.value)
+            options = relaxation.task.options(run.x)
+            gap = max(0, relaxation.bound - run.problem.floor - run.value)
             self.heat, scale = 1, scale + _GAP_SHARE * min(_MOST_GAP * scale, gap / len(options))
-        drawn = np.flatnonzero((priced.regrets <= _REACH * scale) | (priced.ranks < 2 * self.heat))
+        drawn = np.flatnonzero((relaxation.regrets <= _REACH * scale) | (relaxation.ranks < 2 * self.heat))
         self.work_per_move = max(1, len(drawn) / len(options) / _SCANNED)
         left = min(run.budget.share(1) / self.work_per_move, len(options) * run.budget.iterations_left)
         length = int(min(self.length, len(drawn) + _EPISODE_SHARE * left))
@@ -123,23 +133,25 @@ class JobAnnealing:
 class JobProver:
     """A search that aims high strikes out far more options. So the aim starts at the bound, and falls ever faster."""
 
-    def __init__(self, priced: AssignmentRelaxation) -> None:
-        self.priced, model = priced, priced.run.problem
+    def __init__(self, relaxation: AssignmentRelaxation) -> None:
+        self.relaxation, model = relaxation, relaxation.run.problem
         self.grain = max(1, common_divisor(model.values))
-        self.tree = JobTree(priced.task, priced.job_prices, max(self.grain, model.margin), priced.run.watch)
+        self.tree = JobTree(relaxation.task, relaxation.job_duals, max(self.grain, model.margin), relaxation.run.watch)
         self.aim: int | None = None
         self.work = self.drop = 0
 
     @property
     def done(self) -> bool:
-        return self.priced.run.proven
+        return self.relaxation.run.proven
 
     def advance(self, work: int) -> Iterator[Tasks]:
-        run, tree, steps = self.priced.run, self.tree, self.tree.steps
+        run = self.relaxation.run
+        tree = self.tree
+        steps = self.tree.steps
         floor, grain = run.problem.floor, self.grain
         goal = -(-(run.goal + floor) // grain) * grain
-        if self.aim is None and not tree.has_best_prices:
-            yield Tasks([partial(tree.improve_prices, goal, work)], work)
+        if self.aim is None and not tree.has_best_duals:
+            yield Tasks([partial(tree.improve_duals, goal, work)], work)
         else:
             if tree.done:
                 self.aim = max(goal, (run.bound + floor - self.drop) // grain * grain)
@@ -149,7 +161,7 @@ class JobProver:
         run.budget.charge(1 + tree.work - self.work, tree.steps - steps)
         self.work = tree.work
         if tree.has_found:
-            self.priced.offer(tree.options, tree.value, "exact")
+            self.relaxation.offer(tree.options, tree.value, "exact")
         run.tighten(math.floor(tree.bound) // grain * grain - floor)
         if self.aim is not None and tree.done:
             run.tighten(self.aim - grain - floor if self.aim - floor > run.goal else -math.inf)

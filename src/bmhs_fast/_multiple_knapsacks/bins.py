@@ -88,7 +88,8 @@ def _one_row_bound(weights: Integers, counts: Integers, capacity: int) -> int:
     """For each weight, counting only the items that are as heavy. Those that leave no room for it fill a bin alone."""
     kind = np.int64 if (counts * weights.astype(float)).sum() < 2**62 else object
     number, total = (np.append(0, np.cumsum(one)) for one in (counts.astype(kind), counts * weights.astype(kind)))
-    large, weighty = np.count_nonzero(weights > capacity // 2), np.count_nonzero(weights)
+    large = np.count_nonzero(weights > capacity // 2)
+    weighty = np.count_nonzero(weights)
     alone = np.searchsorted(-weights, weights[large:] - capacity)
     by_weight = number[alone] - (total[alone] - total[large + 1 :]) // capacity
     by_number = -(-number[1 : weighty + 1] // (capacity // weights[:weighty]))
@@ -99,7 +100,10 @@ class OneBinFewer:
     """Empties the least filled bin, and lets the local search find room for its items. Of many bins it takes a part."""
 
     def __init__(self, run: Run[Bins]) -> None:
-        self.run, self.random, self.patience, self.is_stuck = run, Random(run.settings.seed), _FIRST_PATIENCE, False
+        self.run = run
+        self.random = Random(run.settings.seed)
+        self.patience = _FIRST_PATIENCE
+        self.is_stuck = False
         self.search: Repacking | None = None
         self.begun_at = run.value
 
@@ -119,7 +123,9 @@ class OneBinFewer:
             offer(run, self.rest.beside(Patterns.of_places(search.places, self.sizes)), "repacking")
 
     def _start(self) -> Repacking | None:
-        run, bins, packing = self.run, self.run.problem, self.run.x
+        run = self.run
+        bins = self.run.problem
+        packing = self.run.x
         run.budget.charge(costs.PART_OF_THE_BINS.of(packing.placed.shape[1]))
         chosen = self._part(packing)
         self.is_stuck = chosen.sum() < 2
@@ -137,7 +143,8 @@ class OneBinFewer:
         (patterns, sizes, copies), repeats = packing.placed, packing.repeats
         if packing.bins <= _MOST_BINS and self.run.problem.most <= MOST_COPIES:
             return repeats
-        lengths, fill = np.bincount(patterns, copies), np.bincount(patterns, copies * _shares(self.run.problem)[sizes])
+        lengths = np.bincount(patterns, copies)
+        fill = np.bincount(patterns, copies * _shares(self.run.problem)[sizes])
         order = np.random.RandomState(self.random.getrandbits(32)).permutation(len(repeats))
         emptiest = np.argsort(fill, kind="stable")[: self.random.randint(1, _MOST_BINS // 2)]
         order = np.concatenate([emptiest, order[~np.isin(order, emptiest)]])
@@ -154,7 +161,7 @@ def _shares(bins: Bins) -> Array:
 
 
 class GilmoreGomory:
-    """The bound, and a packing: each pattern as often as the mixture has it whole, and first fit for the rest."""
+    """The bound, and a packing: each pattern as often as the master problem has it whole, and then first fit."""
 
     def __init__(self, run: Run[Bins]) -> None:
         self.run, bins = run, run.problem
@@ -182,8 +189,10 @@ class GilmoreGomory:
             self.round_down()
 
     def round_down(self) -> None:
-        left, parts, repeats = self.run.problem.counts.copy(), [np.zeros((3, 0), np.int64)], list[int]()
-        for level, _, sizes, copies in self.lp.mixture():
+        left = self.run.problem.counts.copy()
+        parts = [np.zeros((3, 0), np.int64)]
+        repeats = list[int]()
+        for level, _, sizes, copies in self.lp.solution():
             if len(sizes) and (count := min(int(level + 1e-4), (left[sizes] // copies).min())):
                 left[sizes] -= count * copies
                 parts.append(np.array([np.full(len(sizes), len(repeats)), sizes, copies]))

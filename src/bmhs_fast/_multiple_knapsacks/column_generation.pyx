@@ -1,7 +1,8 @@
 """The linear programme over whole fillings of knapsacks, after Gilmore and Gomory (1961), for many that are equal.
 
 A pattern is the copies of each item in one knapsack. A revised simplex method mixes the patterns found so far, and its
-prices ask the `Pricer` for another. It only proposes prices: the bound is the Lagrangian one, and true for any.
+dual values ask the `Pricer` for another. It only proposes dual values: the bound is the Lagrangian one, and true for
+any.
 
 Bins are knapsacks without number that cost 1 each, for items that are worth 1 each, which is the bin that an item saves
 by not being left alone.
@@ -18,7 +19,7 @@ from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.rounding_error cimport allowance
 
 cdef double TOLERANCE = 1e-11  # of the highest value, for a reduced cost
-cdef double SMOOTHING = 0.8  # the share of the best prices so far in those that are tried next (Wentges, 1997)
+cdef double SMOOTHING = 0.8  # the share of the best dual values so far in those that are tried next (Wentges, 1997)
 cdef enum:
     QUICK_PRICING = 3000  # work, for a good pattern
     FULL_PRICING = 3000000  # and for a proof that there is none
@@ -67,7 +68,7 @@ cdef class ColumnGeneration:
         for row in range(self.n):
             self.tried[row] = first_duals[row]
         with nogil:
-            self.price(QUICK_PRICING)
+            self.dual(QUICK_PRICING)
 
     @property
     def work(self):
@@ -83,14 +84,14 @@ cdef class ColumnGeneration:
             self.extend(placed[1, k], placed[2, k])
 
     def add_pattern(self, Py_ssize_t kind, const Py_ssize_t[::1] items, const int64_t[::1] copies):
-        """Likewise, as `mixture` gives them."""
+        """Likewise, as `solution` gives them."""
         cdef Py_ssize_t k
         if self.open_pattern(kind):
             for k in range(items.shape[0]):
                 self.extend(items[k], copies[k])
 
     @property
-    def prices(self):
+    def best_duals(self):
         """Of the items, that gave the bound."""
         return np.asarray(self.centre)[: self.n]
 
@@ -110,7 +111,7 @@ cdef class ColumnGeneration:
                     self.done = not self.find_a_pattern()
 
     cdef bint find_a_pattern(self) noexcept nogil:
-        """With ever more work, and at last with the mixture's own prices."""
+        """With ever more work, and at last with the master problem's own dual values."""
         cdef int64_t work = QUICK_PRICING
         while work <= FULL_PRICING and not self.watch.halted():
             if self.generate(SMOOTHING, work) or self.generate(0, work):
@@ -119,31 +120,31 @@ cdef class ColumnGeneration:
         return False
 
     cdef bint is_settled(self) noexcept nogil:
-        """Whether the mixture and the bound round to the same whole number."""
-        cdef double mixture = 0
+        """Whether the master problem and the bound round to the same whole number."""
+        cdef double objective = 0
         cdef Py_ssize_t row
         for row in range(self.rows):
             if self.are_bins:
-                mixture += self.levels[row]
+                objective += self.levels[row]
             elif self.basic[row] >= 0:
-                mixture += self.levels[row] * self.worths[self.basic[row]]
+                objective += self.levels[row] * self.worths[self.basic[row]]
         if self.are_bins:
-            return ceil(mixture - 1e-3) <= ceil(self.bound)
-        return self.bound - mixture < 0.5
+            return ceil(objective - 1e-3) <= ceil(self.bound)
+        return self.bound - objective < 0.5
 
     cdef bint generate(self, double smoothing, int64_t work) noexcept nogil:
-        """Whether it found a pattern that improves the mixture."""
+        """Whether it found a pattern that improves the master problem."""
         cdef Py_ssize_t row, before = self.size
         for row in range(self.n):
             self.tried[row] = smoothing * self.centre[row] + (1 - smoothing) * self.duals[row]
-        self.price(work)
+        self.dual(work)
         for row in range(before, self.size):
             if self.reduced_cost(row) > TOLERANCE * self.unit:
                 return True
         return False
 
-    cdef void price(self, int64_t work) noexcept nogil:
-        """Add each type's best pattern at the prices in `tried`, and take their bound if it is the best."""
+    cdef void dual(self, int64_t work) noexcept nogil:
+        """Add each type's best pattern at the dual values in `tried`, and take their bound if it is the best."""
         cdef Py_ssize_t kind, item, k
         cdef int64_t left, piece
         cdef double bound = 0, most = 0
@@ -204,7 +205,7 @@ cdef class ColumnGeneration:
         return reduced
 
     cdef bint choose(self, Py_ssize_t* entering) noexcept nogil:
-        """The pattern or slack of the highest reduced cost. False if none would improve the mixture."""
+        """The pattern or slack of the highest reduced cost. False if none would improve the master problem."""
         cdef double best = TOLERANCE * self.unit, reduced
         cdef Py_ssize_t k
         for k in range(-self.rows, self.size):
@@ -246,7 +247,7 @@ cdef class ColumnGeneration:
         self.levels[leaving], self.basic[leaving] = step, entering
         self.effort += 20 * rows
 
-    def mixture(self):
+    def solution(self):
         """For each pattern in it: how many times, its type, and its items with their copies."""
         cdef Py_ssize_t row, pattern
         found = []

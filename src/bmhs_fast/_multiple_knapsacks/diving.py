@@ -1,4 +1,4 @@
-"""A bound for several knapsacks from column generation, and a selection by diving into its mixture of patterns."""
+"""A bound for several knapsacks from column generation, and a selection by diving from its master problem."""
 
 from __future__ import annotations
 
@@ -23,10 +23,10 @@ _SLICE = 50_000  # work
 _MOST_ROWS = 450  # sizes and types of knapsack, beyond which the programme is not solved in a useful time
 _MOST_BONUS = 2**40  # in all: beyond it, the bound would lose more to rounding than it gains
 _DIVE_SHARE, _LONGEST_DIVE = 0.7, 10 * SECOND  # of what is left, and where that has no end
-_SHARE = 0.5  # of the work that is left, for one mixture
-_LEVEL, _HASTY_LEVEL = 0.7, 0.3  # from which a pattern is taken; lower in a mixture cut short, to need fewer more
+_SHARE = 0.5  # of the work that is left, for one master problem
+_LEVEL, _HASTY_LEVEL = 0.7, 0.3  # from which a pattern is taken; lower after a solve cut short, to need fewer more
 
-_Pattern = tuple[float, int, Array, Integers]  # as in `ColumnGeneration.mixture`
+_Pattern = tuple[float, int, Array, Integers]  # as in `ColumnGeneration.solution`
 
 
 class Diving:
@@ -37,15 +37,19 @@ class Diving:
         work = min(_LONGEST_DIVE, run.budget.share(_DIVE_SHARE))
         model = run.problem
         assert model.knapsacks is not None
-        least, bonus = least_copies(model)[0], model.most + 1
+        least = least_copies(model)[0]
+        bonus = model.most + 1
         if bonus * least.sum(dtype=float) > _MOST_BONUS:
             least[:] = 0
         values = np.append(model.values + bonus * (least > 0), model.values)
         counts = np.append(least, model.upper - least) * (values > 0)
         self.sizes = Sizes(np.vstack([np.tile(model.knapsacks.weights, 2), values]), counts)
         self.columns = np.ascontiguousarray(model.knapsacks.weights[:, self.sizes.first % model.n].T)
-        self.values, self.offset = values[self.sizes.first].astype(float), model.floor + bonus * int(least.sum())
-        self.run, self.complete, self.until = run, complete, run.budget.work + work
+        self.values = values[self.sizes.first].astype(float)
+        self.offset = model.floor + bonus * int(least.sum())
+        self.run = run
+        self.complete = complete
+        self.until = run.budget.work + work
         self.types, type_of = np.unique(capacities, axis=0, return_inverse=True)
         self.done = not 0 < len(self.values) <= _MOST_ROWS - len(self.types)
         self.empty = [] if self.done else [np.flatnonzero(type_of == kind).tolist() for kind in range(len(self.types))]
@@ -67,9 +71,9 @@ class Diving:
         if not master.done and self.work < self.allowed:
             return
         self.patterns = [
-            (level, self.kinds[kind], sizes, copies) for level, kind, sizes, copies in master.mixture() if len(sizes)
+            (level, self.kinds[kind], sizes, copies) for level, kind, sizes, copies in master.solution() if len(sizes)
         ]
-        self.duals, self.master = master.prices, None
+        self.duals, self.master = master.best_duals, None
         has_filled = self._fill(self.patterns, _LEVEL if master.done else _HASTY_LEVEL)
         if has_filled:
             self._offer()
@@ -84,7 +88,7 @@ class Diving:
         for _, kind, sizes, copies in self.patterns:
             if self.empty[kind] and (are_left := left[sizes] > 0).any():
                 master.add_pattern(kinds.index(kind), sizes[are_left], np.minimum(copies, left[sizes])[are_left])
-        run.budget.charge(costs.MIXTURE.of(len(self.values)))
+        run.budget.charge(costs.MASTER_PROBLEM.of(len(self.values)))
         self.work, self.allowed = 0, int(max(_SLICE, _SHARE * (self.until - run.budget.work)))
         return master
 

@@ -1,7 +1,7 @@
 from typing import final
 
 from .._run.watch import Watch
-from .._support.types import Array, Integers, Selection
+from .._support.types import Integers, Selection
 
 @final
 class Exchanges:

@@ -89,7 +89,9 @@ def with_totals(model: Model) -> Model:
     """`expanded`, and after its variables one for the total of each over the knapsacks."""
     assert model.knapsacks is not None
     capacities, n = model.knapsacks.capacities, model.n
-    spread, one, count = expanded(model, capacities), as_one(model, capacities), len(capacities)
+    spread = expanded(model, capacities)
+    one = as_one(model, capacities)
+    count = len(capacities)
     upper = np.concatenate([spread.upper, model.upper])
     whole = spread.replace(values=np.zeros(len(upper), np.int64), upper=upper)
     whole = whole.with_rows(np.diff(one.starts), one.variables + spread.n, one.amounts, one.low, one.high)
@@ -100,8 +102,11 @@ def with_totals(model: Model) -> Model:
 def expanded(model: Model, capacities: Integers) -> Model:
     """Variable k * n + j is variable j in knapsack k."""
     assert model.knapsacks is not None
-    weights, count, n = model.knapsacks.weights, len(capacities), model.n
-    (least, model), shifts = least_copies(model), n * np.arange(count)
+    weights = model.knapsacks.weights
+    count = len(capacities)
+    n = model.n
+    least, model = least_copies(model)
+    shifts = n * np.arange(count)
     spread = model.replace(
         values=np.tile(model.values, count),
         upper=np.tile(model.upper, count),

@@ -9,7 +9,7 @@ class JobMoves:
     value: int
     work: int
     def __init__(
-        self, task: Assignment, prices: Array, fines: Array, side_penalty: float, seed: int, watch: Watch
+        self, task: Assignment, duals: Array, penalties: Array, side_penalty: float, seed: int, watch: Watch
     ) -> None: ...
     def start(self, options: Array, drawn: Array, temperature: float, length: int) -> None: ...
     @property

@@ -1,11 +1,11 @@
 """Annealing of an assignment, by shifts, swaps and chains of two shifts.
 
-An agent may be overloaded at a fine, which grows while it is and shrinks while it is not, as in the search of Yagiura,
-Ibaraki and Glover (2006). Moves are drawn only among the options that the relaxation rates well.
+An agent may be overloaded at a penalty, which grows while it is and shrinks while it is not, as in the search of
+Yagiura, Ibaraki and Glover (2006). Moves are drawn only among the options that the relaxation rates well.
 
 Nearly every move misses some capacity by far more than the values differ, so plain cooling freezes at once. Here the
-temperature stays, and the capacities harden instead: at first a load mostly costs its price in the relaxation, wherever
-it is, and at the end only what is over the capacity costs anything. Side rows are penalised like capacities.
+temperature stays, and the capacities harden instead: at first a load mostly costs its dual value in the relaxation,
+wherever it is, and at the end only what is over the capacity costs anything. Side rows are penalised like capacities.
 """
 
 import numpy as np
@@ -19,12 +19,12 @@ from bmhs_fast._support.rng cimport Rng, exponential, random_word, seed_rng
 
 # Tuned on half of the public assignment files.
 cdef double FIRST_HARDNESS = 0.03  # which then grows to 1 with the cube of the episode's progress
-cdef double PACE = 0.01  # the share by which a fine changes at a time: quicker ones disturb more than they steer
+cdef double PACE = 0.01  # the share by which a penalty changes at a time: quicker ones disturb more than they steer
 cdef double OVERTIME = 0.25  # of an episode, at ten times that pace, if it ends with an agent overloaded
 cdef (double, double) OVERLOADED = (5, 0.3)  # agents on average, at an episode's start and at its end,
 cdef double MOST_OVERLOADED = 0.3  # but at most this share of them
 cdef double SIDE_PACE = 10  # times that pace for side rows, whose first penalties are only a guess
-cdef double LEAST_FINE = 0.6  # of the least first one
+cdef double LEAST_PENALTY = 0.6  # of the least first one
 
 
 cdef struct JobOption:
@@ -34,8 +34,8 @@ cdef struct JobOption:
 
 cdef struct Agent:
     int64_t excess  # its load less its capacity
-    double price, fine  # for a unit of load in the relaxation, and for one of excess beyond that
-    double charge, penalty  # what the two cost at the present hardness
+    double dual, penalty  # for a unit of load in the relaxation, and for one of excess beyond that
+    double load_cost, excess_cost  # what the two cost at the present hardness
     int32_t first, count  # of its jobs in `members`
 
 
@@ -51,26 +51,32 @@ cdef class JobMoves:
     cdef int32_t[::1] chosen, best, members, positions
     cdef int64_t now, moves, length
     cdef Py_ssize_t overloaded
-    cdef double temperature, least_fine
+    cdef double temperature, least_penalty
     cdef readonly int64_t value, work
 
-    def __init__(self, task, prices, fines, double side_penalty, uint64_t seed, Watch watch):
+    def __init__(self, task, duals, penalties, double side_penalty, uint64_t seed, Watch watch):
         seed_rng(&self.rng, &seed)
-        self.watch, self.starts, self.value = watch, task.job_starts, INT64_MIN
+        self.watch = watch
+        self.starts = task.job_starts
+        self.value = INT64_MIN
         if task.side_rows.m:
             self.side = SideRows(task, side_penalty)
-        self.least_fine = LEAST_FINE * fines.min()
-        n, sizes = len(task.job_starts) - 1, np.bincount(task.agents, minlength=len(fines))
+        self.least_penalty = LEAST_PENALTY * penalties.min()
+        n = len(task.job_starts) - 1
+        sizes = np.bincount(task.agents, minlength=len(penalties))
         options = np.empty(len(task.jobs), [("weight", "i8"), ("value", "i8"), ("job", "i4"), ("agent", "i4")])
         options["weight"], options["value"] = task.weights, task.values
         options["job"], options["agent"] = task.jobs, task.agents
-        costs = [(name, "f8") for name in ("price", "fine", "charge", "penalty")]
-        agents = np.zeros(len(fines), [("excess", "i8"), *costs, ("first", "i4"), ("count", "i4")])
+        costs = [(name, "f8") for name in ("dual", "penalty", "load_cost", "excess_cost")]
+        agents = np.zeros(len(penalties), [("excess", "i8"), *costs, ("first", "i4"), ("count", "i4")])
         agents["excess"], agents["first"] = -task.capacities, np.cumsum(sizes) - sizes
-        agents["price"], agents["fine"] = prices, fines
-        self.options, self.agents, self.held = options, agents, options[task.job_starts[:n]]
+        agents["dual"], agents["penalty"] = duals, penalties
+        self.options = options
+        self.agents = agents
+        self.held = options[task.job_starts[:n]]
         self.chosen, self.best, self.positions = np.zeros((3, n), np.int32)
-        self.members, self.work = np.zeros(len(options), np.int32), 3000 + len(options)
+        self.members = np.zeros(len(options), np.int32)
+        self.work = 3000 + len(options)
         cdef Py_ssize_t job
         for job in range(n):
             self.enter(self.starts[job])
@@ -84,9 +90,11 @@ cdef class JobMoves:
             self.shift(options[job])
         self.drawn = drawn.astype(np.int32)
         self.drawn_starts = np.searchsorted(drawn, self.starts).astype(np.int32)
-        self.moves, self.length, self.temperature = 0, length, temperature
+        self.moves = 0
+        self.length = length
+        self.temperature = temperature
         self.keep_if_better()
-        self.adjust_fines()
+        self.adjust_penalties()
 
     @property
     def done(self):
@@ -110,14 +118,14 @@ cdef class JobMoves:
                 for _move in range(span):
                     self.try_a_move()
                 self.moves += span
-                self.adjust_fines()
+                self.adjust_penalties()
                 if self.moves - polled_at > 30000:
                     polled_at = self.moves
                     if self.watch.halted():
                         break
         self.work += 100 + self.moves - before
 
-    cdef void adjust_fines(self) noexcept nogil:
+    cdef void adjust_penalties(self) noexcept nogil:
         cdef double progress = min(1, <double>self.moves / self.length), pace = PACE if progress < 1 else 10 * PACE
         cdef double hardness = FIRST_HARDNESS + (1 - FIRST_HARDNESS) * progress * progress * progress
         cdef double share = (OVERLOADED[0] + (OVERLOADED[1] - OVERLOADED[0]) * progress) / self.agents.shape[0]
@@ -125,9 +133,10 @@ cdef class JobMoves:
         cdef Agent* agent
         for at in range(self.agents.shape[0]):
             agent = &self.agents[at]
-            agent.fine *= 1 + pace * ((agent.excess > 0) - min(MOST_OVERLOADED, share))
-            agent.fine = max(self.least_fine, min(1e100, agent.fine))
-            agent.charge, agent.penalty = (1 - hardness) * agent.price, hardness * (agent.price + agent.fine)
+            agent.penalty *= 1 + pace * ((agent.excess > 0) - min(MOST_OVERLOADED, share))
+            agent.penalty = max(self.least_penalty, min(1e100, agent.penalty))
+            agent.load_cost = (1 - hardness) * agent.dual
+            agent.excess_cost = hardness * (agent.dual + agent.penalty)
         if self.side is not None:
             self.side.adjust_penalties(SIDE_PACE * pace)
 
@@ -135,7 +144,13 @@ cdef class JobMoves:
         """A job goes to another agent. Unless there is room, one of that agent's jobs moves on seven times in
         eight: to the first job's agent three times in four, if it can. One random word decides it all."""
         cdef uint64_t word = random_word(&self.rng)
-        cdef int32_t first = self.drawn[(word >> 40) * self.drawn.shape[0] >> 24], second = -1, other, at
+        cdef uint64_t for_first = word >> 40  # 24 bits
+        cdef uint64_t for_other = word >> 24 & 0xFFFF
+        cdef uint64_t for_second = word >> 11 & 0x1FFF
+        cdef bint may_eject = word >> 8 & 7 != 0
+        cdef bint prefers_a_swap = word >> 6 & 3 != 0
+        cdef int32_t first = self.drawn[for_first * self.drawn.shape[0] >> 24]
+        cdef int32_t second = -1, other, start, end, at
         cdef const JobOption* new = &self.options[first]
         cdef const JobOption* old = &self.held[new.job]
         if first == self.chosen[new.job]:
@@ -145,16 +160,18 @@ cdef class JobMoves:
         cdef const JobOption* onward
         cdef int64_t at_source = -old.weight, at_target = new.weight
         cdef double gain = new.value - old.value
-        if target.count and new.agent != old.agent and target.excess + new.weight > 0 and word >> 8 & 7:
-            other = self.members[target.first + ((word >> 24 & 0xFFFF) * target.count >> 16)]
-            at = self.drawn_starts[other]
-            second = self.drawn[at + ((word >> 11 & 0x1FFF) * (self.drawn_starts[other + 1] - at) >> 13)]
-            for at in range(at, self.drawn_starts[other + 1] if word >> 6 & 3 else at):
+        if target.count and new.agent != old.agent and target.excess + new.weight > 0 and may_eject:
+            other = self.members[target.first + (for_other * target.count >> 16)]
+            start = self.drawn_starts[other]
+            end = self.drawn_starts[other + 1]
+            second = self.drawn[start + (for_second * (end - start) >> 13)]
+            for at in range(start, end if prefers_a_swap else start):
                 second = self.drawn[at] if self.options[self.drawn[at]].agent == old.agent else second
             onward = &self.options[second]
             if onward.agent == new.agent:
                 return
-            gain, at_target = gain + (onward.value - self.held[other].value), at_target - self.held[other].weight
+            gain = gain + (onward.value - self.held[other].value)
+            at_target = at_target - self.held[other].weight
             if onward.agent == old.agent:
                 at_source += onward.weight
             else:
@@ -207,8 +224,9 @@ cdef class JobMoves:
 
     cdef inline void load(self, Agent* agent, int64_t weight, int64_t value) noexcept nogil:
         self.overloaded += (agent.excess + weight > 0) - (agent.excess > 0)
-        agent.excess, self.now = agent.excess + weight, self.now + value
+        agent.excess = agent.excess + weight
+        self.now = self.now + value
 
 
 cdef inline double cost_of(const Agent* agent, int64_t weight) noexcept nogil:
-    return agent.charge * weight + agent.penalty * (max(0, agent.excess + weight) - max(0, agent.excess))
+    return agent.load_cost * weight + agent.excess_cost * (max(0, agent.excess + weight) - max(0, agent.excess))

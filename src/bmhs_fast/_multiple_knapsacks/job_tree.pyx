@@ -1,8 +1,8 @@
-"""Branch and bound for an assignment, with a price on each job, after Posta, Ferland and Michelon (2012).
+"""Branch and bound for an assignment, with a dual value on each job, after Posta, Ferland and Michelon (2012).
 
-Subgradient steps adjust the prices at each node. Then every option is tried in its agent's knapsack, which shows what
-it would cost the bound. Those that cost too much are struck out, and the job whose best option costs most gets a branch
-for each that is left. Side rows have no part in the bound, but they rule out nodes and options.
+Subgradient steps adjust the dual values at each node. Then every option is tried in its agent's knapsack, which shows
+what it would cost the bound. Those that cost too much are struck out, and the job whose best option costs most gets a
+branch for each that is left. Side rows have no part in the bound, but they rule out nodes and options.
 """
 
 import numpy as np
@@ -18,17 +18,17 @@ from bmhs_fast._support.rounding_error cimport allowance
 
 # Tuned on half of the public assignment files. A step of 1 would just reach the aim if the bound were linear.
 cdef double NODE_STEP = 2  # the first at a node, where only a bound below the aim is of any use
-cdef double SMALLEST_STEP = 0.003  # at which the root's prices count as the best
+cdef double SMALLEST_STEP = 0.003  # at which the root's dual values count as the best
 cdef double MOMENTUM = 0.5  # the share of the last direction in the next, against zigzag
 cdef double OVERSHOOT = 1.5  # margins below the aim that a step heads for, so that it does not stall just above
 cdef double TIE_WEIGHT = 0.01  # of all of a job's options beside its best one, in choosing the job to branch on
 cdef enum:
     NODE_STEPS = 12  # more would give smaller trees, but no quicker ones
     NODE_PATIENCE = 5  # steps without a lower bound before their length halves,
-    ROOT_PATIENCE = 12  # and the same at the root, whose prices all nodes start from
+    ROOT_PATIENCE = 12  # and the same at the root, whose dual values all nodes start from
     ROUNDS = 2  # of steps at a node, if striking out has placed several jobs
     KNAPSACK_WORK = 20000  # at most for one, after which its bound so far must do
-    SAVED_PRICES = 2000000  # on the path, for a node's later children to start from
+    SAVED_DUALS = 2000000  # on the path, for a node's later children to start from
 
 
 cdef struct Branching:
@@ -37,7 +37,7 @@ cdef struct Branching:
 
 @cython.final
 cdef class JobTree:
-    """First `improve_prices`, then one search after another, each from `start`. Values do not count from a floor."""
+    """First `improve_duals`, then one search after another, each from `start`. Values do not count from a floor."""
 
     cdef Pricer pricer
     cdef SideRows side  # or None
@@ -49,7 +49,7 @@ cdef class JobTree:
     cdef Py_ssize_t[::1] chosen, found, best, takers, useful  # the first three have an option for each job, or -1
     cdef Py_ssize_t[::1] trail  # options that were struck out, or -1 - option for those chosen
     cdef uint8_t[::1] is_allowed, is_taken
-    cdef double[::1] prices, best_prices, root_prices, way, least_prices, profits, relaxed, ratios, limits, leaving
+    cdef double[::1] duals, best_duals, root_duals, way, least_duals, profits, relaxed, ratios, limits, leaving
     cdef double[:, ::1] saved
     cdef Branching[::1] path
     cdef int64_t aim, margin, fixed, effort
@@ -60,20 +60,20 @@ cdef class JobTree:
     cdef readonly int64_t value, steps
     cdef readonly bint has_found
 
-    def __init__(self, task, prices, int64_t margin, Watch watch):
+    def __init__(self, task, duals, int64_t margin, Watch watch):
         self.starts, self.jobs, self.agents, self.twins = task.job_starts, task.jobs, task.agents, task.twins()
         self.values, self.weights, self.rooms = task.values, task.weights, task.capacities.copy()
-        self.n, self.agent_count, self.margin, self.watch = len(prices), len(task.capacities) - 1, margin, watch
+        self.n, self.agent_count, self.margin, self.watch = len(duals), len(task.capacities) - 1, margin, watch
         options, sizes = len(task.jobs), np.bincount(task.agents, minlength=len(task.capacities))
         self.by_agent, self.agent_starts = np.argsort(task.agents, kind="stable"), np.append(0, np.cumsum(sizes))
         self.pricer, self.useful = Pricer(sizes.max(), 1, watch), np.zeros(sizes.max(), np.intp)
         self.chosen, self.found, self.best, self.takers = np.full((4, self.n), -1, np.intp)
         self.trail, self.limits = np.zeros(options + self.n, np.intp), np.zeros(options)
         self.is_allowed, self.is_taken = np.ones((2, options), np.uint8)
-        self.prices, self.best_prices, self.root_prices = np.tile(prices, (3, 1))
-        self.way, self.least_prices, self.leaving = np.zeros((3, self.n))
+        self.duals, self.best_duals, self.root_duals = np.tile(duals, (3, 1))
+        self.way, self.least_duals, self.leaving = np.zeros((3, self.n))
         self.profits, self.relaxed, self.ratios = np.zeros((3, self.agent_count + 1))
-        self.saved = np.empty((min(self.n, SAVED_PRICES // self.n) + 1, self.n))
+        self.saved = np.empty((min(self.n, SAVED_DUALS // self.n) + 1, self.n))
         self.path = np.zeros(self.n + 1, [("job", np.intp), ("mark", np.intp)])
         if task.side_rows.m:
             self.side = SideRows(task, 0)
@@ -88,7 +88,7 @@ cdef class JobTree:
         return self.pricer.work + self.effort // 8
 
     @property
-    def has_best_prices(self):
+    def has_best_duals(self):
         return self.step < SMALLEST_STEP
 
     @property
@@ -101,22 +101,22 @@ cdef class JobTree:
         """Each job's, in the last assignment found."""
         return np.array(self.best)
 
-    def improve_prices(self, int64_t goal, int64_t work):
+    def improve_duals(self, int64_t goal, int64_t work):
         """At the root, for about so much work. Afterwards, `has_found` says whether `value` and `options` are new."""
         cdef int64_t until = self.spent() + work
         self.aim, self.has_found = goal, False
         with nogil:
-            self.find_least_prices()
+            self.find_least_duals()
             while self.step >= SMALLEST_STEP and self.node_bound >= <double>self.aim:
                 self.take_a_step(ROOT_PATIENCE)
                 if self.spent() >= until or self.watch.halted():
                     break
-        self.bound, self.root_prices[:] = self.node_bound, self.best_prices
+        self.bound, self.root_duals[:] = self.node_bound, self.best_duals
 
     def start(self, int64_t aim):
         """A search for assignments that are worth at least so much."""
         self.undo(0)
-        self.aim, self.depth, self.is_expanded, self.prices[:] = aim, 0, False, self.root_prices
+        self.aim, self.depth, self.is_expanded, self.duals[:] = aim, 0, False, self.root_duals
 
     def run(self, int64_t goal, int64_t work, int64_t steps):
         """For about `work` more work and at most `steps` more nodes, with `has_found` as above."""
@@ -138,14 +138,14 @@ cdef class JobTree:
         for _round in range(ROUNDS):
             self.node_bound, self.step, self.stalled = INFINITY, NODE_STEP, 0
             self.way[:] = 0
-            self.find_least_prices()
+            self.find_least_duals()
             for _step in range(NODE_STEPS):
                 self.take_a_step(NODE_PATIENCE)
                 if self.node_bound < <double>self.aim or not self.step:
                     break
             if self.node_bound < <double>self.aim:
                 return False
-            self.prices[:] = self.best_prices
+            self.duals[:] = self.best_duals
             self.bound_every_option(self.evaluate())
             if self.side is not None and not self.apply_side_rows():
                 return False
@@ -159,7 +159,7 @@ cdef class JobTree:
                 break
         self.path[self.depth] = Branching(job, self.trail_size)
         if self.depth < self.saved.shape[0]:
-            self.saved[self.depth, :] = self.prices
+            self.saved[self.depth, :] = self.duals
         return True
 
     cdef bint apply_side_rows(self) noexcept nogil:
@@ -191,7 +191,7 @@ cdef class JobTree:
                 if option == best or agent < self.agent_count:
                     self.limits[option] = -INFINITY
         if self.depth < self.saved.shape[0]:
-            self.prices[:] = self.saved[self.depth]
+            self.duals[:] = self.saved[self.depth]
         self.choose(best)
         self.depth += 1
         return True
@@ -215,16 +215,16 @@ cdef class JobTree:
                 self.chosen[self.jobs[option]], self.fixed = -1, self.fixed - self.values[option]
                 self.rooms[self.agents[option]] += self.weights[option]
 
-    cdef void find_least_prices(self) noexcept nogil:
+    cdef void find_least_duals(self) noexcept nogil:
         """No job need cost less than it is worth to the agent without a limit, which then has no profit."""
         cdef Py_ssize_t k, option, job
-        self.least_prices[:] = -INFINITY
+        self.least_duals[:] = -INFINITY
         for k in range(self.agent_starts[self.agent_count], self.agent_starts[self.agent_count + 1]):
             option = self.by_agent[k]
             if self.is_allowed[option]:
                 job = self.jobs[option]
-                self.least_prices[job] = max(self.least_prices[job], <double>self.values[option])
-                self.prices[job] = max(self.prices[job], self.least_prices[job])
+                self.least_duals[job] = max(self.least_duals[job], <double>self.values[option])
+                self.duals[job] = max(self.duals[job], self.least_duals[job])
 
     cdef void gather(self, Py_ssize_t agent) noexcept nogil:
         """The agent's options that have a profit."""
@@ -232,7 +232,7 @@ cdef class JobTree:
         for k in range(self.agent_starts[agent], self.agent_starts[agent + 1]):
             option = self.useful[count] = self.by_agent[k]
             job = self.jobs[option]
-            count += self.is_allowed[option] & (self.chosen[job] < 0) & (self.values[option] > self.prices[job])
+            count += self.is_allowed[option] & (self.chosen[job] < 0) & (self.values[option] > self.duals[job])
         self.useful_count = count
         self.effort += self.agent_starts[agent + 1] - self.agent_starts[agent]
 
@@ -243,19 +243,19 @@ cdef class JobTree:
         self.pricer.begin(&room)
         for k in range(self.useful_count):
             if (option := self.useful[k]) != left_out:
-                profit = self.values[option] - self.prices[self.jobs[option]]
+                profit = self.values[option] - self.duals[self.jobs[option]]
                 self.pricer.offer(option, profit, &self.weights[option], 1)
         return self.pricer.solve(self.tolerance, KNAPSACK_WORK)
 
     cdef double evaluate(self) noexcept nogil:
-        """The bound at `prices`, with what the agents take."""
+        """The bound at `duals`, with what the agents take."""
         cdef Py_ssize_t agent, job, k, option
         cdef double bound = self.fixed, magnitude = fabs(bound)
         self.is_taken[:] = False
         for job in range(self.n):
             self.takers[job], self.found[job] = self.chosen[job] >= 0, self.chosen[job]
             if self.chosen[job] < 0:
-                bound, magnitude = bound + self.prices[job], magnitude + 2 * fabs(self.prices[job])
+                bound, magnitude = bound + self.duals[job], magnitude + 2 * fabs(self.duals[job])
         for agent in range(self.agent_count):
             self.gather(agent)
             self.profits[agent] = self.knapsack(self.rooms[agent], -1)
@@ -269,7 +269,7 @@ cdef class JobTree:
         for k in range(self.agent_starts[self.agent_count], self.agent_starts[self.agent_count + 1]):
             option = self.by_agent[k]
             job = self.jobs[option]
-            if not self.takers[job] and self.is_allowed[option] and self.values[option] >= self.prices[job]:
+            if not self.takers[job] and self.is_allowed[option] and self.values[option] >= self.duals[job]:
                 self.takers[job], self.found[job] = 1, option
         self.effort += 4 * self.n
         # The allowance is for the bound, and for the three sums that `bound_every_option` takes from it.
@@ -281,19 +281,19 @@ cdef class JobTree:
         cdef Py_ssize_t job
         self.stalled += 1
         if bound < self.node_bound:
-            self.node_bound, self.stalled, self.best_prices[:] = bound, 0, self.prices
+            self.node_bound, self.stalled, self.best_duals[:] = bound, 0, self.duals
         elif self.stalled >= patience:
             self.step, self.stalled = self.step / 2, 0
         for job in range(self.n):
             self.way[job] = (self.takers[job] - 1) + MOMENTUM * self.way[job] * (self.chosen[job] < 0)
             length += self.way[job] * self.way[job]
             squares += (self.takers[job] - 1) * (self.takers[job] - 1)
-        if not squares:  # each job is taken once, so no prices are better
+        if not squares:  # each job is taken once, so no dual values are better
             self.keep_if_better(&self.found[0])
             self.step = 0
         stride = self.step * max(0, bound - <double>self.aim + OVERSHOOT * self.margin) / max(1, length, squares)
         for job in range(self.n):
-            self.prices[job] = max(self.least_prices[job], self.prices[job] + stride * self.way[job])
+            self.duals[job] = max(self.least_duals[job], self.duals[job] + stride * self.way[job])
 
     cdef void keep_if_better(self, const Py_ssize_t* options) noexcept nogil:
         cdef int64_t value = 0
@@ -327,7 +327,7 @@ cdef class JobTree:
                 if self.is_taken[option]:
                     self.limits[option] += bound - self.leaving[job]
                     continue
-                profit, limit = self.values[option] - self.prices[job], bound - self.leaving[job]
+                profit, limit = self.values[option] - self.duals[job], bound - self.leaving[job]
                 loss = self.profits[agent] - self.relaxed[agent] + self.ratios[agent] * self.weights[option] - profit
                 loss = max(0, -profit, loss)
                 if limit - loss >= <double>self.aim and agent < self.agent_count:

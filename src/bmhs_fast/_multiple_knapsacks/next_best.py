@@ -27,7 +27,9 @@ class NextBestSearch:
         assert run.problem.knapsacks is not None
         weights = run.problem.knapsacks.weights
         rows = np.argsort(capacities.sum(axis=0, dtype=float) / (1 + weights.sum(axis=1, dtype=float)), kind="stable")
-        self.run, self.bands, self.columns = run, bands, np.ascontiguousarray(weights[rows].T)
+        self.run = run
+        self.bands = bands
+        self.columns = np.ascontiguousarray(weights[rows].T)
         self.order = np.argsort(-self.columns[:, 0], kind="stable")
         self.packer = Packer(np.ascontiguousarray(capacities[:, rows]), run.watch)
         self.waiting: list[tuple[int, Array]] = []  # worst first
@@ -54,7 +56,9 @@ class NextBestSearch:
         if self.unlisted >= self.run.goal and (band := next(self.bands, None)) is not None:
             self.waiting, self.unlisted = band.selections, min(self.unlisted, band.unlisted)
         elif self.unlisted < self.run.goal:
-            self.waiting, self.in_doubt, self.allowed = self.in_doubt, [], _GROWTH * self.allowed
+            self.waiting = self.in_doubt
+            self.in_doubt = []
+            self.allowed = _GROWTH * self.allowed
         else:
             self.has_failed = True
         self.waiting = [*sorted(self.waiting, key=lambda entry: entry[0]), (-1, self.order)]  # `advance` drops the last

@@ -1,7 +1,7 @@
-"""One knapsack, once the items have prices. Assignment, several knapsacks and bins all get their bounds from this.
+"""One knapsack, once the items have dual values. Assignment, several knapsacks and bins all get their bounds from this.
 
-With a price for being placed, an item's profit in a knapsack is its value less that price, and the knapsacks no longer
-depend on each other. Their best profits and all prices add up to a bound, whatever the prices are.
+With a dual value for being placed, an item's profit in a knapsack is its value less that, and the knapsacks no longer
+depend on each other. Their best profits and all dual values add up to a bound, whatever the dual values are.
 """
 
 cimport cython
@@ -32,13 +32,17 @@ cdef int by_ratio(const void* one, const void* other) noexcept nogil:
 @cython.final
 cdef class Pricer:
     """For up to `most` offers under m constraints. After `solve`, `taken` is a selection worth `value`. With one
-    constraint, `relaxed` is the linear relaxation's bound, and `ratio` its price on weight."""
+    constraint, `relaxed` is the linear relaxation's bound, and `ratio` its dual value on weight."""
 
     def __init__(self, Py_ssize_t most, Py_ssize_t m, Watch watch):
-        self.core, self.m, self.watch = ExpandingCore.__new__(ExpandingCore), m, watch
+        self.core = ExpandingCore.__new__(ExpandingCore)
+        self.m = m
+        self.watch = watch
         self.core.allocate(most, watch)
-        self.offers, self.taken = <Offer*>calloc(most + 1, sizeof(Offer)), <uint8_t*>calloc(2 * most + 2, 1)
-        self.room, self.scales = <int64_t*>calloc(m + 1, 8), <double*>calloc(m + 1, 8)
+        self.offers = <Offer*>calloc(most + 1, sizeof(Offer))
+        self.taken = <uint8_t*>calloc(2 * most + 2, 1)
+        self.room = <int64_t*>calloc(m + 1, 8)
+        self.scales = <double*>calloc(m + 1, 8)
         self.levels = <Level*>calloc(min(most, MOST_DEPTH) + 1, sizeof(Level))
         if not (self.offers and self.levels and self.taken and self.room and self.scales):
             raise MemoryError(f"not enough memory for {most} items")
@@ -82,7 +86,9 @@ cdef class Pricer:
             total += self.offers[k].profit
             total_weight += self.offers[k].copies * self.offers[k].weights[0]
         memset(self.taken, True, self.count)
-        self.value, self.relaxed, self.ratio = total, total, 0
+        self.value = total
+        self.relaxed = total
+        self.ratio = 0
         if total_weight <= self.room[0]:
             return total
         self.core.forget()
@@ -115,7 +121,7 @@ cdef class Pricer:
         return free_profit + bound / scale
 
     cdef void help_the_core(self, int64_t margin, int64_t work) noexcept with gil:
-        """Prices tend to follow the weights, which is where the core needs its helpers."""
+        """Dual values tend to follow the weights, which is where the core needs its helpers."""
         cdef Programme programme
         try:
             programme = Programme.__new__(Programme)
@@ -142,7 +148,9 @@ cdef class Pricer:
         qsort(self.offers, self.count, sizeof(Offer), by_ratio)
         memset(self.taken, False, self.count)
         memset(self.trial, False, self.count)
-        room, self.value, self.until = room * (1 + 1e-9), 0, self.work + work
+        room = room * (1 + 1e-9)
+        self.value = 0
+        self.until = self.work + work
         self.work += self.count * (4 + self.m)
         if self.count <= MOST_DEPTH:
             self.search_tree(room)
@@ -158,7 +166,8 @@ cdef class Pricer:
                 if self.offers[k].size > room:
                     self.work += (k - first) // 6
                     return bound + self.offers[k].profit * room / self.offers[k].size
-                bound, room = bound + self.offers[k].profit, room - self.offers[k].size
+                bound = bound + self.offers[k].profit
+                room = room - self.offers[k].size
         self.work += (self.count - first) // 6
         return bound
 

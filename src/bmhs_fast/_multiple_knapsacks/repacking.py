@@ -23,14 +23,19 @@ class Repacking:
     """`places` has each item's knapsack, or -1. It has none such once the search is `done`."""
 
     def __init__(self, run: Run[Any], columns: Integers, capacities: Integers, places: Array, seeds: Random) -> None:
-        self.run, self.columns, self.capacities, self.places, self.seeds = run, columns, capacities, places, seeds
+        self.run = run
+        self.columns = columns
+        self.capacities = capacities
+        self.places = places
+        self.seeds = seeds
         self.attempts: list[Repacker] = []
         self.done, self.work = bool((places >= 0).all()), 0
 
     def advance(self, work: int) -> Iterator[Tasks]:
         run, attempts = self.run, self.attempts
         while len(attempts) < (1 if self.work < _ALONE else _ATTEMPTS):
-            seed, places = self.seeds.getrandbits(64), self.places.astype(np.int64)
+            seed = self.seeds.getrandbits(64)
+            places = self.places.astype(np.int64)
             attempts.append(Repacker(self.columns, self.capacities, places, seed, run.watch))
         yield Tasks([partial(one.run, work // len(attempts) + 1) for one in attempts], work)
         before, self.work = self.work, sum(one.work for one in attempts)

@@ -33,7 +33,9 @@ class Splitter:
 
     def __init__(self, run: Run[Model], capacities: Integers, surrogate: Run[Model]) -> None:
         assert run.problem.knapsacks is not None
-        self.run, self.capacities, self.surrogate = run, capacities, surrogate
+        self.run = run
+        self.capacities = capacities
+        self.surrogate = surrogate
         self.weights = run.problem.knapsacks.weights
         self.counts, self.split_value = surrogate.x, surrogate.value
         # With several constraints, the one that the selection fills most decides.
@@ -56,8 +58,12 @@ class Splitter:
     def advance(self, work: int) -> None:
         """One attempt: first a quick one, and then by subset sums, from the smallest knapsack up or in any order."""
         if self.split_value < self.surrogate.value:
-            self.counts, self.split_value, self.attempts = self.surrogate.x, self.surrogate.value, 0
-        run, left, order = self.run, self.counts.copy(), self.smallest_first.copy()
+            self.counts = self.surrogate.x
+            self.split_value = self.surrogate.value
+            self.attempts = 0
+        run = self.run
+        left = self.counts.copy()
+        order = self.smallest_first.copy()
         if self.attempts == 0:
             placed = self._fill_quickly(left, self.capacities, order)
         else:
@@ -104,7 +110,9 @@ class Splitter:
 
     def offer(self, placed: Integers) -> None:
         """With the room that is left used for any item of value, or without if that breaks a rule."""
-        run, model, choices = self.run, self.run.problem, [placed]
+        run = self.run
+        model = self.run.problem
+        choices = [placed]
         assert model.knapsacks is not None
         if (totals(placed, model.n) != self.counts).any():
             others = np.where(model.values > 0, model.upper - totals(placed, model.n), 0)
@@ -152,7 +160,8 @@ class Splitter:
             if room[self.tightest] - loads @ taken > max(0, spare) // _WASTED:
                 taken = max(taken, self._subset_sum(left, room), key=lambda counts: loads @ counts)
             taken += self._fill_one(left - taken, room - self.weights @ taken)
-            spare, items = spare - int(room[self.tightest] - loads @ taken), np.flatnonzero(taken)
+            spare = spare - int(room[self.tightest] - loads @ taken)
+            items = np.flatnonzero(taken)
             left -= taken
             parts.append(np.array([np.full(len(items), knapsack), items, taken[items]]))
             if not self.run.going:

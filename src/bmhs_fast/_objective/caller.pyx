@@ -38,14 +38,17 @@ cdef char* address_of(array) except NULL:
 @cython.final
 cdef class Caller:
     def __init__(self, task):
-        self.function, self.items, self.sign = task.run.objective.function, task.run.items, task.run.sign
+        self.function = task.run.objective.function
+        self.items = task.run.items
+        self.sign = task.run.sign
         self.watch = task.run.watch
         self.compiled, self.vectorized = task.signature is not None, task.run.objective.vectorized
         self.entry_size, self.in_doubles = task.entry.itemsize, task.entry.kind == "f"
         self.row_size = self.items * self.entry_size
         self.batch = LARGEST_BATCH if self.vectorized else 1
         room = np.zeros((self.batch + 1, self.items + 1), task.entry)
-        self.selection, self.rows = address_of(room[self.batch]), address_of(room)
+        self.selection = address_of(room[self.batch])
+        self.rows = address_of(room)
         self.queue = room.reshape(-1)[:self.batch * self.items].reshape(self.batch, self.items)
         self.copy_of_first, self.numbers = self.queue[0].copy, [None]
         if self.compiled:

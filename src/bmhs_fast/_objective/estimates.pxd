@@ -31,7 +31,7 @@ cdef class Estimates:
     cdef Estimate* estimates
     cdef const double[::1] shares  # of each row's limit, that one unit is
     cdef double clock, variance, cost_by_gain, cost_by_cost
-    cdef double price  # what the items at the margin gain for their cost
+    cdef double dual  # what the items at the margin gain for their cost
     cdef Ranked* ranked[2]  # the variables that can fall, and those that can rise; the most promising first
     cdef Py_ssize_t sizes[2]
     cdef uint32_t spans[2][2][SPANS]  # by blindness and direction: among how many of those a draw may be

@@ -21,7 +21,9 @@ cdef void order_roughly(Ranked* ranked, Py_ssize_t start, Py_ssize_t stop) noexc
     cdef double a, b, c, pivot
     cdef Ranked moving
     while stop - start > 1 and highest_bit(start | 1) != highest_bit(stop - 1):
-        a, b, c = ranked[start].key, ranked[(start + stop) >> 1].key, ranked[stop - 1].key
+        a = ranked[start].key
+        b = ranked[(start + stop) >> 1].key
+        c = ranked[stop - 1].key
         pivot, front = max(min(a, b), min(max(a, b), c)), start
         for at in range(start, stop):
             moving, ranked[at] = ranked[at], ranked[front]
@@ -82,8 +84,8 @@ cdef class Estimates:
 
     cdef void rank(self) noexcept nogil:
         """Each doubling of the rank will be about as likely to be drawn."""
-        self.price, self.staleness = max(0, self.cost_by_gain / self.cost_by_cost), 0
-        cdef double price = self.price, spread = OPTIMISM * sqrt(self.variance)
+        self.dual, self.staleness = max(0, self.cost_by_gain / self.cost_by_cost), 0
+        cdef double dual = self.dual, spread = OPTIMISM * sqrt(self.variance)
         cdef Py_ssize_t j, size
         cdef int rising, levels, nearest = self.nearest
         cdef const Estimate* estimate
@@ -95,7 +97,7 @@ cdef class Estimates:
                 size += room_of(&self.trial.variables[j], rising) > 0
             for j in range(size):
                 estimate = &self.estimates[ranked[j].variable]
-                ranked[j].key = (estimate.gain - price * estimate.cost) * (2 * rising - 1)
+                ranked[j].key = (estimate.gain - dual * estimate.cost) * (2 * rising - 1)
                 ranked[j].key += spread * sqrt(estimate.doubt + self.clock)
             order_roughly(ranked, 0, size)
             self.sizes[rising], levels = size, max(1, highest_bit(size | 1) + 2 - nearest)

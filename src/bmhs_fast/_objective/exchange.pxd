@@ -7,7 +7,7 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from bmhs_fast._objective.estimates cimport Estimates, draw
 from bmhs_fast._objective.move cimport ADDING, AGAIN, LONGEST_MOVE, REFILLS, Move, Step
 from bmhs_fast._objective.trial cimport Variable, room_of
-from bmhs_fast._support.rng cimport Rng, random_word
+from bmhs_fast._support.rng cimport Rng, byte_of, random_word
 
 
 cdef extern from *:
@@ -54,31 +54,34 @@ cdef inline bint exchange(
 ) noexcept nogil:
     """False if no move came of it."""
     cdef int64_t[FEW_CAPACITIES] rooms
-    cdef uint64_t dice = random_word(rng)
-    cdef Draft draft = Draft(random_word(rng) | 1, dice, gains.trial.hash, &move.steps[0], loads, &rooms[0], 0)
+    cdef uint64_t word = random_word(rng)
+    cdef Draft draft = Draft(random_word(rng) | 1, word, gains.trial.hash, &move.steps[0], loads, &rooms[0], 0)
     cdef Py_ssize_t row
     cdef int _turn
     for row in range(m):
         rooms[row] = gains.trial.sums[row].high - gains.trial.sums[row].now
-    flip(gains, &draft, m, <int>(dice >> 56) < ADDING, blindly, False, 0)
-    if <int>(dice >> 48 & 255) < AGAIN:
-        flip(gains, &draft, m, <int>(dice >> 40 & 255) < ADDING, blindly, False, 0)
-        if <int>(dice >> 32 & 255) < AGAIN:
-            flip(gains, &draft, m, <int>(dice >> 24 & 255) < ADDING, blindly, False, 0)
+    flip(gains, &draft, m, byte_of(word, 7) < ADDING, blindly, False, 0)
+    if byte_of(word, 6) < AGAIN:
+        flip(gains, &draft, m, byte_of(word, 5) < ADDING, blindly, False, 0)
+        if byte_of(word, 4) < AGAIN:
+            flip(gains, &draft, m, byte_of(word, 3) < ADDING, blindly, False, 0)
     for _turn in range(2 * LONGEST_MOVE):
         if draft.overloaded >= 0 or draft.end == &move.steps[LONGEST_MOVE - REFILLS]:
             break
         flip(gains, &draft, m, False, blindly, False, 0)
     cdef double[4] least_gains = [INFINITY, INFINITY, 0, -INFINITY]
-    cdef bint refills = (draft.end > &move.steps[1]) | (dice >> 23 & 1)
-    cdef double least_gain = least_gains[2 * refills + (dice >> 20 & 7 == 0)]
+    cdef bint refills = (draft.end > &move.steps[1]) | (word >> 23 & 1)
+    cdef bint is_one_in_eight = word >> 20 & 7 == 0
+    cdef double least_gain = least_gains[2 * refills + is_one_in_eight]
     if gains.cost_by_gain >= 0:  # a loop for each direction, so that it is a constant
         for _turn in range(REFILLS):
             flip(gains, &draft, m, True, blindly, True, least_gain)
     else:
         for _turn in range(REFILLS):
             flip(gains, &draft, m, False, blindly, True, least_gain)
-    move.length, move.hash, move.cost = draft.end - &move.steps[0], draft.hash, 0
+    move.length = draft.end - &move.steps[0]
+    move.hash = draft.hash
+    move.cost = 0
     for row in range(m):
         move.cost += (gains.trial.sums[row].high - gains.trial.sums[row].now - rooms[row]) * gains.shares[row]
     return (draft.overloaded >= 0) & (move.length > 0)

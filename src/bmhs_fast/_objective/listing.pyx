@@ -37,7 +37,10 @@ cdef class Listing:
     cdef readonly bint done
 
     def __init__(self, task, model, Py_ssize_t first_total):
-        self.trial, self.domain, self.n, self.first_total = Trial(task), Domain(model), model.n, first_total
+        self.trial = Trial(task)
+        self.domain = Domain(model)
+        self.n = model.n
+        self.first_total = first_total
         self.caller, self.visible = self.trial.caller, task.run.visible
         self.places, self.marks = np.zeros((2, self.n + 1), np.intp)
         self.queued = np.zeros((self.caller.batch, self.n + 1), np.int64)
@@ -45,7 +48,10 @@ cdef class Listing:
 
     def rewind(self, known):
         """Start again. The selection `known` will not be asked about."""
-        self.domain, self.depth, self.count, self.at_leaf = Domain(self.domain.model), 0, 0, False
+        self.domain = Domain(self.domain.model)
+        self.depth = 0
+        self.count = 0
+        self.at_leaf = False
         self.done, self.known = not self.domain.propagate(), None
         if known is not None:
             self.known = np.append(known, np.int64(0))
@@ -71,7 +77,9 @@ cdef class Listing:
         seed_rng(&rng, &seed)
         if not self.done:
             for dive in range(DIVES):
-                chance, estimate, taken = 0.5 if dive % 3 == 0 else (taken + 1.0) / (self.n + 2), 1, 0
+                chance = 0.5 if dive % 3 == 0 else (taken + 1.0) / (self.n + 2)
+                estimate = 1
+                taken = 0
                 for place in range(self.n):
                     j = self.variable_at(place)
                     span = domain.high[j] - domain.low[j]

@@ -31,7 +31,7 @@ cdef double QUANTILE = 0.2  # of the losses of moves, which `usual_loss` follows
 cdef double PATIENCE = 3  # turns without progress that end an episode, for each bit of a selection
 cdef double MIXING = 0.7  # the share of episodes that start from two members
 cdef double FORCING = 0.5  # the share that start by forcing in a bulky item
-cdef double CHARGING = 0.8  # the share with a charge on room, of between half and all of its price
+cdef double CHARGING = 0.8  # the share with a charge on room, of between half and all of its dual value
 cdef double FADING = 1 / 3.0, UNCHARGED = 0.3  # shares of the patience: the charge fades, and then is gone
 cdef double FOLLOWING = 0.1  # the step by which `usual_loss` moves: larger follows sooner, but less steadily
 
@@ -70,7 +70,7 @@ cdef class FunctionMemory:
 
     # The episode.
     cdef double score, top_score, heat, usual_loss
-    cdef double charged_share, charge  # for room: at first as a share of its price, and as it is now
+    cdef double charged_share, charge  # for room: at first as a share of its dual value, and as it is now
     cdef int64_t stalls_at, patience
     cdef Py_ssize_t batch, least_batch, most_batch
     cdef Move moves[LARGEST_BATCH]
@@ -216,7 +216,7 @@ cdef class FunctionMemory:
             self.gains.rank()
         self.turns += tries
         left = <double>(self.stalls_at - self.turns) / self.patience
-        self.charge = self.charged_share * self.gains.price * min(1, max(0, (left - UNCHARGED) / FADING))
+        self.charge = self.charged_share * self.gains.dual * min(1, max(0, (left - UNCHARGED) / FADING))
         for _try in range(tries):
             blindly = (below(self.rng, BLIND) == 0) | self.random_walk
             if self.caller.compiled or blindly:
@@ -273,11 +273,11 @@ cdef class FunctionMemory:
             if take_on(self.remembered, self.moves[k].hash, &self.entries[k]):
                 enqueue(self.caller, &self.moves[k])
                 rows[k], asked = asked, asked + 1
-        cdef bint fine = not asked or self.caller.evaluate()
+        cdef bint succeeded = not asked or self.caller.evaluate()
         for k in range(start, stop):
             if rows[k] >= 0:
-                settle(self.entries[k], self.caller.scores[rows[k]] if fine else -INFINITY)
-        if not fine:
+                settle(self.entries[k], self.caller.scores[rows[k]] if succeeded else -INFINITY)
+        if not succeeded:
             return False
         self.trial.evaluations += asked
         self.lookups += stop - start

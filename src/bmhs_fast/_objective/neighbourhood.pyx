@@ -12,7 +12,7 @@ from bmhs_fast._objective.estimates cimport draw
 from bmhs_fast._objective.move cimport ADDING, AGAIN, LONGEST_MOVE, REFILLS, Step
 from bmhs_fast._objective.trial cimport Sum, Variable, apply, is_broken, room_of, suppose
 from bmhs_fast._support.compat cimport highest_bit
-from bmhs_fast._support.rng cimport below, random_word, seed_rng, uniform
+from bmhs_fast._support.rng cimport below, byte_of, random_word, seed_rng, uniform
 
 cdef enum:
     DRAWS = 4  # for a step that mends a long row
@@ -129,30 +129,34 @@ cdef inline bint mend_all(Neighbourhood self, Move* move, bint blindly) noexcept
 
 
 cdef bint under_any_rows(Neighbourhood self, Move* move, bint blindly) noexcept nogil:
-    cdef uint64_t dice = random_word(&self.rng)
+    cdef uint64_t word = random_word(&self.rng)
     cdef Py_ssize_t j
     cdef bint rising
     cdef int _turn
     cdef int64_t by
-    move.length, move.hash, move.cost = 0, self.trial.hash, 0
+    move.length = 0
+    move.hash = self.trial.hash
+    move.cost = 0
     for _turn in range(3):
-        rising = <int>(dice >> 56) < ADDING
+        rising = byte_of(word, 7) < ADDING
         j = draw_free(self, move, rising, blindly)
         if j >= 0 and move.length < LONGEST_MOVE:
             take(self, move, j, stride(self, j, rising))
             if not mend_all(self, move, blindly):
                 return take_back(self, move)
-        if <int>(dice >> 48 & 255) >= AGAIN:
+        if byte_of(word, 6) >= AGAIN:
             break
-        dice <<= 16
-    dice = random_word(&self.rng)
+        word <<= 16
+    word = random_word(&self.rng)
     rising = self.gains.cost_by_gain >= 0
-    if move.length > 1 or dice >> 63:
+    cdef bint is_heads = word >> 63
+    cdef bint takes_a_loss = word >> 58 & 7 == 0  # one time in eight
+    if move.length > 1 or is_heads:
         for _turn in range(REFILLS):
             j = draw_free(self, move, rising, blindly)
             if j >= 0 and move.length < LONGEST_MOVE:
                 by = stride(self, j, rising)
-                if fits(self.trial, j, by) and (self.gains.estimates[j].gain * by >= 0 or (dice >> 58) & 7 == 0):
+                if fits(self.trial, j, by) and (self.gains.estimates[j].gain * by >= 0 or takes_a_loss):
                     take(self, move, j, by)
     return take_back(self, move)
 
@@ -161,7 +165,9 @@ cdef bint under_any_rows(Neighbourhood self, Move* move, bint blindly) noexcept 
 cdef class Neighbourhood:
     def __init__(self, Trial trial, model, uint64_t seed):
         self.trial, self.gains = trial, Estimates(trial, model)
-        self.row_starts, self.row_variables, self.row_amounts = model.starts, model.variables, model.amounts
+        self.row_starts = model.starts
+        self.row_variables = model.variables
+        self.row_amounts = model.amounts
         seed_rng(&self.rng, &seed)
         self.ceiling = INFINITY
         plain = (model.upper <= 1).all() and (model.low <= 0).all() and (model.amounts >= 0).all()
@@ -181,7 +187,9 @@ cdef class Neighbourhood:
 
     cdef bint begin_with(self, Move* move, Py_ssize_t variable, int64_t by) noexcept nogil:
         """Propose this step and what mends it."""
-        move.length, move.hash, move.cost = 0, self.trial.hash, 0
+        move.length = 0
+        move.hash = self.trial.hash
+        move.cost = 0
         take(self, move, variable, by)
         mend_all(self, move, False)
         return take_back(self, move)

@@ -32,15 +32,20 @@ cdef class PaperLoop:
 
     def __init__(self, task, method, initial):
         settings, self.trial = task.run.settings, Trial(task)
-        self.caller, self.n, self.hms, self.hmcr = self.trial.caller, task.run.items, method.hms, method.hmcr
+        self.caller = self.trial.caller
+        self.n = task.run.items
+        self.hms = method.hms
+        self.hmcr = method.hmcr
         self.par_min, self.par_max = method.par_min, method.par_max
         self.schedule = <Schedule><int>method.schedule_number
         cdef uint64_t seed = settings.seed
         seed_rng(&self.rng, &seed)
         self.timed, self.warm = settings.iterations is None, initial is not None
         self.budget = INT64_MAX if self.timed else settings.iterations
-        self.memory, self.scores = np.zeros((self.hms, self.n + 1), np.uint8), np.full(self.hms, -INFINITY)
-        self.holders, self.selected = np.zeros(self.n + 1, np.int32), np.zeros(self.n + 1, np.intp)
+        self.memory = np.zeros((self.hms, self.n + 1), np.uint8)
+        self.scores = np.full(self.hms, -INFINITY)
+        self.holders = np.zeros(self.n + 1, np.int32)
+        self.selected = np.zeros(self.n + 1, np.intp)
         cdef const int64_t[::1] start
         if self.warm:
             start = np.append(initial, np.int64(0))

@@ -37,7 +37,10 @@ class FunctionSearch:
     """
 
     def __init__(self, task: FunctionModel, method: BMHSPlus, fresh_start: Callable[[], Integers | None]) -> None:
-        self.task, self.method, self.fresh_start, self.exhausted = task, method, fresh_start, False
+        self.task = task
+        self.method = method
+        self.fresh_start = fresh_start
+        self.exhausted = False
         self.compiled, seeds = task.signature is not None, Random(task.run.settings.seed)
         self.remembered = ScoreCache(_TABLE_BITS[self.compiled])
         count = method.memories if self.compiled else 1
@@ -60,7 +63,9 @@ class FunctionSearch:
 
     def advance(self, work: int) -> Iterator[Tasks]:
         """One round, however little `work` is."""
-        run, before, each = self.task.run, self.task.run.watch.iterations, self.turns // len(self.memories)
+        run = self.task.run
+        before = self.task.run.watch.iterations
+        each = self.turns // len(self.memories)
         total = len(self.memories) * max(min(_SHORT_ROUND, 1 + _EARLY_GROWTH * each), min(_LONGEST_ROUND, each // 2))
         if self.compiled:  # its turns are not stopped by the count of evaluations
             total = min(total, max(1, run.budget.iterations_left))
@@ -71,7 +76,8 @@ class FunctionSearch:
             self._improve_alone(total)
         evaluations = run.watch.iterations - before
         self.remembered.count_in(evaluations)
-        self.turns, self.fruitless = self.turns + total, max(0, self.fruitless + total - _BARREN * evaluations)
+        self.turns = self.turns + total
+        self.fruitless = max(0, self.fruitless + total - _BARREN * evaluations)
         run.budget.charge(1)
         for memory in self.memories:
             memory.random_walk = total > _STALE[self.compiled] * evaluations and not memory.random_walk

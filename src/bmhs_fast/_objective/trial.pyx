@@ -16,7 +16,10 @@ cdef class Trial:
 
     def __init__(self, task):
         model = task.model
-        self.caller, self.watch, self.n, self.m = Caller(task), task.run.watch, model.n, model.m
+        self.caller = Caller(task)
+        self.watch = task.run.watch
+        self.n = model.n
+        self.m = model.m
         cdef const Py_ssize_t[::1] starts, owners = task.owners
         cdef const int64_t[::1] upper = model.upper, low = model.low, high = model.high
         starts, self.entry_rows, self.amounts = model.columns
@@ -33,7 +36,9 @@ cdef class Trial:
         for k in range(self.m):
             self.sums[k] = Sum(0, low[k], high[k])
             self.violations += is_broken(&self.sums[k])
-        self.best_x, self.best_score, self.goal = np.zeros(self.n + 1, np.int64), -INFINITY, task.goal
+        self.best_x = np.zeros(self.n + 1, np.int64)
+        self.best_score = -INFINITY
+        self.goal = task.goal
 
     def __dealloc__(self):
         free(self.variables)
@@ -83,7 +88,9 @@ cdef class Trial:
 
     def collect_evaluations(self):
         """How many there were since the last time. It also ends a pause."""
-        evaluations, self.evaluations, self.pausing = self.evaluations, 0, False
+        evaluations = self.evaluations
+        self.evaluations = 0
+        self.pausing = False
         return evaluations
 
     @property

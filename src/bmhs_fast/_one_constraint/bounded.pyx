@@ -45,7 +45,8 @@ cpdef Part in_pieces(Run run):
     run.keep(greedy, value_of(problem, counts), EXACT, None)
 
     for k in range(n):
-        room, most.whole[k] = room - weights[k] * least.whole[k], most.whole[k] - least.whole[k]
+        room = room - weights[k] * least.whole[k]
+        most.whole[k] = most.whole[k] - least.whole[k]
     cdef Pieces lift = Pieces.__new__(Pieces)
     lift.least = least
     lift.owners, lift.sizes = split_up(most)
@@ -122,20 +123,22 @@ cdef void narrow(Problem problem, const int64_t* counts, Py_ssize_t last, int64_
     cdef const int64_t* values = problem.gains.whole
     cdef const int64_t* weights = problem.loads.whole
     cdef const int64_t* copies = problem.copies.whole
-    cdef double price = <double>values[last] / <double>weights[last], reduced, size, steps
+    cdef double dual = <double>values[last] / <double>weights[last], reduced, size, steps
     cdef int64_t room = problem.rooms.whole[0], heaviest = 0, reach
     cdef Py_ssize_t k, item
     for k in range(problem.n):
-        room, heaviest = room - weights[k] * counts[k], max(heaviest, weights[k])
+        room = room - weights[k] * counts[k]
+        heaviest = max(heaviest, weights[k])
     cdef int64_t extra = best_addition(problem, counts, &item)
     # What the relaxation has beyond the greedy selection, which is all that a better one can lose.
-    cdef double gap = price * room * (1 + ROUNDING) - <double>extra * <double>values[item] * (1 - ROUNDING)
+    cdef double gap = dual * room * (1 + ROUNDING) - <double>extra * <double>values[item] * (1 - ROUNDING)
     for k in range(problem.n):
-        reduced = values[k] - price * weights[k]
-        size = fabs(reduced) - ROUNDING * (values[k] + price * weights[k])
+        reduced = values[k] - dual * weights[k]
+        size = fabs(reduced) - ROUNDING * (values[k] + dual * weights[k])
         steps = max(0.0, gap) / size * (1 + ROUNDING) if size > 0 else 9e18
         reach = min(<int64_t>min(steps, 9e18), 2 * min(heaviest, INT64_MAX // 2))
-        least[k], most[k] = counts[k] - min(reach, counts[k]), counts[k] + min(reach, copies[k] - counts[k])
+        least[k] = counts[k] - min(reach, counts[k])
+        most[k] = counts[k] + min(reach, copies[k] - counts[k])
 
 
 cdef tuple split_up(Column copies):
@@ -150,7 +153,8 @@ cdef tuple split_up(Column copies):
         left, size = copies.whole[k], 1
         while left:
             owners.whole[count], sizes.whole[count] = k, size
-            count, left = count + 1, left - size
+            count = count + 1
+            left = left - size
             size += min(size, left - size)
     return owners, sizes
 
@@ -167,7 +171,8 @@ cdef class Pieces:
     cdef Packing packing
 
     def __call__(self, x):
-        chosen, counts = self.packing.counts(x), zeros(self.least.n, INT64)
+        chosen = self.packing.counts(x)
+        counts = zeros(self.least.n, INT64)
         cdef const uint8_t* taken = <uint8_t*>data_of(chosen)
         cdef int64_t* copies = <int64_t*>data_of(counts)
         cdef Py_ssize_t k

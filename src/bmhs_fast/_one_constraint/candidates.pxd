@@ -69,18 +69,24 @@ cdef inline Item* peek(Side* side, Py_ssize_t position, const ReductionTests* te
             return NULL
         queue.depth -= 1
         span, kept = queue.spans[queue.depth], 0
-        test, value, weight = linear_test(tests, queue.direction), 0, 0
-        first, direction, front = queue.first, queue.direction, item_at(queue, queue.ready)
+        test = linear_test(tests, queue.direction)
+        value = 0
+        weight = 0
+        first = queue.first
+        direction = queue.direction
+        front = item_at(queue, queue.ready)
         for k in range(span.start, span.stop):
             item = first + k * direction
             if passes(&test, item) and passes_the_rest(side, item, tests):
                 front[kept * direction] = item[0]
                 kept += 1
             else:
-                value, weight = value + item.value, weight + item.weight
+                value = value + item.value
+                weight = weight + item.weight
             if polled(k, watch):
                 return NULL
-        queue.value, queue.weight = queue.value - value, queue.weight - weight
+        queue.value = queue.value - value
+        queue.weight = queue.weight - weight
         if not sort_nearest(queue, kept, watch):
             return NULL
     return item_at(queue, position)

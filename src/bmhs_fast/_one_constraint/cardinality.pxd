@@ -50,14 +50,18 @@ cdef inline void open_items(Open* opened, int64_t break_value, int64_t break_sla
         item = left.items[k]
         if item.weight < 0:
             left.items[k] = item = Item(-item.value, -item.weight, item.index)
-            left.taken, left.counted = left.taken + 1, left.counted + (item.weight >= left.threshold)
-            left.capacity, left.offset = left.capacity + item.weight, left.offset - item.value
-            left.heaviest_in, left.poorest_in = max(left.heaviest_in, item.weight), min(left.poorest_in, item.value)
+            left.taken = left.taken + 1
+            left.counted = left.counted + (item.weight >= left.threshold)
+            left.capacity = left.capacity + item.weight
+            left.offset = left.offset - item.value
+            left.heaviest_in = max(left.heaviest_in, item.weight)
+            left.poorest_in = min(left.poorest_in, item.value)
         else:
             left.lightest_out = min(left.lightest_out, item.weight)
             left.most_valuable_out = max(left.most_valuable_out, item.value)
         left.lightest = min(left.lightest, item.weight)
-        left.value_sum, left.weight_sum = left.value_sum + item.value, left.weight_sum + item.weight
+        left.value_sum = left.value_sum + item.value
+        left.weight_sum = left.weight_sum + item.weight
     opened[0] = left
 
 
@@ -101,10 +105,12 @@ cdef inline Point best_for(Open* left, double per_weight, int case) noexcept nog
         item = left.items[k]
         key = reduced(&item, &dual)
         taking = -<int64_t>(key > 0)
-        value, weight = value + (item.value & taking), weight + (item.weight & taking)
+        value = value + (item.value & taking)
+        weight = weight + (item.weight & taking)
         above -= taking * (item.weight >= threshold)
         taking = -<int64_t>((key == 0) & (item.weight >= threshold))
-        tied, tied_weight = tied - taking, tied_weight + (item.weight & taking)
+        tied = tied - taking
+        tied_weight = tied_weight + (item.weight & taking)
     left.work += left.count
     dual.bound = left.offset + value + per_weight * (left.capacity - weight) + dual.per_item * (count - above)
     key = <double>(count - above) * tied_weight / tied if dual.per_item == kth and tied else 0  # ties make up the count
@@ -113,20 +119,24 @@ cdef inline Point best_for(Open* left, double per_weight, int case) noexcept nog
 
 
 cdef inline void narrow(Open* left, Item* kept, Dual dearest, Dual cheapest) noexcept nogil:
-    """Settle the items that pay even at the dearest prices, and those that do not even at the cheapest."""
+    """Settle the items that pay even at the highest dual values, and those that do not even at the lowest."""
     cdef Py_ssize_t k, count = 0, counted = 0
     cdef int64_t taking, value = 0, weight = 0
     cdef Item item
     for k in range(left.count):
         item = left.items[k]
         taking = -<int64_t>(reduced(&item, &dearest) > 0)
-        value, weight = value + (item.value & taking), weight + (item.weight & taking)
+        value = value + (item.value & taking)
+        weight = weight + (item.weight & taking)
         counted -= taking * (item.weight >= dearest.threshold)
         kept[count] = item
         count += (taking == 0) & (reduced(&item, &cheapest) >= 0)
     left.work += left.count // 2
-    left.items, left.count, left.counted = kept, count, left.counted - counted
-    left.offset, left.capacity = left.offset + value, left.capacity - weight
+    left.items = kept
+    left.count = count
+    left.counted = left.counted - counted
+    left.offset = left.offset + value
+    left.capacity = left.capacity - weight
 
 
 cdef inline Dual descend(
@@ -149,7 +159,7 @@ cdef inline Dual descend(
             at = low.per_weight + at
             if not low.per_weight < at < high.per_weight:
                 break
-            width *= 0 if left.threshold else left.lightest  # a part of the price that only goes to and fro
+            width *= 0 if left.threshold else left.lightest  # a part of the dual value that only goes to and fro
             low.per_item, high.per_item = high.per_item + width, low.per_item - width
             narrow(&left, scratch, high, low)
         elif fallen:
@@ -160,7 +170,8 @@ cdef inline Dual descend(
             break
         if best.bound + 1 < goal or not at < 1e100 or (left.count > 10000 and watch.halted()):
             break
-        point, stride = best_for(&left, at, case), 16 * stride
+        point = best_for(&left, at, case)
+        stride = 16 * stride
         if point.slope < 0:
             falling, fallen = point, True
         else:
@@ -203,11 +214,14 @@ cdef inline Dual fitted_line(const Item* items, Py_ssize_t count) noexcept nogil
         mean_w += <double>items[k * count // size].weight / size
         mean_v += <double>items[k * count // size].value / size
     for k in range(size):
-        w, v = items[k * count // size].weight - mean_w, items[k * count // size].value - mean_v
-        ww, wv = ww + w * w, wv + w * v
+        w = items[k * count // size].weight - mean_w
+        v = items[k * count // size].value - mean_v
+        ww = ww + w * w
+        wv = wv + w * v
     slope = max(0, wv / ww)
     for k in range(size):
-        w, v = items[k * count // size].weight - mean_w, items[k * count // size].value - mean_v
+        w = items[k * count // size].weight - mean_w
+        v = items[k * count // size].value - mean_v
         squares += (v - slope * w) * (v - slope * w)
     return Dual(slope, mean_v - slope * mean_w, 0, sqrt(squares / size) if size > 2 else INFINITY)
 
@@ -222,5 +236,6 @@ cdef inline bint are_alike(const Item* items, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t size = min(count, SAMPLE), k
     cdef int64_t least = INT64_MAX, most = 0
     for k in range(size):
-        least, most = min(least, items[k * count // size].weight), max(most, items[k * count // size].weight)
+        least = min(least, items[k * count // size].weight)
+        most = max(most, items[k * count // size].weight)
     return most // 5 <= least // 4

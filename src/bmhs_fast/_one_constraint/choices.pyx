@@ -80,14 +80,20 @@ cdef class Choices:
         Py_ssize_t most_bytes, Watch watch,
     ):
         cdef Py_ssize_t k, count = values.n
-        self.watch, self.groups, self.margin, self.bytes_left = watch, groups, margin, most_bytes
+        self.watch = watch
+        self.groups = groups
+        self.margin = margin
+        self.bytes_left = most_bytes
         self.options = <Item*>calloc(2 * count, sizeof(Item))  # the second half is for the hulls' rises
         self.group_of = <Py_ssize_t*>calloc(count, sizeof(Py_ssize_t))
         self.table = <Group*>calloc(groups + 1, sizeof(Group))
         self.queues[0] = <Slope*>calloc(2 * groups, sizeof(Slope))
         if not (self.options and self.group_of and self.table and self.queues[0]):
             raise MemoryError(f"not enough memory for {count} items")
-        self.work, self.ceiling, self.goal, self.queues[1] = 5 * count, INT64_MAX, INT64_MIN, self.queues[0] + groups
+        self.work = 5 * count
+        self.ceiling = INT64_MAX
+        self.goal = INT64_MIN
+        self.queues[1] = self.queues[0] + groups
         with nogil:
             for k in range(count):
                 self.options[k] = Item(values.whole[k], weights.whole[k], k)
@@ -142,7 +148,9 @@ cdef class Choices:
         cdef int64_t weight = 0
         cdef Queue inside, outside
         for group in range(self.groups):
-            first, self.table[group].start, self.table[group].chosen = self.table[group].start, kept, kept
+            first = self.table[group].start
+            self.table[group].start = kept
+            self.table[group].chosen = kept
             qsort(&self.options[first], self.table[group + 1].start - first, sizeof(Item), lighter)
             for k in range(first, self.table[group + 1].start):
                 if k == first or self.options[k].value > self.options[kept - 1].value:
@@ -158,7 +166,9 @@ cdef class Choices:
         if weight > capacity:
             self.ceiling, self.goal = INT64_MIN, 0
             return
-        capacity, weight, split = capacity - weight, 0, count
+        capacity = capacity - weight
+        weight = 0
+        split = count
         for k in range(count):
             weight += rises[k].weight
         if weight > capacity:
@@ -170,7 +180,8 @@ cdef class Choices:
                 group, self.ratio = self.group_of[rises[k].index], <double>rises[k].value / <double>rises[k].weight
                 if k < split:
                     self.table[group].chosen = max(self.table[group].chosen, rises[k].index)
-                    self.base_value, capacity = self.base_value + rises[k].value, capacity - rises[k].weight
+                    self.base_value = self.base_value + rises[k].value
+                    capacity = capacity - rises[k].weight
                     self.table[group].slopes[1] = min(self.table[group].slopes[1], self.ratio * (1 - ROUNDING))
                 else:
                     self.table[group].slopes[0] = max(self.table[group].slopes[0], self.ratio * (1 + ROUNDING))
@@ -214,11 +225,15 @@ cdef class Choices:
         self.table[group].offered = True
         self.steps += 1
         self.work += 2 + (self.table[group + 1].start - self.table[group].start) // 4
-        pruning.goal, pruning.allowance, pruning.most_weight, pruning.least_value = self.goal, 0, INT64_MAX, INT64_MIN
+        pruning.goal = self.goal
+        pruning.allowance = 0
+        pruning.most_weight = INT64_MAX
+        pruning.least_value = INT64_MIN
         pruning.slopes[0] = self.table[self.head(0)].slopes[0] if self.head(0) >= 0 else 0
         pruning.slopes[1] = self.table[self.head(1)].slopes[1] if self.head(1) >= 0 else NOTHING_TO_REMOVE
         for k in range(self.table[group].start, self.table[group + 1].start):
-            value, weight = self.options[k].value - held.value, self.options[k].weight - held.weight
+            value = self.options[k].value - held.value
+            weight = self.options[k].weight - held.weight
             offered = <double>(self.base_slack - weight) * self.ratio
             if weight and offered + ROUNDING * fabs(offered) >= <double>(self.goal - self.base_value - value):
                 size = self.merge(size, weight, value, k + 1, &pruning, &promise)

@@ -111,11 +111,14 @@ cdef class ExpandingCore:
         cdef uint8_t* greedy = self.greedy
         cdef int64_t taken_value = 0, taken_weight = 0
         cdef Py_ssize_t k, split
-        self.ceiling, self.value_grain, self.count = INT64_MAX, 1, count
+        self.ceiling = INT64_MAX
+        self.value_grain = 1
+        self.count = count
         if self.watch.stop != RUNNING:
             return True
         for k in range(count):
-            value, weight = value + items[k].value, weight + items[k].weight
+            value = value + items[k].value
+            weight = weight + items[k].weight
         for k in range(count):
             if value_grain == weight_grain == 1:
                 break
@@ -128,9 +131,11 @@ cdef class ExpandingCore:
             return True
         for k in range(split):
             greedy[items[k].index] = 1
-            taken_value, taken_weight = taken_value + items[k].value, taken_weight + items[k].weight
+            taken_value = taken_value + items[k].value
+            taken_weight = taken_weight + items[k].weight
         inside.value, inside.weight = taken_value, taken_weight
-        outside.value, outside.weight = value - inside.value, weight - inside.weight
+        outside.value = value - inside.value
+        outside.weight = weight - inside.weight
         self.tests.break_item, self.break_count = items[split], split
         self.value = self.tests.break_value = inside.value
         self.tests.break_slack = self.capacity - inside.weight
@@ -149,10 +154,12 @@ cdef class ExpandingCore:
         cdef Item[2] flips
         for k in range(split, self.count):
             value = items[k].value if items[k].weight <= slack else 0
-            added, gain = k if value > gain else added, max(gain, value)
+            added = k if value > gain else added
+            gain = max(gain, value)
         for k in range(split):
             value = items[k].value if items[k].weight >= items[split].weight - slack else INT64_MAX
-            removed, loss = k if value < loss else removed, min(loss, value)
+            removed = k if value < loss else removed
+            loss = min(loss, value)
         if items[split].value - loss > gain:
             flips[0], flips[1] = items[split], items[removed]
             self.adopt_flips(flips, 2, self.value + items[split].value - loss)

@@ -200,7 +200,8 @@ cdef inline Py_ssize_t extend(
         else:
             # Which list is next is as good as random, so it is chosen with masks rather than branches.
             for _k in range(min(batch, end - stay, end - move)):
-                moved_weight, moved_value = move.weight + weight, move.value + value
+                moved_weight = move.weight + weight
+                moved_value = move.value + value
                 moves, stays = moved_weight <= stay.weight, stay.weight <= moved_weight
                 taken = -<uint64_t>(moves & ((not stays) | (moved_value > stay.value)))
                 emit(
@@ -215,7 +216,8 @@ cdef inline Py_ssize_t extend(
                 )
                 move += moves
                 stay += stays
-    f.size, f.promise = out.next - f.spare, out.promise if out.next != f.spare else -1
+    f.size = out.next - f.spare
+    f.promise = out.promise if out.next != f.spare else -1
     f.states, f.spare = f.spare, f.states
     f.room, f.spare_room = f.spare_room, f.room
     f.steps += 1
@@ -245,4 +247,6 @@ cdef inline Py_ssize_t steps_taken(const Frontier* f, uint64_t path, Py_ssize_t*
             taken &= taken - 1
         if not link:
             return count
-        taken, group, link = f.records[link].taken, f.records[link].group, f.records[link].link
+        taken = f.records[link].taken
+        group = f.records[link].group
+        link = f.records[link].link

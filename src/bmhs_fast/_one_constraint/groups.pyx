@@ -32,7 +32,8 @@ def grouping(Model model):
     cdef const uint8_t* is_group = <uint8_t*>data_of(arrays[0])
     cdef const Py_ssize_t* group_of = <Py_ssize_t*>data_of(arrays[1])
     cdef Grouping found = Grouping.__new__(Grouping)
-    found.starts, found.variables = new_column(WHOLE, model.m + model.n + 1), new_column(WHOLE, model.m + 2 * model.n)
+    found.starts = new_column(WHOLE, model.m + model.n + 1)
+    found.variables = new_column(WHOLE, model.m + 2 * model.n)
     found.limit, found.starts.whole[0] = -1, 0
     for row in range(model.m):
         if not is_group[row]:
@@ -87,8 +88,11 @@ cdef class GroupProver:
             capacity -= capacity % max(1, divisor) if capacity > 0 else 0  # no sum of weights lies between
         for k in range(count):
             j = groups.variables.whole[k]
-            values.whole[k], weights.whole[k] = 0 if j < 0 else model.value_at[j], 0 if j < 0 else row.whole[j]
-        self.run, self.model, self.variables = run, model, groups.variables
+            values.whole[k] = 0 if j < 0 else model.value_at[j]
+            weights.whole[k] = 0 if j < 0 else row.whole[j]
+        self.run = run
+        self.model = model
+        self.variables = groups.variables
         self.choices = Choices(
             values, weights, groups.starts, groups.groups, capacity, model.margin, memory_limit, run.watch
         )

@@ -1,8 +1,8 @@
 """Separate budgets under at most one common limit, such as one for each department and one for all.
 
-With a price on the common limit, each budget is a knapsack of its own. A dynamic programme lists, for all of them at
-once, the selections that come within some loss of that knapsack's best. Choosing one from each list is a knapsack with
-groups. Whatever is not listed loses more, so the lists are lengthened until that proves the choice.
+With a dual value on the common limit, each budget is a knapsack of its own. A dynamic programme lists, for all of them
+at once, the selections that come within some loss of that knapsack's best. Choosing one from each list is a knapsack
+with groups. Whatever is not listed loses more, so the lists are lengthened until that proves the choice.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from .bounded import pieces
 from .choices import Choices
 
 _FEWEST_ITEMS = 200  # below which branch and bound ends before the lists are set up
-_MOST_PRICES = 30  # that are tried; a dozen nearly always end at the best
+_MOST_DUALS = 30  # that are tried; a dozen nearly always end at the best
 _FIRST_LOSS = 0.001  # of the usual value
 _FIRST_WIDTH, _MOST_STATES = 64, 30_000_000  # in one list, and in all steps of all, at eight bytes each
 _GROWTH = 3  # of both, from one round to the next
@@ -48,14 +48,20 @@ def nesting(model: Model) -> Nesting | None:
         return None
     if model.amounts.min() < 0 or model.values.min() <= 0 or model.high.min() < 0:
         return None
-    rows, common, limit = np.arange(model.m), np.zeros(model.n, np.int64), 0
+    rows = np.arange(model.m)
+    common = np.zeros(model.n, np.int64)
+    limit = 0
     if np.bincount(model.variables).max() > 1:
         longest = np.argmax(np.diff(model.starts), keepdims=True)
-        rows, common, limit = np.delete(rows, longest), model.only_rows(longest).dense()[0], model.high[longest].item()
+        rows = np.delete(rows, longest)
+        common = model.only_rows(longest).dense()[0]
+        limit = model.high[longest].item()
     rest = model.only_rows(rows)
     if rest.m < 2 or np.bincount(rest.variables).max() > 1:
         return None
-    budget_of, own, free = np.full(model.n, -1), np.zeros(model.n, np.int64), model.n - rest.size
+    budget_of = np.full(model.n, -1)
+    own = np.zeros(model.n, np.int64)
+    free = model.n - rest.size
     budget_of[rest.variables], own[rest.variables] = rest.row_of_entry, rest.amounts
     budget_of[budget_of < 0] = rest.m + np.arange(free)
     owners, sizes = pieces(model.upper)
@@ -65,8 +71,8 @@ def nesting(model: Model) -> Nesting | None:
     return Nesting(owners, sizes, budget_of[owners], values, own, common, np.pad(rest.high, (0, free)), limit)
 
 
-class _Prices(NamedTuple):
-    """The linear relaxation at one price on the common limit."""
+class _Duals(NamedTuple):
+    """The linear relaxation at one dual value on the common limit."""
 
     common: float
     own: Array  # for each budget
@@ -75,8 +81,9 @@ class _Prices(NamedTuple):
     slack: float  # in the common limit
 
 
-def _at_price(nest: Nesting, price: float) -> _Prices:
-    gains, count = nest.values - price * nest.common, len(nest.budgets)
+def _at_dual(nest: Nesting, dual: float) -> _Duals:
+    gains = nest.values - dual * nest.common
+    count = len(nest.budgets)
     ratios = np.divide(gains, nest.own, out=np.full(len(gains), np.inf), where=nest.own > 0)
     useful = np.flatnonzero(gains > 0)
     order = useful[np.argsort(-ratios[useful], kind="stable")]
@@ -84,47 +91,51 @@ def _at_price(nest: Nesting, price: float) -> _Prices:
     budget_of, weights = nest.budget_of[order], nest.own[order]
     before = np.cumsum(weights) - weights  # may wrap, but the differences within a budget do not
     room = nest.budgets[budget_of] - (before - before[np.searchsorted(budget_of, np.arange(count))[budget_of]])
-    is_break, own, taken = (room >= 0) & (room < weights), np.zeros(count), np.zeros(len(gains), bool)
+    is_break = (room >= 0) & (room < weights)
+    own = np.zeros(count)
+    taken = np.zeros(len(gains), bool)
     own[budget_of[is_break]], taken[order[room >= weights]] = ratios[order[is_break]], True
     used = nest.common[taken].sum() + (nest.common[order[is_break]] * (room[is_break] / weights[is_break])).sum()
     surplus = np.maximum(0, gains - own[nest.budget_of] * nest.own).sum()
-    return _Prices(price, own, taken, price * nest.limit + (own * nest.budgets).sum() + surplus, nest.limit - used)
+    return _Duals(dual, own, taken, dual * nest.limit + (own * nest.budgets).sum() + surplus, nest.limit - used)
 
 
-def _best_prices(run: Run[Model], nest: Nesting) -> _Prices:
-    """The bound is convex in the price, so each next one is where the tangents on either side meet."""
-    low = _at_price(nest, 0)
+def _best_duals(run: Run[Model], nest: Nesting) -> _Duals:
+    """The bound is convex in the dual value, so each next one is where the tangents on either side meet."""
+    low = _at_dual(nest, 0)
     if low.slack >= 0:
         return low
-    high = _at_price(nest, 2 * float((nest.values / nest.common.clip(1)).max()))
-    for _ in range(_MOST_PRICES):
-        run.budget.charge(costs.BUDGET_PRICES.of(len(nest.values)))
+    high = _at_dual(nest, 2 * float((nest.values / nest.common.clip(1)).max()))
+    for _ in range(_MOST_DUALS):
+        run.budget.charge(costs.BUDGET_DUALS.of(len(nest.values)))
         step = (high.bound - low.bound - high.slack * (high.common - low.common)) / (low.slack - high.slack)
         if not low.common < low.common + step < high.common or not run.going:
             break
-        middle = _at_price(nest, low.common + step)
+        middle = _at_dual(nest, low.common + step)
         is_best = middle.bound <= (low.bound + low.slack * step) * (1 + 1e-12)
         low, high = (middle, high) if middle.slack < 0 else (low, middle)
         if is_best:
             break
-    return min(low, high, key=lambda prices: prices.bound)
+    return min(low, high, key=lambda duals: duals.bound)
 
 
 class NestedBudgets:
     def __init__(self, run: Run[Model], nest: Nesting, memory_limit: int) -> None:
-        self.run, self.nest, self.memory_limit = run, nest, memory_limit
-        self.prices = prices = _best_prices(run, nest)
-        charges = prices.common * nest.common + prices.own[nest.budget_of] * nest.own
-        magnitude = run.problem.most + charges.sum() + prices.bound
+        self.run = run
+        self.nest = nest
+        self.memory_limit = memory_limit
+        self.duals = duals = _best_duals(run, nest)
+        charges = duals.common * nest.common + duals.own[nest.budget_of] * nest.own
+        magnitude = run.problem.most + charges.sum() + duals.bound
         self.allowance = _SUMS * allowance(magnitude, len(charges) + PAIRWISE)
         self.regrets = np.abs(nest.values - charges)  # what it costs to change the relaxation's choice of each piece
         self.order = np.lexsort((self.regrets, nest.budget_of))
         self.starts = np.searchsorted(nest.budget_of, np.arange(len(nest.budgets) + 1))
         self.first_loss = _FIRST_LOSS * float(np.median(nest.values))
-        self.loss = self.first_loss if prices.common else 0.0
+        self.loss = self.first_loss if duals.common else 0.0
         self.width, self.lists = _FIRST_WIDTH, _BudgetStates(self, np.inf)
         self.done = bool(np.median(self.regrets) <= self.allowance)  # values in proportion to amounts: nothing to list
-        run.tighten(math.floor(prices.bound + self.allowance))
+        run.tighten(math.floor(duals.bound + self.allowance))
 
     def advance(self, work: int) -> None:
         """One step of the lists, or else the choice from them."""
@@ -142,10 +153,11 @@ class NestedBudgets:
         choices.run(run.goal, _GROWTH * lists.work, run.budget.steps_left)
         run.budget.charge(choices.work, choices.steps)
         if choices.feasible and choices.value > run.value:
-            x, taken = np.zeros(run.problem.n, np.int64), lists.selection(options[choices.selection])
+            x = np.zeros(run.problem.n, np.int64)
+            taken = lists.selection(options[choices.selection])
             np.add.at(x, nest.owners[taken], nest.sizes[taken])
             run.offer(x, choices.value)
-        ceiling = self.prices.bound + self.allowance - lists.least.sum()
+        ceiling = self.duals.bound + self.allowance - lists.least.sum()
         if lists.are_whole:
             run.tighten(min(math.floor(ceiling), max(choices.bound, math.floor(ceiling - self.loss))))
         else:
@@ -160,19 +172,28 @@ class _BudgetStates:
 
     def __init__(self, engine: NestedBudgets, known: Array | float) -> None:
         """Some selection of each budget is `known` to lose no more."""
-        self.known, self.work, self.states = known, 0, 0
-        nest, taken, count = engine.nest, engine.prices.taken, len(engine.nest.budgets)
-        self.engine, self.budget, self.regret, self.are_whole = engine, np.arange(count), np.zeros(count), True
+        self.known = known
+        self.work = 0
+        self.states = 0
+        nest = engine.nest
+        taken = engine.duals.taken
+        count = len(engine.nest.budgets)
+        self.engine = engine
+        self.budget = np.arange(count)
+        self.regret = np.zeros(count)
+        self.are_whole = True
         self.value, used, self.common = sums = np.zeros((3, count), np.int64)
         for total, column in zip(sums, (nest.values, nest.own, nest.common), strict=True):
             np.add.at(total, nest.budget_of[taken], column[taken])
         self.room = nest.budgets - used
-        self.least = engine.prices.own * self.room  # of the losses of each budget's feasible states
+        self.least = engine.duals.own * self.room  # of the losses of each budget's feasible states
         self.trail: list[tuple[Array, Array]] = []  # for each step and state: the state before, and the piece or -1
 
     def extend(self) -> bool:
         """False if no state could afford its budget's next piece."""
-        engine, nest, count = self.engine, self.engine.nest, len(self.budget)
+        engine = self.engine
+        nest = self.engine.nest
+        count = len(self.budget)
         most = self._most()
         offered, regrets = self._pieces(len(self.trail))
         changed = np.flatnonzero(self.regret + regrets[self.budget] <= most[self.budget])
@@ -182,7 +203,7 @@ class _BudgetStates:
         engine.run.budget.charge(work)
         parents = np.concatenate([np.arange(count), changed])
         piece, budget = offered[self.budget[changed]], self.budget[parents]
-        sign = np.where(engine.prices.taken[piece], -1, 1)
+        sign = np.where(engine.duals.taken[piece], -1, 1)
 
         def with_changed(column: Array, change: Array) -> Array:
             return np.concatenate([column, column[changed] + change])
@@ -191,17 +212,20 @@ class _BudgetStates:
         room = with_changed(self.room, -sign * nest.own[piece])
         common = with_changed(self.common, sign * nest.common[piece])
         regret = with_changed(self.regret, engine.regrets[piece])
-        unused = np.where(room >= 0, engine.prices.own[budget] * room, np.inf)
+        unused = np.where(room >= 0, engine.duals.own[budget] * room, np.inf)
         np.minimum.at(self.least, budget, regret + unused)
-        is_best, following = regret + unused <= self.least[budget], self._pieces(len(self.trail) + 1)[1]
+        is_best = regret + unused <= self.least[budget]
+        following = self._pieces(len(self.trail) + 1)[1]
         kept = np.flatnonzero(is_best | (regret + np.minimum(unused, following[budget]) <= self._most()[budget]))
         kept = kept[_undominated(budget[kept], value[kept], room[kept], common[kept])]
         if np.bincount(budget[kept]).max() > engine.width:
-            nearness = np.where(is_best, -1, regret + engine.prices.own[budget] * np.abs(room))
+            nearness = np.where(is_best, -1, regret + engine.duals.own[budget] * np.abs(room))
             kept, self.are_whole = kept[_first_of_each(budget[kept], nearness[kept], engine.width)], False
         self.states += len(kept)
         self.trail.append((parents[kept].astype(np.int32), np.append(np.full(count, -1), piece)[kept].astype(np.int32)))
-        self.budget, self.value, self.room = budget[kept], value[kept], room[kept]
+        self.budget = budget[kept]
+        self.value = value[kept]
+        self.room = room[kept]
         self.common, self.regret = common[kept], regret[kept]
         return True
 
@@ -217,7 +241,7 @@ class _BudgetStates:
         return offered, np.where(starts[:-1] + step < starts[1:], self.engine.regrets[offered], np.inf)
 
     def selection(self, states: Array) -> Array:
-        taken: Array = self.engine.prices.taken.copy()
+        taken: Array = self.engine.duals.taken.copy()
         for parents, changes in reversed(self.trail):
             taken[changes[states][changes[states] >= 0]] ^= True
             states = parents[states]

@@ -35,7 +35,9 @@ cdef inline Py_ssize_t collect(ExpandingCore core, Item* flips, Py_ssize_t most,
     cdef Span span
     cdef LinearTest test
     for turn in range(2):
-        side, queue, first = &core.sides[turn], &core.sides[turn].queue, count
+        side = &core.sides[turn]
+        queue = &core.sides[turn].queue
+        first = count
         test = linear_test(&core.tests, queue.direction)
         for level in range(queue.depth, -1, -1):
             span = queue.spans[level] if level < queue.depth else Span(0 if offered_too else queue.next, queue.ready)
@@ -74,7 +76,9 @@ cdef inline void pair_lists(ExpandingCore core, const Frontier* other, const Chu
         if at < 0:
             break
         if states[at].value + other.states[k].value > best:
-            best, best_at, best_k = states[at].value + other.states[k].value, at, k
+            best = states[at].value + other.states[k].value
+            best_at = at
+            best_k = k
     if best_at >= 0:
         core.adopt(&states[best_at], best)
         core.trace(other, &other.states[best_k], trail)
@@ -95,8 +99,11 @@ cdef inline void look_ahead(
     cdef double allowance = -INFINITY, value, worth
     cdef int64_t most_work = core.work + work, polled_at = core.work
     cdef Pruning pruning
-    pruning.goal, pruning.most_weight, pruning.least_value = 0, INT64_MAX, INT64_MIN
-    pruning.slopes[0], pruning.slopes[1] = ratio * (1 + ROUNDING), ratio * (1 - ROUNDING)
+    pruning.goal = 0
+    pruning.most_weight = INT64_MAX
+    pruning.least_value = INT64_MIN
+    pruning.slopes[0] = ratio * (1 + ROUNDING)
+    pruning.slopes[1] = ratio * (1 - ROUNDING)
     if open_frontier(&second, 0, 0, bytes_left(&core.frontier)) and trail:
         for k in range(core.frontier.size):
             value = <double>(core.frontier.states[k].value - core.tests.goal)

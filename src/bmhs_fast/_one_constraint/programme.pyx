@@ -63,11 +63,15 @@ cdef class Programme:
         free(self.left.keys)
 
     cdef void begin(self, ExpandingCore core, int64_t margin, int64_t first_work) noexcept:
-        self.core, self.margin, self.next_attempt, self.may_count = core, margin, first_work + core.n // 32, True
+        self.core = core
+        self.margin = margin
+        self.next_attempt = first_work + core.n // 32
+        self.may_count = True
 
     def run(self, int64_t work, int64_t steps):
         """Search until proof or a stop, or for about `work` more states and at most `steps` more steps."""
-        work, steps = min(work, INT64_MAX - self.core.work), min(steps, INT64_MAX - self.core.steps)
+        work = min(work, INT64_MAX - self.core.work)
+        steps = min(steps, INT64_MAX - self.core.steps)
         with nogil:
             self.search(self.core.work + work, self.core.steps + steps)
 
@@ -306,7 +310,9 @@ cdef class Programme:
         for k in range(self.left.count):
             if items[k].value > items[k].weight and items[k].weight <= self.left.capacity:
                 self.flips[count] = Item(items[k].value - items[k].weight, items[k].weight, count)
-                divisor, weight, count = gcd(self.flips[count].value, divisor), weight + items[k].weight, count + 1
+                divisor = gcd(self.flips[count].value, divisor)
+                weight = weight + items[k].weight
+                count = count + 1
                 if divisor == 1:
                     return 0
         if weight <= self.left.capacity:

@@ -31,8 +31,13 @@ cdef class Tuning:
     cdef public int64_t first_width, widening  # states in the first sweep, and the factor from one to the next
 
     def __init__(self):
-        self.first_work, self.few_heavy, self.most_swept = FIRST_WORK, 32, 10000
-        self.head_start, self.sweep_share, self.first_width, self.widening = 150000, 6, 1000, 5
+        self.first_work = FIRST_WORK
+        self.few_heavy = 32
+        self.most_swept = 10000
+        self.head_start = 150000
+        self.sweep_share = 6
+        self.first_width = 1000
+        self.widening = 5
 
 
 TUNING = Tuning()
@@ -96,7 +101,8 @@ cdef class OneConstraintProver:
         self.has_few_items = problem.n <= FEW_ITEMS
         self.sweeping = problem.n <= tuning.most_swept and has_heavier(problem, (capacity - 1) // tuning.few_heavy)
         self.memory_each = memory_limit // 2 if self.sweeping else memory_limit
-        self.core, self.programme = ExpandingCore.__new__(ExpandingCore), Programme.__new__(Programme)
+        self.core = ExpandingCore.__new__(ExpandingCore)
+        self.programme = Programme.__new__(Programme)
         self.core.load(problem.gains.whole, problem.loads.whole, problem.n, run.watch)
         self.core.start(problem.n, capacity, problem.margin, self.memory_each)
         self.programme.begin(self.core, problem.margin, tuning.first_work)

@@ -56,12 +56,16 @@ cdef class Sweep:
         while (lighter := weights[weights < SAME_CLASS * heads[len(heads) - 1]]).size:
             heads.append(int(lighter.max()))
         self.order = np.argsort(np.searchsorted(np.negative(heads), -weights, "right"), kind="stable")
-        self.n, self.width, self.watch, self.margin = problem.n, width, watch, problem.margin
+        self.n = problem.n
+        self.width = width
+        self.watch = watch
+        self.margin = problem.margin
         self.goal = self.margin
         self.rounding = 2 * ROUNDING * float(problem.values.sum())  # covers near-equal ratios out of order
         self.dropped, self.promise = -INFINITY, INFINITY
         self.trail, self.taken = np.empty((2, self.n), np.intp)
-        self.waiting, self.best = np.ones(self.n, np.uint8), np.zeros(self.n, np.uint8)
+        self.waiting = np.ones(self.n, np.uint8)
+        self.best = np.zeros(self.n, np.uint8)
         self.value_before, self.weight_before = np.zeros((2, self.n + 1), np.int64)
         self.ratio_after = np.zeros(self.n + 1)
         if not open_frontier(&self.frontier, -problem.capacity[0], 0, most_bytes):
@@ -89,7 +93,10 @@ cdef class Sweep:
 
     cdef void take_step(self, Py_ssize_t item) noexcept nogil:
         cdef Pruning fitting
-        fitting.goal, fitting.allowance, fitting.most_weight, fitting.least_value = 0, 0, 0, INT64_MIN
+        fitting.goal = 0
+        fitting.allowance = 0
+        fitting.most_weight = 0
+        fitting.least_value = INT64_MIN
         fitting.slopes[0] = fitting.slopes[1] = 0
         self.work += 2 * self.frontier.size + self.n // 4
         self.steps += 1
@@ -148,7 +155,9 @@ cdef class Sweep:
                 promise = max(promise, bound)
                 if state.value + self.value_before[fitting] >= self.goal:
                     self.value = state.value + self.value_before[fitting]
-                    self.goal, best_path, best_fitting = self.value + self.margin, state.path, fitting
+                    self.goal = self.value + self.margin
+                    best_path = state.path
+                    best_fitting = fitting
                 states[kept] = state
                 kept += 1
                 fresh += (state.path >> shift) & 1

@@ -66,11 +66,15 @@ cdef inline bint fill_without_limits(
         if (weights[k] | max(0, values[k])) >> 31 or (weights[k] == 0 and values[k] > 0):
             return False
         if values[k] > 0 and values[k] * search.weight > search.value * weights[k] and weights[k] <= capacity:
-            best, search.value, search.weight = k, values[k], weights[k]
+            best = k
+            search.value = values[k]
+            search.weight = weights[k]
     if best < 0 or (capacity // search.weight) >> 31:
         return False
     search.others = <Other*>malloc(n * sizeof(Other))
-    search.loss, search.size, search.nodes = search.value * (capacity % search.weight), 0, 0
+    search.loss = search.value * (capacity % search.weight)
+    search.size = 0
+    search.nodes = 0
     ceiling = search.loss >> 10
     while search.others and search.nodes < MOST_NODES:  # cheap sets first, as their losses bound the dearer ones
         search.ceiling, search.count = min(ceiling, search.loss - search.weight), 0
@@ -83,7 +87,8 @@ cdef inline bint fill_without_limits(
         add_others(&search, 0, 0, 0, capacity, capacity % search.weight)
         if ceiling >= search.loss - search.weight:
             break
-        ceiling, search.nodes = ceiling + ceiling // 2 + 1, search.nodes + n // 4
+        ceiling = ceiling + ceiling // 2 + 1
+        search.nodes = search.nodes + n // 4
     cdef bint proven = search.others != NULL and search.nodes < MOST_NODES
     free(search.others)
     for k in range(search.size):

@@ -15,7 +15,9 @@ class Calls:
     """They share one time limit, and Ctrl-C in one ends all."""
 
     def __init__(self, time_limit: float | None, seed: int | None, workers: int | None) -> None:
-        self.time_limit, self.seed, self.workers = time_limit, seed, workers
+        self.time_limit = time_limit
+        self.seed = seed
+        self.workers = workers
         self.deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
         self.interrupted = False
 

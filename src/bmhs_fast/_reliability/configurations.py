@@ -39,9 +39,11 @@ class Configurations(NamedTuple):
     def rough_count(self, limits: list[float]) -> float:
         """Of the designs that they make, by Knuth's estimate from random dives. It tends to be low."""
         groups = np.split(self.uses, np.flatnonzero(np.diff(self.owners)) + 1)
-        extras, rng = [uses - uses.min(axis=0) for uses in groups], np.random.default_rng(0)
+        extras = [uses - uses.min(axis=0) for uses in groups]
+        rng = np.random.default_rng(0)
         room = np.subtract(limits, np.sum([uses.min(axis=0) for uses in groups], axis=0))
-        rooms, counts = np.tile(room, (_DIVES, 1)), np.ones(_DIVES)
+        rooms = np.tile(room, (_DIVES, 1))
+        counts = np.ones(_DIVES)
         for extra in extras:
             fitting = (extra <= rooms[:, None]).all(axis=2)
             counts *= fitting.sum(axis=1)
@@ -54,7 +56,10 @@ def configurations(system: System, most_ways: int = MOST_CONFIGURATIONS) -> Conf
     rooms = np.array(system.limits) * (1 + TOLERANCE) - least.sum(axis=0) + least
     with np.errstate(divide="ignore"):  # each logarithm from whichever chance is the more precise
         logs = np.where(system.fails < 0.5, np.log(system.fails), np.log1p(-system.works)).clip(-1e3)
-    counts, owners, failing, uses = list[Array](), [], [], []
+    counts = list[Array]()
+    owners = []
+    failing = []
+    uses = []
     for subsystem, (room, most) in enumerate(zip(rooms, system.most, strict=True)):
         types = system.owners == subsystem
         table = _unbeaten(logs[types], system.uses[types], room, most, system.mixing, most_ways)
@@ -66,7 +71,8 @@ def configurations(system: System, most_ways: int = MOST_CONFIGURATIONS) -> Conf
         owners.append(np.full(len(table), subsystem))
         failing.append(table @ logs[types])
         uses.append(table @ system.uses[types])
-    logs, sums = np.concatenate(failing), np.concatenate(uses)
+    logs = np.concatenate(failing)
+    sums = np.concatenate(uses)
     with np.errstate(divide="ignore"):
         losses = -np.where(logs < -1, np.log1p(-np.exp(logs)), np.log(-np.expm1(logs)))
     sums = sums if places is None else np.round(sums, places)  # so that decimals stay decimals

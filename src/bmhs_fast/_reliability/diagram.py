@@ -39,7 +39,9 @@ def checked_paths(paths: Any, size: int) -> set[frozenset[int]]:
 
 def diagram(paths: set[frozenset[int]]) -> tuple[Array, Array, Array]:
     """For each node: its subsystem, and the nodes that follow if that fails and if it works. The root is the last."""
-    nodes, numbers, steps = [(0, FAILS, FAILS), (0, WORKS, WORKS)], dict[Paths, int](), 0
+    nodes = [(0, FAILS, FAILS), (0, WORKS, WORKS)]
+    numbers = dict[Paths, int]()
+    steps = 0
 
     def node_for(left: Paths) -> int:
         nonlocal steps
@@ -52,7 +54,8 @@ def diagram(paths: set[frozenset[int]]) -> tuple[Array, Array, Array]:
             for path in left:
                 used |= path
             pivot = used & -used
-            shortened, others = [path ^ pivot for path in left if path & pivot], [p for p in left if not p & pivot]
+            shortened = [path ^ pivot for path in left if path & pivot]
+            others = [p for p in left if not p & pivot]
             steps += len(shortened) * len(others) + len(left)
             needed = [path for path in others if not any(short & path == short for short in shortened)]
             branches = node_for(frozenset(others)), node_for(frozenset(shortened + needed))
@@ -73,7 +76,9 @@ def _order(paths: set[frozenset[int]]) -> list[int]:
     on_path -= on_path.mean(axis=0)
     together = on_path.T @ on_path
     sizes = np.sqrt(together.diagonal()).clip(1e-9)
-    together, pull, order = np.round(np.abs(together) / sizes / sizes[:, None], 9), np.zeros(len(members)), []
+    together = np.round(np.abs(together) / sizes / sizes[:, None], 9)
+    pull = np.zeros(len(members))
+    order = []
     for _ in members:
         order.append(int(np.argmax(pull)))
         pull = 0.7 * pull + together[order[-1]]

@@ -28,8 +28,12 @@ cdef class Network:
 
     def __init__(self, system, subsystems, if_failing, if_working):
         assert system.size <= SUBSYSTEMS
-        self.owners, self.works, self.fails = system.owners, system.works, system.fails
-        self.subsystems, self.if_failing, self.if_working = subsystems, if_failing, if_working
+        self.owners = system.owners
+        self.works = system.works
+        self.fails = system.fails
+        self.subsystems = subsystems
+        self.if_failing = if_failing
+        self.if_working = if_working
         self.subsystem_count, self.size = system.size, len(subsystems)
 
     def capsule(self):
@@ -68,11 +72,17 @@ cdef class Network:
         for k in range(self.subsystem_count):
             parts[k] = Chances(0, 1)
         for k in range(self.owners.shape[0]):
-            count, part, some, none = counts[k], &parts[self.owners[k]], self.works[k], self.fails[k]
+            count = counts[k]
+            part = &parts[self.owners[k]]
+            some = self.works[k]
+            none = self.fails[k]
             while count:  # by squaring
                 if count & 1:
-                    part.works, part.fails = part.works + part.fails * some, part.fails * none
-                count, some, none = count >> 1, some + none * some, none * none
+                    part.works = part.works + part.fails * some
+                    part.fails = part.fails * none
+                count = count >> 1
+                some = some + none * some
+                none = none * none
 
     cdef double chance(self, const Chances* parts, double of_failing) noexcept nogil:
         """Nothing is ever subtracted, so a chance near 0 keeps its precision."""

@@ -40,7 +40,9 @@ class NetworkSearch:
     def __init__(self, system: System, network: Network, calls: Calls) -> None:
         from scipy import LowLevelCallable
 
-        self.system, self.network, self.calls = system, network, calls
+        self.system = system
+        self.network = network
+        self.calls = calls
         most = {subsystem: int(count) for subsystem, count in enumerate(system.most) if count < math.inf}
         rules: list[Rule] = [Groups(system.owners, at_least=1, at_most=most)]
         if not system.mixing:
@@ -61,7 +63,9 @@ class NetworkSearch:
     def run(self) -> tuple[Array, bool]:
         """The number of each type, and whether that is proven best."""
         first = self.calls.solve(self.instance, iterations=_RESTART)
-        self.best, self.proven, self.random = first.counts, first.optimal, Random(first.seed)
+        self.best = first.counts
+        self.proven = first.optimal
+        self.random = Random(first.seed)
         with suppress(KeyboardInterrupt):
             if self.going:
                 self.go_on()
@@ -76,7 +80,8 @@ class NetworkSearch:
             self.search("auto", self.work_limit, self.best)
             return
         seconds = 1 if self.calls.time_limit is None else self.calls.time_limit
-        listing, designs = min(_LONGEST_LISTING, _LISTING * seconds), ways.rough_count(self.system.limits) * self.cost
+        listing = min(_LONGEST_LISTING, _LISTING * seconds)
+        designs = ways.rough_count(self.system.limits) * self.cost
         self.improve(ways, self.best)
         while self.going:
             if designs < listing and self.work > _BEFORE_LISTING * designs:
@@ -87,7 +92,8 @@ class NetworkSearch:
     def search(self, method: str, work: float, initial: Array | None) -> Array:
         if self.going:
             self.work += min(work, _LONGEST_LISTING) + _CALL
-            count, seed = None if work == math.inf else int(work / self.cost), self.random.getrandbits(63)
+            count = None if work == math.inf else int(work / self.cost)
+            seed = self.random.getrandbits(63)
             with suppress(NoSelection):
                 result = self.calls.solve(self.instance, method=method, iterations=count, initial=initial, seed=seed)
                 self.proven = result.optimal
@@ -113,7 +119,9 @@ class NetworkSearch:
         if self.random.random() < 0.5:  # exact if one subsystem changes
             costs, own = -np.expm1(-ways.losses), failing
         else:  # exact for subsystems in series
-            costs, own, weights = ways.losses, -np.log1p(-failing.clip(0, 1 - 1e-16)), weights * (1 - failing)
+            costs = ways.losses
+            own = -np.log1p(-failing.clip(0, 1 - 1e-16))
+            weights = weights * (1 - failing)
         costs = weights[ways.owners] * costs / max(weights @ own, 1e-300)
         kept = np.flatnonzero(costs <= 1.001)  # the others alone cost more than this design
         self.work += _CALL + len(kept)

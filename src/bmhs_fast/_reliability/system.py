@@ -62,7 +62,10 @@ def checked_system(reliability: Any, uses: Any, limits: Any, most: Any, mixing: 
     limits = _listed(limits if is_sequence(limits) else [limits], "limits")
     limits = as_floats([_amount(limit, f"limits[{k}]", math.inf) for k, limit in enumerate(limits)]).tolist()
     reliability = _listed(reliability, "reliability")
-    owners, chances, rows, size = [], [], [], len(reliability)
+    owners = []
+    chances = []
+    rows = []
+    size = len(reliability)
     most = _listed(most, "most", size, "subsystems") if is_sequence(most) else [most] * size
     most = [math.inf if one is None or as_number(one, "most") == math.inf else whole(one, "most", 1) for one in most]
     for at, (types, needs) in enumerate(zip(reliability, _listed(uses, "uses", size, "subsystems"), strict=True)):

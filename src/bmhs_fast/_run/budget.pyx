@@ -81,6 +81,8 @@ cdef class Budget:
 
 cdef Budget new_budget(Watch watch, iterations, time_limit):
     cdef Budget budget = Budget.__new__(Budget)
-    budget.watch, budget.iterations, budget.time_limit = watch, iterations, time_limit
+    budget.watch = watch
+    budget.iterations = iterations
+    budget.time_limit = time_limit
     budget.work_limit, budget.usual_work = INFINITY, SECOND
     return budget

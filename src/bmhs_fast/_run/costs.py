@@ -38,7 +38,7 @@ KNAPSACK_RELAXATION = Cost(20_000, item=300)  # what it takes where the exact en
 RESULT = Cost(500, item=1 / 2, entry=1 / 5)  # unpacking and checking one of the k best
 SETTLED_ITEMS = Cost(100, item=1 / 4)
 
-# Prices and bounds.
+# Dual values and bounds.
 BREAK_ITEM = Cost(item=2)
 DENSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 20)
 SPARSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 3)
@@ -61,14 +61,14 @@ BIT_SETS = Cost(10_000, item=30, entry=1)
 BAND = Cost(5000)
 KERNEL_CALL = Cost(300)
 CASE = Cost(12_000, item=4)
-CASE_PRICES = Cost(3000)
+CASE_DUALS = Cost(3000)
 PLAN = Cost(1000, item=8)
 PASS = Cost(15_000)
 TURN = Cost(1000)
 
 # Several knapsacks.
 FILLING = Cost(3500, item=3)
-MIXTURE = Cost(8000, item=10)
+MASTER_PROBLEM = Cost(8000, item=10)
 ASSIGNMENT = Cost(20_000, item=10)
 EXCHANGES = Cost(10_000, item=10)
 PLACES = Cost(item=100)  # an item in a knapsack, for setting up the general engines
@@ -79,5 +79,5 @@ PART_OF_THE_BINS = Cost(10_000, item=4)
 
 # Separate budgets. The items of a step are its states.
 BUDGETS = Cost(item=80)  # all the search for dual values
-BUDGET_PRICES = Cost(4000, item=6)
+BUDGET_DUALS = Cost(4000, item=6)
 BUDGET_STATES = Cost(8000, item=15)

@@ -14,7 +14,9 @@ cdef class Elites:
     """Up to `size` selections of `width` 64-bit words each: counts, or bit sets."""
 
     def __init__(self, Py_ssize_t size, Py_ssize_t width):
-        self.rows, self.width, self.best_value = np.zeros((size, width + 1), np.int64), width, INT64_MIN
+        self.rows = np.zeros((size, width + 1), np.int64)
+        self.width = width
+        self.best_value = INT64_MIN
         self.values, self.ages = np.zeros((2, size), np.int64)
         self.unshared = np.zeros(size, np.uint8)
 
@@ -34,7 +36,9 @@ cdef class Elites:
             return False
         memcpy(&self.rows[place, 0], selection, 8 * self.width)
         self.added += 1
-        self.values[place], self.ages[place], self.unshared[place] = value, self.added, own
+        self.values[place] = value
+        self.ages[place] = self.added
+        self.unshared[place] = own
         if value > self.best_value:
             self.best_value, self.top = value, place
         return True

@@ -21,7 +21,9 @@ class FunctionRun(Run[Model]):
         self.sign = -1 if instance.minimize else 1
         super().__init__(encoding.problem, Units(0, Fraction(self.sign), float, True), settings)
         self.objective: Objective = instance.objective
-        self.items, self.owners, self.gets_counts = instance.n, encoding.owners, instance.has_quantity
+        self.items = instance.n
+        self.owners = encoding.owners
+        self.gets_counts = instance.has_quantity
         self.visible = encoding.visible
         self.found: list[Number] = []
         self.bound = self.watch.target = LARGEST

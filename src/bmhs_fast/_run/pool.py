@@ -46,7 +46,9 @@ class Pool(Run[Model]):
 
     def __init__(self, encoding: Encoding, settings: Settings, k: int) -> None:
         super().__init__(encoding.problem, encoding.units, settings)
-        self.k, self.variables, self.visible = k, encoding.problem.n, encoding.visible
+        self.k = k
+        self.variables = encoding.problem.n
+        self.visible = encoding.visible
         self.work_for_best = 0  # the part of the work that went into the first selection
         self.best: list[Entry] = []  # best first
         self.keys: set[bytes] = set()

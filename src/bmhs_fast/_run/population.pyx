@@ -23,7 +23,9 @@ cdef class Search:
     """
 
     def __init__(self, problem, Py_ssize_t population, uint64_t seed, budget, initial, Watch watch):
-        self.values, self.weights, self.capacity = problem.values, problem.weights, problem.capacity
+        self.values = problem.values
+        self.weights = problem.weights
+        self.capacity = problem.capacity
         self.m, self.n = problem.weights.shape
         self.words = (self.n + 63) // 64
         self.last_word_mask = ~(<uint64_t>0) >> (64 * self.words - self.n)

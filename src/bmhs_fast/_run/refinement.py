@@ -129,7 +129,9 @@ class Refinement(Pool):
         self.highest = max(self.highest, value)
         if value <= self.value:
             return
-        x, units, unit = self.rounded.lift(x), value + self.rounded.offset, self.rounded.unit
+        x = self.rounded.lift(x)
+        units = value + self.rounded.offset
+        unit = self.rounded.unit
         counts = totals(x, self.variables)
         is_close = abs(units) >= _UNITS_PER_COPY * (counts.sum(dtype=float) + _LAST_BITS)
         true = units * unit if is_close else total_of(self.waiting[-1].values, counts, True)

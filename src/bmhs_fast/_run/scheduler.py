@@ -100,7 +100,9 @@ class Scheduler:
         slot.credit = min(1, FIRST_CREDIT * slot.share)
 
     def _turn(self, schedule: Schedule, slot: Slot) -> Steps:
-        engine, budget, run = slot.engine, self.budget, schedule.run
+        engine = slot.engine
+        budget = self.budget
+        run = schedule.run
         assert engine is not None
         if engine.done:
             return

@@ -27,8 +27,12 @@ cdef class Settings:
     """The keywords of `solve` that engines heed. Making them starts the run's clock."""
 
     def __init__(self, method, seed=0, iterations=None, time_limit=None, target=None, workers=1):
-        self.seed, self.iterations, self.time_limit = seed, iterations, time_limit
-        self.target, self.workers, self.started = target, workers, clock_seconds()
+        self.seed = seed
+        self.iterations = iterations
+        self.time_limit = time_limit
+        self.target = target
+        self.workers = workers
+        self.started = clock_seconds()
         self.ledger = Ledger()
         self.set_method(method)
 
@@ -56,7 +60,9 @@ cdef class Run:
         self.set_up(problem, units, settings)
 
     cdef int set_up(self, problem, Units units, Settings settings) except -1:
-        self.units, self.settings, self.watch = units, settings, Watch.__new__(Watch)
+        self.units = units
+        self.settings = settings
+        self.watch = Watch.__new__(Watch)
         cdef int64_t target = INT64_MAX if settings.target is None else units.least_value(settings.target)
         self.watch.start(INFINITY, target, settings.ledger)
         if settings.time_limit is not None:
@@ -70,9 +76,13 @@ cdef class Run:
         self.work_limit = INFINITY
         self.finder = EXACT  # the part of `auto` that gave the proof, or else the selection
         if isinstance(problem, Problem):
-            self.value, self.to_beat, self.bound = 0, (<Problem>problem).margin - 1, (<Problem>problem).most
+            self.value = 0
+            self.to_beat = (<Problem>problem).margin - 1
+            self.bound = (<Problem>problem).most
         else:  # a model's rules may forbid taking nothing
-            self.value, self.to_beat, self.bound = NOTHING, NOTHING, problem.most
+            self.value = NOTHING
+            self.to_beat = NOTHING
+            self.bound = problem.most
         return 0
 
     def restart_on(self, problem):
@@ -178,7 +188,9 @@ cdef class Run:
 
 cdef inline int take(Run run, x, int64_t value, finder) except -1:
     cdef int64_t margin = (<Problem>run.problem).margin if isinstance(run.problem, Problem) else run.problem.margin
-    run.selection, run.value, run.finder = x, value, finder
+    run.selection = x
+    run.value = value
+    run.finder = finder
     run.to_beat = value + min(margin - 1, INT64_MAX - value)
     return 0
 

@@ -48,7 +48,8 @@ def _task(run: FunctionRun) -> FunctionModel:
                 f"with a function, items times knapsacks are limited to {MOST_PLACES:,}, and to fewer with many rules; "
                 f"these are {run.items:,} items and {len(capacities):,} knapsacks"
             )
-        model, owners = expanded(model, capacities), np.tile(owners, len(capacities))
+        model = expanded(model, capacities)
+        owners = np.tile(owners, len(capacities))
     return FunctionModel(run, model, owners, run.objective.signature)
 
 
@@ -77,7 +78,9 @@ def _listing_if_short(task: FunctionModel, start: Integers, whatever_its_length:
 
 def _enumerate(task: FunctionModel, listing: Listing, start: Integers) -> float:
     """Ask about every selection, unless `auto` sees that time will not allow it. Returns the best score."""
-    run, count, began = task.run, listing.count, time.perf_counter()
+    run = task.run
+    count = listing.count
+    began = time.perf_counter()
     listing.trial.evaluate(start)
     task.report(listing.trial, Exact.name)
     listing.rewind(totals(task.shaped(start), run.problem.n))

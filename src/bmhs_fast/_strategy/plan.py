@@ -9,7 +9,7 @@ from typing import Any
 from .._any_constraints.listing import bands
 from .._bmhs_plus.first_selection import first_selection
 from .._lp.bound import Relaxation
-from .._lp.prices import relax
+from .._lp.duals import relax
 from .._model.model import Model
 from .._model.restriction import restricted
 from .._multiple_knapsacks.assigning import AssignmentRelaxation

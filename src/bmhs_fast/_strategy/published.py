@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 
-from .._lp.prices import relax
+from .._lp.duals import relax
 from .._model.problem import Problem
 from .._run.state import Run
 from ..methods import Published

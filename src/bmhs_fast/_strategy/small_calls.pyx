@@ -1,7 +1,7 @@
 """The engines that need no presolve and no set-up, without a plan.
 
-Most calls are a knapsack with one constraint, with or without groups, or have only a few items. So are most subproblems.
-Making a plan would take longer than solving them, so their engine is tried first.
+Most calls are a knapsack with one constraint, with or without groups, or have only a few items. So are most
+subproblems. Making a plan would take longer than solving them, so their engine is tried first.
 """
 
 from bmhs_fast._one_constraint.groups import GroupProver, grouping

@@ -61,7 +61,8 @@ class Structure(NamedTuple):
         if self.budgets is not None:
             parts.append(f"{len(self.budgets.budgets):,} separate budgets")
         if (task := self.assignment) is not None:
-            jobs, agents = len(task.job_starts) - 1, len(task.capacities) - 1
+            jobs = len(task.job_starts) - 1
+            agents = len(task.capacities) - 1
             parts.append(f"an assignment of {jobs:,} jobs to {agents:,} agents, with side rows {task.side_rows.m:,}")
         return ", ".join(parts) or _DESCRIPTIONS[self.kind]
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from .._any_constraints.listing import bands
 from .._lp.bound import smallest
-from .._lp.prices import relax
+from .._lp.duals import relax
 from .._model.model import Model
 from .._model.placement import totals
 from .._model.restriction import Restriction, restricted
@@ -237,7 +237,8 @@ class _Partition:
 
     def _limits(self, piece: _Piece) -> tuple[Integers, Integers]:
         """The least and the most of each open variable."""
-        low, high = np.zeros_like(self.whole.model.upper), self.whole.model.upper.copy()
+        low = np.zeros_like(self.whole.model.upper)
+        high = self.whole.model.upper.copy()
         if piece.depth >= 0:
             fixed, next_one = self.order[: piece.depth], self.order[piece.depth]
             low[fixed] = high[fixed] = unpacked(piece.selection, len(low))[fixed]
@@ -257,8 +258,11 @@ class _Partition:
 
     def _ranked(self, selection: bytes, piece: _Piece, start: int) -> list[_Piece]:
         """A batch of those that could reach the goal, from this rank on."""
-        order, relaxation, upper = self.order, self.relaxation, self.whole.model.upper
-        x, (low, high) = unpacked(selection, len(upper)), self._limits(piece)
+        order = self.order
+        relaxation = self.relaxation
+        upper = self.whole.model.upper
+        x = unpacked(selection, len(upper))
+        (low, high) = self._limits(piece)
 
         shrinking = 1 - allowance(1, len(order) + PAIRWISE)  # so that no running sum of regrets comes out too large
 
@@ -266,7 +270,8 @@ class _Partition:
             reduced = relaxation.reduced
             return np.where(reduced > 0, reduced * (upper - most), -reduced * least)[order] * shrinking
 
-        now, fixing = regret(low, high), regret(x, x) - regret(low, high)
+        now = regret(low, high)
+        fixing = regret(x, x) - regret(low, high)
         before = relaxation.bound - now.sum() - (np.cumsum(fixing) - fixing) + now
         below = np.where((x > low)[order], before - regret(low, x - 1), -np.inf)
         above = np.where((x < high)[order], before - regret(x + 1, high), -np.inf)
@@ -275,7 +280,8 @@ class _Partition:
             # The offset is added to a whole number, since a float would lose its last digits.
             if bounds[rank] == -np.inf or (bound := math.floor(bounds[rank]) + self.whole.offset) < self.pool.goal:
                 break
-            depth, item = rank % len(order), order[rank % len(order)]
+            depth = rank % len(order)
+            item = order[rank % len(order)]
             least, most = (low[item], x[item] - 1) if rank < len(order) else (x[item] + 1, high[item])
             pieces.append(_Piece(min(piece.bound, bound), selection, depth, int(least), int(most)))
         return pieces

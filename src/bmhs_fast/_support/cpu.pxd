@@ -30,7 +30,7 @@ cdef extern from "simd_types.h" nogil:
 
     ctypedef struct Charge:
         const float* changes
-        float price, slope, intercept
+        float dual, slope, intercept
 
     ctypedef struct Flips:
         const float* gains

@@ -58,5 +58,6 @@ class Published(Method):
         return int(getattr(self, "hms", 0) or getattr(self, "population", 0))
 
     def check_memory(self, items: int, constraints: int) -> None:
-        size, member = self.size(items), int(self.bytes_per_item * (items + 63)) + 64
+        size = self.size(items)
+        member = int(self.bytes_per_item * (items + 63)) + 64
         affordable(size * member, f"a population (hms) of {size:,} on {items:,} items")

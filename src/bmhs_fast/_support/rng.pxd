@@ -47,3 +47,8 @@ cdef inline double exponential(Rng* rng) noexcept nogil:
 cdef inline Py_ssize_t below(Rng* rng, Py_ssize_t count) noexcept nogil:
     """Uniform on 0..count-1, by multiplication. The bias is under count / 2**64."""
     return <Py_ssize_t>high_product(random_word(rng), count)
+
+
+cdef inline int byte_of(uint64_t word, int place) noexcept nogil:
+    """One of the eight independent numbers from 0 to 255 in a random word."""
+    return word >> 8 * place & 255

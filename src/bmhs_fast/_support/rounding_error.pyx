@@ -1,8 +1,8 @@
 """How much a bound that is computed in floating point must allow for its own rounding.
 
 One operation on doubles, or one conversion of an integer, changes its exact result by a factor between 1 - u and 1 + u,
-where u = 2**-53 is the unit roundoff. Everything here follows from that.
-Numbers so small that they underflow are far below one unit of value.
+where u = 2**-53 is the unit roundoff. Everything here follows from that. Numbers so small that they underflow
+are far below one unit of value.
 
 A product or quotient has no cancellation. After k roundings it is within a factor of about 1 + k u, so multiplying it
 by 1 + ROUNDING or 1 - ROUNDING puts it on the safe side, for up to 16 roundings and the two of that step itself.

@@ -5,8 +5,12 @@ cdef inline double kth_largest(double* keys, Py_ssize_t count, Py_ssize_t k) noe
     cdef Py_ssize_t front, at, equal
     cdef double pivot, key, a, b, c
     while count > 1:
-        a, b, c = keys[count // 7], keys[count // 2], keys[count - 1 - count // 5]
-        pivot, front, equal = max(min(a, b), min(max(a, b), c)), 0, 0
+        a = keys[count // 7]
+        b = keys[count // 2]
+        c = keys[count - 1 - count // 5]
+        pivot = max(min(a, b), min(max(a, b), c))
+        front = 0
+        equal = 0
         for at in range(count):
             key = keys[at]
             keys[at] = keys[front]
@@ -18,7 +22,10 @@ cdef inline double kth_largest(double* keys, Py_ssize_t count, Py_ssize_t k) noe
         elif k < front + equal:
             return pivot
         else:
-            keys, count, k, front = keys + front, count - front, k - front - equal, 0
+            keys = keys + front
+            count = count - front
+            k = k - front - equal
+            front = 0
             for at in range(count):
                 keys[front] = keys[at]
                 front += keys[at] < pivot

@@ -113,7 +113,7 @@ TARGET static uint64_t PATH(weigh_swaps)(Swaps *swaps, uint64_t items, const int
 }
 
 /* The compiler turns these loops into vectors of the path's width. */
-#define CHARGE(charge, j) greater(charge.price * charge.changes[j], charge.slope * charge.changes[j] + charge.intercept)
+#define CHARGE(charge, j) greater(charge.dual * charge.changes[j], charge.slope * charge.changes[j] + charge.intercept)
 
 TARGET static int32_t PATH(best_flip)(const Flips *flips) {
     const int32_t count = flips->count & -16, now = flips->now, *tabu_until = flips->tabu_until;

@@ -27,8 +27,8 @@ typedef struct {
     uint16_t excesses[64][SWAP_LANES], least_loss[64]; /* by the item that leaves; a loss is excess plus cost */
 } Swaps;
 
-/* What one limit charges a move that changes its sum by c: the greater of price * c and slope * c + intercept. */
-typedef struct { const float *changes; float price, slope, intercept; } Charge;
+/* What one limit charges a move that changes its sum by c: the greater of dual * c and slope * c + intercept. */
+typedef struct { const float *changes; float dual, slope, intercept; } Charge;
 
 /* Every move of a tabu walk. The arrays have `count` entries, a multiple of 16; there is one charge at least. */
 typedef struct {

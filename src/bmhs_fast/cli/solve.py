@@ -70,7 +70,8 @@ def solve(
         with showing_the_log(verbose):
             results = [solver.solve(instance, iterations=iterations, target=goal, progress=not verbose, **shared)]
     else:
-        shares, count = _shares(exposure, instance, reading["decimal"]), whole(top, "--top", 1, solver.MOST_SELECTIONS)
+        shares = _shares(exposure, instance, reading["decimal"])
+        count = whole(top, "--top", 1, solver.MOST_SELECTIONS)
         settings = checked_settings(parameters, seed, None, time_limit, None, workers)
         with showing_the_log(verbose):
             results, are_all = find_top(instance, count, differ_by, shares, settings, None, not verbose)
@@ -110,7 +111,8 @@ def _shares(given: tuple[str, ...], instance: Instance, mark: str | None) -> Any
         real(shares[key], f"the exposure of {name!r}" if equals else "exposure", 0, 1)
     if shares.keys() <= {None}:
         return shares.get(None)
-    each, find = [shares.pop(None, 1)] * instance.n, item_finder(instance.names, ())
+    each = [shares.pop(None, 1)] * instance.n
+    find = item_finder(instance.names, ())
     for key, share in shares.items():
         each[instance.items.indices(np.array([find(key)], object), "--exposure")[0]] = share
     return each

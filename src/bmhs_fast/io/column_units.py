@@ -41,7 +41,9 @@ class ColumnUnit:
     """Cells with the column's unit, and fractions, are numbers. Those with any other word are not."""
 
     def __init__(self, heading: str, at: int, rows: Sequence[Row], options: Options) -> None:
-        self.heading, self.where, self.options = heading, f"in column {heading!r}", options
+        self.heading = heading
+        self.where = f"in column {heading!r}"
+        self.options = options
         self.unit: str | None = None
         self.in_inches = False  # whether some cell has both feet and inches
         examples = _examples(at, rows)

@@ -65,7 +65,8 @@ def assign(
         for given in (options.value_column, options.name_column, options.quantity_column)
     )
     options.refuse_capacity_for_items(headings, line)
-    weights, limited = list(map(locate, options.weights_named)), {one: locate(one) for one in options.capacities_named}
+    weights = list(map(locate, options.weights_named))
+    limited = {one: locate(one) for one in options.capacities_named}
     limits = limits_of(options, locate)
     added = {limit.amounts for limit in limits if limit.amounts is not None}
     ruled = {limit.column for limit in limits if limit.column is not None}
@@ -79,7 +80,8 @@ def assign(
     for at in ruled - labelled:
         if numeric[at] or (at in measured and _is_added_up(cells[at], [one for one in limits if one.column == at])):
             added.add(at)
-    totals, ruled = sorted(added), ruled | added
+    totals = sorted(added)
+    ruled = ruled | added
     spoken_for = {value, name, quantity, *weights, *limited.values()}
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
     unused = UnusedColumns(header, headings, cells, len(sample), options)

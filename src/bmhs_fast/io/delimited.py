@@ -54,7 +54,8 @@ def _fitness(text: str, delimiter: str, options: Options) -> tuple[bool, bool, b
     at = find_header(rows, options)
     if at is None:
         return False, False, False, 0
-    header, below = rows[max(0, at)], rows[at + 1 : at + 21]
+    header = rows[max(0, at)]
+    below = rows[at + 1 : at + 21]
     fitting = sum(len(row.cells) == len(header.cells) and has_item_numbers(row, options) for row in below)
     return fitting > 0 or delimiter != " ", is_header(header, options), delimiter != " ", fitting
 

@@ -25,7 +25,9 @@ class ReadError(ValueError):
 
     def __init__(self, problem: str, line: int | None = None, source: str | None = None) -> None:
         super().__init__(problem, line, source)
-        self.problem, self.line, self.source = problem, line, source
+        self.problem = problem
+        self.line = line
+        self.source = source
 
     def __str__(self) -> str:
         return placed(self.problem, self.line, self.source)

@@ -109,7 +109,8 @@ def _is_possible(sketch: Sketch, stream: Stream) -> bool:
     binding = weights.sum(axis=1) > capacities
     shares = weights[binding] / capacities[binding, None]
     order = np.argsort(shares.sum(axis=0) / values)
-    gained, used = np.cumsum(np.append(0, values[order])), np.cumsum(np.append(0, shares.sum(axis=0)[order]))
+    gained = np.cumsum(np.append(0, values[order]))
+    used = np.cumsum(np.append(0, shares.sum(axis=0)[order]))
     fits = (shares[:, order].cumsum(axis=1) < 1).all(axis=0)
     # A stated value may be a best known one, or rounded: hence the room on both sides.
     least = 0.9 * max(gained[np.count_nonzero(fits)], values.max(initial=0))

@@ -24,7 +24,8 @@ _LONGEST_LIST = 1000  # of labels in a cell
 
 
 def read_frame(frame: Any, options: Options) -> list[Instance]:
-    headings, columns = list(map(str, frame.columns)), columns_of_frame(frame)
+    headings = list(map(str, frame.columns))
+    columns = columns_of_frame(frame)
     index, index_at = row_labels(frame), None
     if index is not None and (index.name is not None or index.dtype.kind not in "iu"):  # last, so numbers stay
         index_at = len(columns)
@@ -32,7 +33,8 @@ def read_frame(frame: Any, options: Options) -> list[Instance]:
     if index is not None and index.nlevels > 1:
         wanted = set(map(key, [*options.columns_named, *options.rule_columns])) - set(map(key, headings))
         levels = [level for level in index.names if key(level) in wanted]
-        headings, columns = [*headings, *map(str, levels)], [*columns, *map(index.get_level_values, levels)]
+        headings = [*headings, *map(str, levels)]
+        columns = [*columns, *map(index.get_level_values, levels)]
 
     def rows(stop: int | None = None) -> Iterator[Row]:
         yield Row(FIRST_LINE - 1, headings)

@@ -135,7 +135,8 @@ def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
         if fields.get(key):
             mention(options, "key", [key], ", since format_version is 1; set that to 2")
     mention_keys(options, fields, _KEYS)
-    weights, capacity = fields.get("weights"), fields.get("capacity")
+    weights = fields.get("weights")
+    capacity = fields.get("capacity")
     if options.weights_only and fields.get("values") is None and isinstance(weights, list):
         fields["values"] = [1] * (items_in(weights, capacity) or 0)
     needed = {

@@ -32,7 +32,10 @@ class Sketch(NamedTuple):
 
     def arrays(self, stream: Stream) -> tuple[Array, Array, Array]:
         """Values, weights and capacities, as floats."""
-        numbers, n, m, step = stream.numbers, self.n, self.m, self.step
+        numbers = stream.numbers
+        n = self.n
+        m = self.m
+        step = self.step
         values = np.ones(n) if self.values is None else numbers[self.values :: step][:n]
         weights = numbers[self.weights :: step][: n * m].reshape(m, n)
         return values.astype(float), weights.astype(float), numbers[self.capacities :][:m].astype(float)
@@ -130,7 +133,8 @@ def _orlib(stream: Stream, at: int, count: int) -> Reading:
     sketches: list[Sketch] = []
     for _ in range(count):
         n, m = _sizes(stream, at, at + 1)
-        values, at = at + 3, at + 3 + n + n * m + m
+        values = at + 3
+        at = at + 3 + n + n * m + m
         stream.need(at, f"instance {len(sketches) + 1} of {count}, with {n} items and {m} constraints")
         sketches.append(Sketch(n, m, values, values + n, at - m, stream.number(values - 1) or None))
     stream.check_end(at, f"{count} instance(s)")
@@ -155,7 +159,8 @@ def sac94(stream: Stream) -> Reading:
         if sketches and not stream.starts_lines(np.array([at, min(at + 2, len(stream))])):
             stream.check_end(at, "instance and its optimum")
         n, m = _sizes(stream, at + 1, at)
-        values, at = at + 2, at + 3 + n + m + n * m
+        values = at + 2
+        at = at + 3 + n + m + n * m
         stream.need(at, f"{n} items, {m} constraints and the optimum")
         sketches.append(Sketch(n, m, values, values + n + m, values + n, stream.number(at - 1) or None))
     return _free_form(stream, sketches, 2)

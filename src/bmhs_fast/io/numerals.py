@@ -63,7 +63,8 @@ def _readings(cell: str) -> dict[str, Number]:
         parts = grammar.fullmatch(found["digits"])
         if parts is None or (found["exponent"] and not parts["whole"].isdigit() and parts["whole"]):
             continue
-        whole, fraction = re.sub(r"\D", "", parts["whole"]) or "0", (parts["fraction"] or "").rstrip("0")
+        whole = re.sub(r"\D", "", parts["whole"]) or "0"
+        fraction = (parts["fraction"] or "").rstrip("0")
         spelled = f"{sign}{whole}.{fraction}{found['exponent'] or ''}"
         if not fraction and not found["exponent"]:
             readings[mark] = int(sign + whole)

@@ -51,7 +51,8 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
             return found
         raise ReadError(f"the {name} section is missing or empty: the file is truncated", text.count("\n") or 1)
 
-    meta, projects = {key(row.cell(0)): row for row in section("META")}, section("PROJECTS")
+    meta = {key(row.cell(0)): row for row in section("META")}
+    projects = section("PROJECTS")
     _check_count(meta, "num_projects", projects)
     kind = key(meta["vote_type"].cell(1)) if "vote_type" in meta else "approval"
     support = _SUPPORT.get(kind, "votes")
@@ -89,8 +90,10 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
         requires=None,
     )
     table = ItemTable(projects, settings, header_at=0)
-    instance, ids = table.read(), [str(row.cell(identifier)) for row in table.items]
-    rules, values = conditions.item_rules(options, instance.names, ids), instance.values.copy()
+    instance = table.read()
+    ids = [str(row.cell(identifier)) for row in table.items]
+    rules = conditions.item_rules(options, instance.names, ids)
+    values = instance.values.copy()
     if tuple(ids) != instance.names:
         check_item_labels({"project_id": ids}, None, rules)
     rules += [_budget_rule(name, meta, [projects[0], *table.items], options) for name in budgets]
@@ -106,10 +109,12 @@ def read_pabulib(text: str, options: Options) -> list[Instance]:
 def _budget_rule(name: str, meta: dict[str, Row], projects: list[Row], options: Options) -> Total:
     """A project in several categories counts in full under each."""
     (listing, heading), row = _BUDGETS[name], meta[name]
-    labels, amounts = _listed(meta[listing].cell(1)) if listing in meta else [], _listed(row.cell(1))
+    labels = _listed(meta[listing].cell(1)) if listing in meta else []
+    amounts = _listed(row.cell(1))
     if len(labels) != len(amounts):
         raise ReadError(f"{name} has {len(amounts)} numbers, but META lists {len(labels)} {listing}", row.line)
-    at, cost = _position(projects, heading, -1), _position(projects, "cost", -1)
+    at = _position(projects, heading, -1)
+    cost = _position(projects, "cost", -1)
     if min(at, cost) < 0:
         raise ReadError(f"{name} needs the columns {heading!r} and 'cost' among the projects", projects[0].line)
     column = LabelColumn(heading, [one.cell(at) for one in projects[1:]], ",")

@@ -50,7 +50,8 @@ def read_pisinger(text: str) -> list[Instance]:
         rows.check_end(4 * n, f"{n} items")
         if np.any(np.diff(rows.column(0, n, 4)) != 1):
             raise ReadError("the items are not numbered consecutively", line)
-        values, weights = rows.column(1, n, 4), rows.column(2, n, 4, "weight")
+        values = rows.column(1, n, 4)
+        weights = rows.column(2, n, 4, "weight")
         name = header["name"].strip(" ,")
         instances.append(Instance(values, weights, facts.number(1, "capacity"), optimum=facts.number(2), name=name))
         line += text.count("\n", header.end(), end.end())

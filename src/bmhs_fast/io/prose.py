@@ -34,9 +34,13 @@ def blocks(text: str) -> list[Block]:
     if not is_labelled(text):
         start = _first_numbers(text)
         return [] if start is None else [Block(_without_comments(text[start:]), 1 + text.count("\n", 0, start))]
-    labels, found, line, counted = list(_LABEL.finditer(text)), [], 1, 0
+    labels = list(_LABEL.finditer(text))
+    found = []
+    line = 1
+    counted = 0
     for label, stop in zip(labels, [*(label.start() for label in labels[1:]), len(text)], strict=True):
-        line, counted = line + text.count("\n", counted, label.end()), label.end()
+        line = line + text.count("\n", counted, label.end())
+        counted = label.end()
         body = _without_comments(text[label.end() : stop])
         rule = _RULE.search(body)
         if rule and _first_numbers(body[rule.end() :]) is None:  # else it is an error, not a problem to pass over

@@ -133,7 +133,8 @@ def read_all(path: Source | Any, **options: Unpack[ReadOptions]) -> list[Instanc
     """Read every problem in a file. The options are those of `read`."""
     for name in options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f"there is no option {name!r}; {nearest(name, ReadOptions.__annotations__)}")
-    (_, source), settings = _place(path, None), Options(**options)
+    _, source = _place(path, None)
+    settings = Options(**options)
     try:
         instances = read_frame(path, settings) if is_frame(path) else _parse(read_bytes(path), settings)
         if not instances:

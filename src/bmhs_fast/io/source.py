@@ -84,7 +84,8 @@ def _decode_by_content(data: bytes, options: Options) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return _decode_as(data, encoding)
-    even, odd = data[0:1000:2].count(0), data[1:1000:2].count(0)
+    even = data[0:1000:2].count(0)
+    odd = data[1:1000:2].count(0)
     if max(even, odd) > max(4 * min(even, odd), len(data[:1000]) // 8):
         return _decode_as(data, "utf-16-be" if even > odd else "utf-16-le")
     if b"\0" in data:  # not text, as `decode` will say

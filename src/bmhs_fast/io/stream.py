@@ -25,7 +25,9 @@ class Stream:
             text = re.sub(r"[^\S\n]", " ", text)
         data = text.encode(errors="replace")
         self.first_line = first_line
-        counts, parts, seen = [], [], 0
+        counts = []
+        parts = []
+        seen = 0
         for chunk in _chunks(data):
             codes = np.frombuffer(b" " + chunk, np.uint8)
             printed = codes > 32

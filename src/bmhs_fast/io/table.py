@@ -171,7 +171,9 @@ class ItemTable:
             found = {key: [one for at, one in enumerate(cells) if at not in totals] for key, cells in found.items()}
         self.items = rows
         self._warn(rows)
-        value, name, quantity = self.columns.value, self.columns.name, self.columns.quantity
+        value = self.columns.value
+        name = self.columns.name
+        quantity = self.columns.quantity
         return self.instance(
             [1] * len(rows) if value is None else found[value],
             [found[at] for at in self.columns.weights],
@@ -250,7 +252,8 @@ class ItemTable:
         )
         for at in self.numeric:
             if row.cell(at) == "" and self.options.empty != "zero":
-                heading, advice = shown(self.columns.headings[at]), option("empty", "skip", "zero")
+                heading = shown(self.columns.headings[at])
+                advice = option("empty", "skip", "zero")
                 if self.options.empty is None and at < len(row.cells):
                     self._skip(row, f"the cell in column {heading} is empty; fill it in, or use {advice}")
                 elif self.options.empty is None:

@@ -50,7 +50,8 @@ def _subtotals(labels: Sequence[object], numbers: Array) -> list[TotalRow]:
     marked = [at for at, label in enumerate(labels) if isinstance(label, str) and MENTIONS_TOTAL(label)]
     found: list[TotalRow] = []
     for at, following in zip(marked, [*marked[1:], len(labels)], strict=False):
-        above, below = numbers[:, found[-1].at + 1 if found else 0 : at], numbers[:, at + 1 : following]
+        above = numbers[:, found[-1].at + 1 if found else 0 : at]
+        below = numbers[:, at + 1 : following]
         if any(terms.size and all(map(_adds_up, terms, numbers[:, at])) for terms in (above, below)):
             found.append(TotalRow(at, True, "adds up other rows"))
     return found

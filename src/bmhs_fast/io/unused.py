@@ -27,7 +27,8 @@ _SURELY_RUNNING = 8  # rows, from which 1, 2, 3 and so on are ids under any head
 
 def is_id(heading: object, cells: Sequence[object] = ()) -> bool:
     """Whether it is obvious that a column or a key only tells items or problems apart."""
-    words, texts = spaced(heading), [str(cell).removesuffix(".0") for cell in cells]
+    words = spaced(heading)
+    texts = [str(cell).removesuffix(".0") for cell in cells]
     if _ID.fullmatch(words) or str(heading).endswith(("ID", "Id")):
         return True
     if not texts or len(set(texts)) < len(texts):

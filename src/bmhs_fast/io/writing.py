@@ -83,7 +83,9 @@ def instance_text(instance: Instance, format: Any) -> str:
         or (instance.m != 1 if format == "pisinger" else not instance.m * instance.n)
     ):
         raise ValueError(f"the {format} layout cannot hold {instance}; use json")
-    values, rows, capacities = plain(instance.values), plain(instance.rows), plain(instance.capacities)
+    values = plain(instance.values)
+    rows = plain(instance.rows)
+    capacities = plain(instance.capacities)
     if format == "pisinger":
         lines: list[Any] = [(instance.n, *capacities), *zip(values, *rows, strict=True)]
     else:
@@ -126,7 +128,9 @@ def selection_rows(
 ) -> tuple[list[str], list[list[Any]], int]:
     """The header, a row for each item (in each knapsack) with its copies and what the rules know of it, and how many
     rows there are. With `ends`, only so many first and last rows are made."""
-    items, counts, extra = result.items, result.counts[result.items], {}
+    items = result.items
+    counts = result.counts[result.items]
+    extra = {}
     if result.placement is not None:
         knapsacks, items, counts = result.placement[0]
         extra["knapsack"] = knapsacks + 1

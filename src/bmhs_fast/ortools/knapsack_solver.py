@@ -54,7 +54,8 @@ class KnapsackSolver:
         """Set the problem: n profits, m rows of n weights, and m capacities."""
         self._instance = self._result = None
         rows = [_integers(row, f"weights[{index}]") for index, row in enumerate(_entries(weights, "weights"))]
-        values, limits = _integers(profits, "profits"), _integers(capacities, "capacities")
+        values = _integers(profits, "profits")
+        limits = _integers(capacities, "capacities")
         if not rows and not limits:
             rows, limits = [[0] * len(values)], [0]
         self._instance = Instance(values, rows[0] if len(rows) == 1 else rows, limits)
@@ -89,7 +90,10 @@ class KnapsackSolver:
         """Accepted for compatibility. Reduction never changes the optimum, and is always used."""
 
     # The older spelling, so that either import serves either kind of code.
-    Init, Solve, BestSolutionContains, IsSolutionOptimal = init, solve, best_solution_contains, is_solution_optimal
+    Init = init
+    Solve = solve
+    BestSolutionContains = best_solution_contains
+    IsSolutionOptimal = is_solution_optimal
 
 
 for _name, _member in SolverType.__members__.items():

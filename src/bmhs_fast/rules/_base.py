@@ -32,7 +32,8 @@ class Rule:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
-        mine, theirs = self.arguments(), other.arguments()
+        mine = self.arguments()
+        theirs = other.arguments()
         return mine.keys() == theirs.keys() and all(
             np.array_equal(one, theirs[key]) if isinstance(one, np.ndarray) else one == theirs[key]
             for key, one in mine.items()
@@ -115,7 +116,8 @@ def listing(texts: list[str], count: int) -> str:
 
 def keep_column(rule: Any, field: str, column: Any, heading: str = "name") -> None:
     """Store a checked column, and what a pandas or polars one knows about itself."""
-    given, kept = getattr(rule, field), vars(rule)
+    given = getattr(rule, field)
+    kept = vars(rule)
     if printable_name(kept[heading], heading) is None and isinstance(getattr(given, "name", None), str):
         kept[heading] = given.name or None
     kept[field], labels = column, row_labels(given)

@@ -62,7 +62,9 @@ class Distinct(Rule):
 
     def helpers(self, most: Integers, first: int, are_determined: bool) -> Helpers:
         """One for each label, which is 1 only if the label occurs often enough, or 0 only if it does not."""
-        rows, ((low, high),), room = self._groups.rows((), ()), ranges_of(self), self._occurrences(most)
+        rows = self._groups.rows((), ())
+        ((low, high),) = ranges_of(self)
+        room = self._occurrences(most)
         own, starts = first + np.arange(rows.m), rows.starts.array
 
         def less(amounts: Any, lows: list[int], highs: list[int]) -> Rows:

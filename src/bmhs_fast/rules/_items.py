@@ -145,7 +145,8 @@ class _Listed(Rule):
     def as_rows(self, items: Items) -> Rows:
         self._check_mask(items)
         listed = items.indices(self.items, type(self).__name__)
-        starts, ones = np.arange(len(listed) + 1, dtype=np.intp), np.ones(len(listed), np.int64)
+        starts = np.arange(len(listed) + 1, dtype=np.intp)
+        ones = np.ones(len(listed), np.int64)
         if self._taken:
             return Rows("the counts", starts, listed, ones, lows=[1])
         return Rows("the counts", starts, listed, ones, highs=[0])

@@ -25,7 +25,8 @@ def as_count(number: Any, where: str) -> Number:
 
 def check_limits(rule: Any, checked: Callable[[Any, str], Number], labels: Collection[Hashable] | None = None) -> None:
     """Replace them by checked ones. Only with `labels` may they be mappings."""
-    name, given = type(rule).__name__, [side for side in SIDES if getattr(rule, side) is not None]
+    name = type(rule).__name__
+    given = [side for side in SIDES if getattr(rule, side) is not None]
     if not given:
         raise ValueError(f"{name} needs at_least, at_most or exactly")
     for side in given:
@@ -57,7 +58,8 @@ def ranges_of(rule: Any, labels: Collection[Hashable] = ()) -> list[Range]:
 
 
 def _range(at_least: Any, at_most: Any, exactly: Any) -> Range:
-    low, high = -math.inf if at_least is None else at_least, math.inf if at_most is None else at_most
+    low = -math.inf if at_least is None else at_least
+    high = math.inf if at_most is None else at_most
     return (low, high) if exactly is None else (max(low, exactly), min(high, exactly))
 
 

@@ -29,7 +29,8 @@ def linked_unions(given: Sequence[Kind], most: int) -> list[int] | None:
     if len(given) > most:
         return None
     kinds = list(map(bit_set, given))
-    unions, seen = list(kinds), set(kinds)
+    unions = list(kinds)
+    seen = set(kinds)
     for union in unions:
         if len(unions) > most:
             return None
@@ -76,5 +77,6 @@ def fill(kinds: Sequence[Kind], supply: Sequence[int], demand: Sequence[int]) ->
             copies = min(lack, spare[kind], *(placed[mover][slot] for mover, slot, sign in steps if sign < 0))
             for mover, slot, sign in steps:
                 placed[mover][slot] = placed[mover].get(slot, 0) + sign * copies
-            lack, spare[kind] = lack - copies, spare[kind] - copies
+            lack = lack - copies
+            spare[kind] = spare[kind] - copies
     return Filling(placed, [])

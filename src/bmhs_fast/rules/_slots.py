@@ -70,7 +70,8 @@ class Slots(Rule):
         for listed in named:
             kind = tuple(sorted({positions[slot] for slot in listed if slot in positions}))
             numbers.append(kinds.setdefault(kind, len(kinds)))
-        kind_of, sets = np.array([*numbers, 0])[given.groups.array], linked_unions([*kinds][1:], _MOST_SETS)
+        kind_of = np.array([*numbers, 0])[given.groups.array]
+        sets = linked_unions([*kinds][1:], _MOST_SETS)
         vars(self).update(slots=slots, _kinds=[*kinds], _kind_of=kind_of, _sets=sets)
 
     def filled_by(self, result: Result) -> dict[Any, list[int]]:
@@ -84,7 +85,8 @@ class Slots(Rule):
 
     def places(self, counts: Integers) -> Iterator[tuple[Any, int, int]]:
         """A slot, an item, and its copies there."""
-        counts, names = np.asarray(counts, np.int64), list(self.slots)
+        counts = np.asarray(counts, np.int64)
+        names = list(self.slots)
         if counts.shape != self._kind_of.shape:
             raise ValueError(f"these Slots are for {len(self.labels)} items, but the result is for {counts.size}")
         placed, short = self._fill(counts)
@@ -94,11 +96,13 @@ class Slots(Rule):
             left, of_its_kind = int(counts[item]), placed[self._kind_of[item]]
             for slot, room in sorted(of_its_kind.items()):
                 if copies := min(left, room):
-                    left, of_its_kind[slot] = left - copies, room - copies
+                    left = left - copies
+                    of_its_kind[slot] = room - copies
                     yield names[slot], item, copies
 
     def _supply(self, counts: Integers) -> list[int]:
-        supply, taken = [0] * len(self._kinds), np.flatnonzero(counts)
+        supply = [0] * len(self._kinds)
+        taken = np.flatnonzero(counts)
         for kind, copies in zip(self._kind_of[taken].tolist(), counts[taken].tolist(), strict=True):
             supply[kind] += copies
         return supply
@@ -129,17 +133,21 @@ class Slots(Rule):
         """A row for each slot, and one for each kind of item."""
         if self._sets is not None:
             return None
-        sizes, n = list(self.slots.values()), len(self._kind_of)
+        sizes = list(self.slots.values())
+        n = len(self._kind_of)
         kinds = np.repeat(np.arange(len(self._kinds)), list(map(len, self._kinds)))
         slots = np.fromiter(chain.from_iterable(self._kinds), np.int64)
         own = first + np.arange(len(slots))
         rows = np.concatenate([slots, len(sizes) + kinds, len(sizes) + self._kind_of])
-        entries, amounts = np.concatenate([own, own, np.arange(n)]), np.repeat([1, -1], [2 * len(own), n])
-        order, limits = np.argsort(rows, kind="stable"), sizes + [0] * len(self._kinds)
+        entries = np.concatenate([own, own, np.arange(n)])
+        amounts = np.repeat([1, -1], [2 * len(own), n])
+        order = np.argsort(rows, kind="stable")
+        limits = sizes + [0] * len(self._kinds)
         starts = np.searchsorted(rows[order], np.arange(len(limits) + 1))
 
         def values_for(counts: Integers) -> Integers:
-            placed, pairs = self._fill(counts).placed, zip(kinds.tolist(), slots.tolist(), strict=True)
+            placed = self._fill(counts).placed
+            pairs = zip(kinds.tolist(), slots.tolist(), strict=True)
             return np.array([placed[kind].get(slot, 0) for kind, slot in pairs], np.int64)
 
         flows = Rows("the counts", starts, entries[order], amounts[order], limits, limits)
@@ -151,7 +159,8 @@ class Slots(Rule):
     def shortage(self, most: Integers, items: Items) -> str | None:
         if not (short := self._fill(most).short):
             return None
-        all_names, lacking = list(self.slots), set(short)
+        all_names = list(self.slots)
+        lacking = set(short)
         names = [all_names[slot] for slot in short]
         needed = sum(self.slots[name] for name in names)
         supply = zip(self._kinds, self._supply(most), strict=True)

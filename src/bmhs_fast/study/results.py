@@ -119,7 +119,8 @@ class Study:
             raise ValueError(f"baseline must be one of {', '.join(self.methods)}, not {baseline!r}")
         tests = []
         for instance, method in self._runs:
-            ours, theirs = self._scores(instance, method), self._scores(instance, baseline)
+            ours = self._scores(instance, method)
+            theirs = self._scores(instance, baseline)
             if method != baseline and ours and theirs:
                 # Ranks first: as floats, integers above 2**53 would tie.
                 rank = {value: at for at, value in enumerate(sorted({*ours, *theirs}))}
@@ -182,7 +183,8 @@ def _statistics(runs: list[Record], reference: float, goal: float | None, sign: 
         enough = sign * goal if isinstance(goal, int) else sign * goal - 1e-9 * abs(goal)
         firsts = (next((at for at, value in record.history if sign * value >= enough), None) for record in runs)
         reached = [at for at in firsts if at is not None]
-        success, effort = 100 * len(reached) / len(runs), float(statistics.median(reached)) if reached else None
+        success = 100 * len(reached) / len(runs)
+        effort = float(statistics.median(reached)) if reached else None
     gaps = [0 if sign * value >= sign * reference else relative_gap(value, reference) for value in values]
     best, worst = (pick(values, key=lambda value: sign * value, default=None) for pick in (max, min))
     return [

@@ -78,7 +78,9 @@ class Task:
         if result.stop_reason == "interrupted":
             raise KeyboardInterrupt
         history = [[self.start_up + step.iteration, plain(step.value)] for step in result.history]
-        value, bound, spent = plain(result.value), finite(plain(result.bound)), self.start_up + result.iterations
+        value = plain(result.value)
+        bound = finite(plain(result.bound))
+        spent = self.start_up + result.iterations
         return Record(method, instance, run, self.seed, value, bound, result.optimal, spent, result.runtime, history)
 
 
@@ -123,14 +125,17 @@ def run_study(
 
     if evaluations is not None and time_limit is not None:
         raise ValueError("a study's budget is either evaluations or time_limit, not both")
-    runs, seed = whole(runs, "runs", 1, 10**7), whole(seed, "seed", 0, 2**64 - 1)
+    runs = whole(runs, "runs", 1, 10**7)
+    seed = whole(seed, "seed", 0, 2**64 - 1)
     evaluations = None if evaluations is None else whole(evaluations, "evaluations", 1)
     time_limit = None if time_limit is None else real(time_limit, "time_limit", 0, 1e9)
     workers = cores() if workers is None else whole(workers, "workers", 1, 4096)
-    path, progress = None if path is None else file_path(path), flag(progress, "progress")
+    path = None if path is None else file_path(path)
+    progress = flag(progress, "progress")
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
-    contenders, problems = _labelled_methods(methods), _labelled_instances(instances)
+    contenders = _labelled_methods(methods)
+    problems = _labelled_instances(instances)
     budgets = {
         label: None if time_limit is not None else evaluations or instance.iterations or DEFAULT_ITERATIONS
         for label, instance in problems.items()

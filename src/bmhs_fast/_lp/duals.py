@@ -1,4 +1,4 @@
-"""Finding prices within a share of the run's work: optimal ones where it allows, else the best it can buy."""
+"""Finding dual values within a share of the run's work: optimal ones where it allows, else the best that it can."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _QUICK_SIMPLEX = 200_000  # work, beyond which the method of multipliers is the 
 _WORK_PER_VARIABLE = 500  # at most, for that method: with so many pairs as to need more, the bound is weak anyway
 _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method and in its place
 _SAMPLE = 100_000  # weights that are enough to locate the margin
-_SAMPLE_PER_PAIR = 3000  # of constraints: more of them need more items to tell their prices apart
+_SAMPLE_PER_PAIR = 3000  # of constraints: more of them need more items to tell their dual values apart
 _WORK_PER_WEIGHT, _WEIGHTS_PER_ITEM = 7, 20  # what the descent costs for a weight, and for an item beside its weights
 _FEWEST_SAMPLED = 100  # items
 
@@ -47,17 +47,19 @@ def relax(run: Run[Problem] | Run[Model]) -> Relaxation:
 
 def _of_model(run: Run[Model], until: float) -> Relaxation:
     """The simplex method if its tableau is small enough to try, and an iterative method if that was not enough."""
-    model, budget, found = run.problem, run.budget, []
+    model = run.problem
+    budget = run.budget
+    found = []
     density = model.size / max(1, model.n * model.m)
-    changed = min(1, _LEAST_CHANGED + _FILL_IN * density)  # the share of the tableau's lines, in a pivot
+    changed = min(1, _LEAST_CHANGED + _FILL_IN * density)  # the share of the tableau rows, in a pivot
     pairs = np.count_nonzero(np.diff(model.starts) == 2)
     simplex_work = model.n * _work_per_column(model.n, model.m) * changed
     if simplex_work < min((until - budget.work) / 2, _QUICK_SIMPLEX if pairs > model.n else math.inf):
         halfway = budget.work + _SIMPLEX_SHARE * (until - budget.work)
-        prices = _simplex(run, model, halfway)
-        if prices is None:
+        duals = _simplex(run, model, halfway)
+        if duals is None:
             run.tighten(-math.inf)
-        found.append(_evaluate(run, np.zeros(model.m) if prices is None else prices))
+        found.append(_evaluate(run, np.zeros(model.m) if duals is None else duals))
         if budget.work < halfway and not run.watch.poll():
             return found[0]
     if 2 * pairs > model.m:
@@ -81,7 +83,7 @@ def _of_dense(run: Run[Problem], until: float) -> Relaxation:
         best = _solve_for(run, np.arange(problem.n, dtype=np.intp), problem.capacity, until)
         if budget.work < until and not run.watch.poll():
             return best
-        # Cut short, its prices may still be poor.
+        # Cut short, its dual values may still be poor.
         return min(best, _descend(run, _sample(run, until), _FIRST_STEPS, until), key=lambda one: one.bound)
     if fewest <= (_USUAL_ROUNDS - 1) * affordable:
         return _around_the_margin(run, _descend(run, _sample(run, until), _FIRST_STEPS, until), width, until)
@@ -89,7 +91,7 @@ def _of_dense(run: Run[Problem], until: float) -> Relaxation:
 
 
 def _by_ratio(run: Run[Problem]) -> Relaxation:
-    """With one constraint, the price is the value per weight of the first item that no longer fits."""
+    """With one constraint, the dual value is the value per weight of the first item that no longer fits."""
     problem = run.problem
     bound, ratio = linear_bound(problem.values, problem.weights[0], int(problem.capacity[0]), run.watch) or (LARGEST, 0)
     run.tighten(bound)
@@ -102,29 +104,29 @@ def _work_per_column(n: int, m: int) -> float:
     return 3 * min(n, m) * (m + 20) / 40 + m + 4
 
 
-def _evaluate(run: Run[Problem] | Run[Model], prices: Array) -> Relaxation:
+def _evaluate(run: Run[Problem] | Run[Model], duals: Array) -> Relaxation:
     run.budget.charge((costs.SPARSE_BOUND if isinstance(run.problem, Model) else costs.DENSE_BOUND).on(run.problem))
-    return Relaxation.at(run.problem, prices)
+    return Relaxation.at(run.problem, duals)
 
 
 def _simplex(run: Run[Problem] | Run[Model], model: Model, until: float) -> Array | None:
     domain = Domain(model)
-    prices = Simplex(domain, np.arange(model.m, dtype=np.intp), LARGEST, run.watch).solve(int(until - run.budget.work))
+    duals = Simplex(domain, np.arange(model.m, dtype=np.intp), LARGEST, run.watch).solve(int(until - run.budget.work))
     run.budget.charge(domain.work + costs.SIMPLEX.on(model))
-    return prices
+    return duals
 
 
 def _descend(run: Run[Problem] | Run[Model], model: Model, steps: int, until: float) -> Relaxation:
     descent = Descent(model, run.watch)
-    prices = descent.run(steps, int(until - run.budget.work - descent.work))
+    duals = descent.run(steps, int(until - run.budget.work - descent.work))
     run.budget.charge(descent.work)
-    return _evaluate(run, prices)
+    return _evaluate(run, duals)
 
 
 def _solve_for(run: Run[Problem], items: Array, room: Integers, until: float) -> Relaxation:
     problem = run.problem
-    prices = _simplex(run, Model.packing(problem.values[items], problem.weights[:, items], room), until)
-    return _evaluate(run, np.zeros(problem.m) if prices is None else prices)
+    duals = _simplex(run, Model.packing(problem.values[items], problem.weights[:, items], room), until)
+    return _evaluate(run, np.zeros(problem.m) if duals is None else duals)
 
 
 def _sample(run: Run[Problem], until: float) -> Model:

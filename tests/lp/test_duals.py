@@ -1,4 +1,4 @@
-"""Our own prices against HiGHS's optimum."""
+"""Our own dual values against HiGHS's optimum."""
 
 import math
 
@@ -8,7 +8,7 @@ from oracles import sparse
 from scipy.optimize import linprog
 
 import bmhs_fast as bf
-from bmhs_fast._lp import prices
+from bmhs_fast._lp import duals
 from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.descent import Descent
 from bmhs_fast._lp.simplex import Simplex
@@ -78,8 +78,8 @@ def test_even_without_time_the_answer_is_fair():
     assert bf.solve(SHAPES["dense"], time_limit=0).value > 0.97 * bf.solve(SHAPES["dense"], iterations=20_000).value
 
 
-def test_with_little_work_for_prices_the_answer_is_still_good(monkeypatch):
+def test_with_little_work_for_duals_the_answer_is_still_good(monkeypatch):
     full = bf.solve(SHAPES["dense"], iterations=20_000)
-    monkeypatch.setattr(prices, "_SHARE", 0.0005)
+    monkeypatch.setattr(duals, "_SHARE", 0.0005)
     short = bf.solve(SHAPES["dense"], iterations=20_000)
     assert full.bound < short.bound < 1.003 * full.bound and short.value > 0.997 * full.value

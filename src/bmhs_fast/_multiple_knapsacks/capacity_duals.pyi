@@ -1,0 +1,6 @@
+from .._run.watch import Watch
+from .._support.types import Array
+from .assignment import Assignment
+
+def capacity_duals(task: Assignment, watch: Watch) -> tuple[Array, int]: ...
+def greedy_options(task: Assignment, duals: Array, jobs: Array) -> Array | None: ...
