@@ -185,3 +185,8 @@ def test_pairs_may_be_whole_floats_as_spreadsheets_save_them():
 def test_a_requirement_may_be_any_sequence_of_two_beside_alternatives(pair):
     rules = [bf.Requires([pair, (2, [0, 1])])]
     assert bf.solve([5, -2, 1], rules=rules).items.tolist() == [0, 1, 2]
+
+
+def test_requirements_with_and_without_alternatives_can_be_compared():
+    plain, wider = bf.Requires([(0, 1), (1, 2)]), bf.Requires([(0, 1), (1, [2, 3])])
+    assert plain != wider != plain and len({plain, wider}) == 2

@@ -14,6 +14,7 @@ from general import all_selections, check_general, random_problem
 import bmhs_fast as bf
 from bmhs_fast._any_constraints import prover
 from bmhs_fast._call import ranking
+from bmhs_fast._run import scheduler
 from bmhs_fast._strategy import top
 from bmhs_fast.io.writing import instance_text
 from bmhs_fast.rules import _slots
@@ -111,3 +112,18 @@ def test_pickles_and_json_keep_everything():
         assert json.loads(instance_text(again.replace(name=None), "json")) == json.loads(text)
         if "Fraction" not in repr(random_problem(seed)) and "Decimal" not in repr(random_problem(seed)):
             assert again == instance
+
+
+@pytest.mark.parametrize("batch", BATCHES[::2])
+def test_turns_that_overlap_on_threads(batch, monkeypatch):
+    """An engine then goes on from its tasks after others have changed the run."""
+    monkeypatch.setattr(scheduler, "THREADED_WORK", 0)
+    monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
+    cancel_opening(monkeypatch, "branch and bound")
+    for problem, instance, selections, values in cases(batch):
+        if selections:
+            result = bf.solve(instance, time_limit=600, workers=3)
+            check_general(result, problem, selections, values[0])
+            assert result.optimal
+            listed = [tuple(one.counts.tolist()) for one in bf.top(instance, 4, time_limit=600, workers=3)]
+            assert [selections[counts] for counts in listed] == values[:4]

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from functools import partial
 
 from .._lp.bound import Relaxation
 from .._lp.reduction import relaxed_rows
 from .._model.model import Model
 from .._model.restriction import Restriction, restricted
 from .._run import costs
-from .._run.engine import Band
+from .._run.engine import Band, Bands, Tasks
 from .._run.state import Run
 from .._support.types import Array
 from .branch_and_bound import BranchAndBound
@@ -21,7 +21,7 @@ _FIRST_BANDS = 4  # the first band is one part in so many of the gap: a wide one
 
 def bands(
     run: Run[Model], whole: Restriction, relaxation: Relaxation, best: int, batch: int, memory_limit: int
-) -> Iterator[Band]:
+) -> Bands:
     """Those that reach the run's goal, at most `batch` at a time. Each band reaches twice as far below `best`.
 
     `relaxation` is of `whole.model`. The listing ends early only if memory runs out.
@@ -36,10 +36,12 @@ def bands(
             offset = whole.offset + part.offset - part.model.floor
             rows = relaxed_rows(part.model, relaxation.duals[part.rows])
             tree = BranchAndBound(part.model, rows, memory_limit, run.watch, listing=True)
+            work = 0  # of the last call, which tells whether the next is worth a thread
             while not tree.done:
                 before = tree.work
-                tree.run(max(floor, run.goal) - offset, _SLICE, _SLICE)
-                run.budget.charge(costs.KERNEL_CALL.fixed + tree.work - before)
+                yield Tasks([partial(tree.run, max(floor, run.goal) - offset, _SLICE, _SLICE)], work)
+                work = tree.work - before
+                run.budget.charge(costs.KERNEL_CALL.fixed + work)
                 if tree.found and tree.value + offset <= unlisted:
                     found.append((tree.value + offset, whole.lift(part.lift(tree.counts))))
                 if len(found) == batch or not (tree.found or tree.done):

@@ -27,7 +27,7 @@ _FIRST_ROUND = 128
 _LONGEST_ROUND = 65_536
 _ROUND_SHARE = 4  # a round is one part in so many of the harmonies since the last restart
 _FEWEST_HARMONIES = 16  # of each memory in one turn
-_SLICES = 4  # of each memory's part of a turn, so that threads can share the memories evenly
+_SLICES = 2  # of each memory's part of a turn, so that threads can share the memories evenly
 _FIRST_TRY = 20_000  # harmonies for finding any selection before a restart; later tries are ever longer
 _GUESSED = 50  # harmonies at a guessed cost, which the measured cost is averaged with
 

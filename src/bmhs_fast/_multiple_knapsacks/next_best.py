@@ -10,7 +10,7 @@ import numpy as np
 from .._model.model import Model
 from .._model.placement import placement
 from .._run import costs
-from .._run.engine import Band
+from .._run.engine import Bands, Tasks, next_band
 from .._run.state import Run
 from .._support.types import Array, Integers
 from .packer import MOST_ITEMS, Packer
@@ -22,7 +22,7 @@ _GROWTH = 4
 class NextBestSearch:
     """`bands` lists the selections that the knapsacks could hold if they were one."""
 
-    def __init__(self, run: Run[Model], capacities: Integers, surrogate: Run[Model], bands: Iterator[Band]) -> None:
+    def __init__(self, run: Run[Model], capacities: Integers, surrogate: Run[Model], bands: Bands) -> None:
         self.surrogate = surrogate
         assert run.problem.knapsacks is not None
         weights = run.problem.knapsacks.weights
@@ -41,19 +41,19 @@ class NextBestSearch:
     def done(self) -> bool:
         return self.has_failed or not self.surrogate.proven or self.surrogate.x.sum(dtype=float) > MOST_ITEMS
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         """One selection, however little `work` is."""
         run = self.run
         if not self.waiting:
-            self._fetch()
+            yield from self._fetch()
         elif run.goal <= self.waiting[-1][0] <= run.bound:
-            self._try(*self.waiting[-1])
+            yield from self._try(*self.waiting[-1])
         del self.waiting[-1:]
         run.budget.charge(costs.TURN.fixed + len(self.in_doubt), 1)
         run.tighten(max([self.unlisted, *(value for value, _ in self.waiting[-1:] + self.in_doubt)]))
 
-    def _fetch(self) -> None:
-        if self.unlisted >= self.run.goal and (band := next(self.bands, None)) is not None:
+    def _fetch(self) -> Iterator[Tasks]:
+        if self.unlisted >= self.run.goal and (band := (yield from next_band(self.bands))) is not None:
             self.waiting, self.unlisted = band.selections, min(self.unlisted, band.unlisted)
         elif self.unlisted < self.run.goal:
             self.waiting = self.in_doubt
@@ -63,13 +63,17 @@ class NextBestSearch:
             self.has_failed = True
         self.waiting = [*sorted(self.waiting, key=lambda entry: entry[0]), (-1, self.order)]  # `advance` drops the last
 
-    def _try(self, value: int, counts: Array) -> None:
+    def _try(self, value: int, counts: Array) -> Iterator[Tasks]:
         if counts.sum(dtype=float) > MOST_ITEMS:
             self.in_doubt.append((value, counts))
             self.has_failed = True
             return
-        items, before = np.repeat(self.order, counts[self.order]), self.packer.work
-        places = self.packer.place(self.columns[items], int(min(self.allowed, self.run.budget.work_left + 1)))
+        items = np.repeat(self.order, counts[self.order])
+        before = self.packer.work
+        allowed = int(min(self.allowed, self.run.budget.work_left + 1))
+        answers = []
+        yield Tasks([lambda: answers.append(self.packer.place(self.columns[items], allowed))], allowed // _GROWTH)
+        places = answers[0] if answers else None  # Ctrl-C may come first
         self.run.budget.charge(self.packer.work - before)
         if places is None:
             self.in_doubt.append((value, counts))

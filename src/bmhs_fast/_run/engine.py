@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from .._support.types import Array
@@ -65,3 +65,14 @@ class Band(NamedTuple):
 
     selections: list[tuple[int, Array]]  # each with its value
     unlisted: float  # of those that reach the run's goal, none that is still to come is worth more
+
+
+Bands: TypeAlias = "Iterator[Band | Tasks]"  # with the tasks that must be done before the next
+
+
+def next_band(bands: Bands) -> Generator[Tasks, None, Band | None]:
+    for step in bands:
+        if isinstance(step, Band):
+            return step
+        yield step
+    return None

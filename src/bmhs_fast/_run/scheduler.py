@@ -39,7 +39,7 @@ class Scheduler:
         """Until the run ends, or no engine has anything left to do."""
         while True:
             tasks = 0 if self.workers is None else self.workers.tasks
-            path = self._choose(self.root, are_all_busy=tasks >= self.worker_count)
+            path = None if self._is_a_task_done() else self._choose(self.root, tasks)
             if path is None and not tasks:
                 break
             path = path or self._wait()
@@ -48,14 +48,26 @@ class Scheduler:
         if self.budget.counts_steps and self.root.run.going and not self.budget.out_of_time:
             self.budget.out_of_memory = True  # nothing else ends a prover before its proof
 
-    def _choose(self, schedule: Schedule, are_all_busy: bool) -> Path | None:
-        """While all workers are busy, only an engine that is owed work may queue more."""
-        for slot in schedule.in_order(self.are_iterations_spent):
+    def _is_a_task_done(self) -> bool:
+        """Then its worker is idle, and should get another before this thread goes on with anything else."""
+        return self.workers is not None and not self.workers.finished.empty()
+
+    def _choose(self, schedule: Schedule, tasks: int) -> Path | None:
+        """So many tasks are on the workers.
+
+        Idle workers get theirs before this thread begins a turn of its own. While all are busy, only an engine that is
+        owed work may queue more.
+        """
+        slots = schedule.in_order(self.are_iterations_spent)
+        if self.overlaps and tasks < self.worker_count - 1:
+            slots.sort(key=lambda slot: slot.works_in_this_thread)
+        are_all_busy = tasks >= self.worker_count
+        for slot in slots:
             if slot.is_on_workers or (are_all_busy and slot.owed <= 0):
                 continue
             if slot.inner is None:
                 return [(schedule, slot)]
-            if path := self._choose(slot.inner, are_all_busy):
+            if path := self._choose(slot.inner, tasks):
                 return [(schedule, slot), *path]
             if not (slot.inner.is_waiting or are_all_busy):
                 slot.inner = None
@@ -79,6 +91,7 @@ class Scheduler:
         before = [(level.run.value, level.run.bound) for level, _ in path]
         self.ledger.switch(slot.declared.name)
         work = self.budget.work
+        is_new_turn = slot.turn is None
         if not slot.has_started:
             self._start(slot)
             if slot.opening:  # which is for the search itself
@@ -90,6 +103,8 @@ class Scheduler:
         for (level, one), (value, bound) in zip(path, before, strict=True):
             level.charge(one, self.budget.work - work)
             level.reward(one, value, bound)
+            if is_new_turn:
+                one.works_in_this_thread = slot.turn is None
         if self.budget.iterations is not None and (slot.declared.counts_iterations or schedule.uses_iterations):
             self._heed_iterations()
 
@@ -121,6 +136,8 @@ class Scheduler:
                 slot.owed -= until - before
                 break
             if slot.declared.counts_iterations and not budget.iterations_left:
+                break
+            if self._is_a_task_done():
                 break
 
     def _go_on(self, path: Path, turn: Steps) -> None:

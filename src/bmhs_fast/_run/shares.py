@@ -59,6 +59,7 @@ class Slot:
     turn: Steps | None = None  # the rest of its turn
     inner: Schedule | None = None  # the subproblem for which that turn waits,
     is_on_workers = False  # or whether it waits for tasks
+    works_in_this_thread = False  # whether its last turn gave the workers nothing
     work = 0
     share = credit = 0.0
     idle_at = -1  # the run's work when it last found nothing to do

@@ -48,6 +48,7 @@ UNTIL_DONE = math.inf
 # Shares.
 TOKEN = 1 / 32  # enough to keep a prover's forecast up to date
 MINOR = 1 / 4  # for an engine that finds better selections now and then
+HALF = 1 / 2  # just low enough to earn more by delivering
 MAJOR = 3
 
 FEW_ITEMS = 40  # up to which a quick try of branch and bound often ends with a proof on dense rows too
@@ -55,6 +56,7 @@ MANY_ROWS = 16  # from which matching seldom comes across a better selection on 
 # Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
 SOME_CONFLICTS, MANY_CONFLICTS = 1.5, 10
 MOSTLY_DENSE = 0.5  # the share of amounts that are not zero, from which a core of 64 items with all its rows is best
+MOST_REPACKED = 300  # items with several weights, beyond which exchanges gain more in the same work
 MOST_FLIPS = 20_000  # variables, beyond which weighing every flip for each step is slower than drawing moves
 
 BUDGETS = "separate budgets"
@@ -120,11 +122,17 @@ def suits_flips(plan: Plan) -> bool:
     if not structure.has_copies:
         return True
     has_pairs = len(structure.dense) + len(structure.left_over) < problem.m  # else annealing moves copies more freely
-    return has_pairs and problem.n + sum(map(math.log2, problem.upper.tolist())) <= MOST_FLIPS
+    pieces: float = problem.n + sum(map(math.log2, problem.upper.tolist()))
+    return bool(has_pairs) and pieces <= MOST_FLIPS
 
 
 def matching_finds_selections(plan: Plan) -> bool:
     return bool(plan.structure.kind == MODEL or plan.problem.m < MANY_ROWS)
+
+
+def may_fit_whole(plan: Plan) -> bool:
+    """Whether repacking has a fair chance of placing all of the surrogate's selection."""
+    return bool(len(plan.problem.knapsacks.weights) == 1 or plan.problem.n <= MOST_REPACKED)
 
 
 def has_many_copies(plan: Plan) -> bool:
@@ -133,7 +141,7 @@ def has_many_copies(plan: Plan) -> bool:
 
 def has_quick_pieces(plan: Plan) -> bool:
     """Whether an exact engine will solve the pieces into which the k best are partitioned."""
-    return bool(plan.problem.m <= 1) or grouping(plan.problem) is not None
+    return bool(plan.problem.m <= 1 or grouping(plan.problem) is not None)
 
 
 ENGINES = (
@@ -376,7 +384,7 @@ ENGINES = (
         solves=(KNAPSACKS,),
         gives=(BETTER,),
         start=lambda plan: SplitRepacking(plan.splitter),
-        opening=lambda plan: costs.FIRST_REPACKING.on(plan.problem),
+        opening=lambda plan: costs.FIRST_REPACKING.on(plan.problem) if may_fit_whole(plan) else 0,
         share=MINOR,
         in_bmhs_plus=True,
     ),
@@ -410,6 +418,7 @@ ENGINES = (
         gives=(FIRST, BETTER, BOUNDS, PROOFS),
         start=lambda plan: Reformulation(lambda: in_every_knapsack(plan.run, plan.capacities)),
         set_up=lambda model: costs.PLACES.of(model.n * len(model.knapsacks.capacities)),
+        share=HALF,
         in_bmhs_plus=True,
     ),
     # Bins.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from .._model.restriction import restricted
 from .._multiple_knapsacks.assigning import AssignmentRelaxation
 from .._multiple_knapsacks.forms import surrogate_of, usable_capacities
 from .._multiple_knapsacks.splitter import Splitter
-from .._run.engine import Band, Declaration
+from .._run.engine import Bands, Declaration
 from .._run.state import Part, Run
 from .._support.types import Integers
 from ..methods import Auto, BMHSPlus, Exact
@@ -82,7 +82,7 @@ class Plan:
     def splitter(self) -> Splitter:
         return Splitter(self.run, self.capacities, self.surrogate)
 
-    def surrogate_bands(self) -> Iterator[Band]:
+    def surrogate_bands(self) -> Bands:
         """The surrogate's selections, from the best downwards."""
         whole, _ = restricted(self.surrogate.problem, keep_all=True)
         if whole is not None:

@@ -21,7 +21,7 @@ from . import names, presolve
 from .engines import ENGINES
 from .plan import Plan, memory_limit_of
 from .small_calls import try_at_once
-from .structure import BINS, FUNCTION, KNAPSACKS, PACKING, TOP, Structure, is_special, recognise
+from .structure import BINS, FUNCTION, KNAPSACKS, PACKING, TOP, Structure, general_structure, special_structure
 
 _AT_ONCE = 30_000  # work for a subproblem before it gets a plan; that much is lost if it then starts again
 
@@ -110,22 +110,27 @@ def _presolve_packing(run: Run[Problem]) -> tuple[Run[Any], Structure] | None:
 
 def _presolve_model(whole: Run[Model]) -> tuple[Run[Any], Structure] | None:
     whole.settings.ledger.switch(names.PRESOLVE)
-    run = presolve.presolved(whole, memory_limit_of(whole))
+    memory_limit = memory_limit_of(whole)
+    run: Run[Model] | None = presolve.simplified(whole)
     if run is None:
         return None
     model = run.problem
-    weights = presolve.dense_weights(model)
-    if weights is not None and (model.m == 1 or not is_special(model)):
+    if model.m > 1:
+        if memory_limit is not None and (structure := special_structure(model)) is not None:
+            return run, structure
+        tighter = presolve.tightened(run, memory_limit)
+        if tighter is not run:
+            return None if tighter is None else _presolve_model(tighter)
+    if (weights := presolve.dense_weights(model)) is not None:
         part = presolve.as_packing(run, model.values, weights, model.high)
         if part is None:
             return None
         if part.problem.upper is not None:
             return _presolve_packing(part)
         return part, Structure(PACKING)  # even if its rows look like rules, which would only lead back here
-    structure = recognise(model)
-    if model.m > 1 and not structure.is_special and (merged := presolve.without_duplicates(run)) is not run:
-        return merged, recognise(merged.problem)
-    return run, structure
+    if model.m > 1:
+        run = presolve.without_duplicates(run)
+    return run, general_structure(run.problem)
 
 
 def _size(run: Run[Any]) -> str:

@@ -24,7 +24,6 @@ from .._model.merging import merged
 from .._model.model import NO_HIGH, NO_LOW, Model
 from .._model.problem import Problem
 from .._model.restriction import restricted
-from .._one_constraint.groups import grouping
 from .._run import costs
 from .._run.budget import SECOND
 from .._run.state import NOTHING, Part, Run
@@ -60,31 +59,22 @@ def as_model(run: Run[Problem]) -> Part[Model]:
     return part
 
 
-def presolved(run: Run[Model], memory_limit: int | None) -> Run[Model] | None:
-    """None if that has settled the run, or there is no time for it. Without a `memory_limit`, no proof is tried."""
-    if not has_time_to_presolve(run):
-        return None
-    part = _simplified(run)
-    if part is None or part.proven:
-        return None
-    model = part.problem
-    if model.m < 2 or not run.budget.has_time_for(costs.SET_UP.on(model)):
-        return part
-    if memory_limit is not None and grouping(model) is not None:  # its engine needs nothing more
-        return part
+def tightened(run: Run[Model], memory_limit: int | None) -> Run[Model] | None:
+    """The run itself if nothing changes, and None if it is over. Without a `memory_limit`, no tree is tried."""
+    model = run.problem
+    if not run.budget.has_time_for(costs.SET_UP.on(model)):
+        return run
     # Most small models end here, in less time than the further steps would take.
-    if memory_limit is not None and suits_a_bare_tree(model) and part.going:
+    if memory_limit is not None and suits_a_bare_tree(model) and run.going:
         run.settings.ledger.switch(names.BRANCH_AND_BOUND)
-        try_a_bare_tree(part, memory_limit)
-        if part.finished:
+        try_a_bare_tree(run, memory_limit)
+        if run.finished:
             return None
         run.settings.ledger.switch(names.PRESOLVE)
     if is_indivisible(model):
-        part.tighten(-math.inf)
+        run.tighten(-math.inf)
         return None
-    if (plainer := _with_plain_pairs(part)) is not None:
-        return presolved(plainer, memory_limit)
-    return part
+    return _with_plain_pairs(run) or run
 
 
 def has_time_to_presolve(run: Run[Model]) -> bool:
@@ -121,8 +111,10 @@ def _offer_greedy(run: Run[Model]) -> bool:
     return fits
 
 
-def _simplified(run: Run[Model]) -> Part[Model] | None:
-    """Without what the rows settle by themselves. None if that was everything, or a contradiction."""
+def simplified(run: Run[Model]) -> Part[Model] | None:
+    """Without what the rows settle by themselves. None if that settles the run, or there is no time for it."""
+    if not has_time_to_presolve(run):
+        return None
     restriction, work = restricted(run.problem, None, without_dominated(run.problem))
     run.budget.charge(work + costs.DOMINANCE.on(run.problem))
     if restriction is None:
@@ -131,7 +123,7 @@ def _simplified(run: Run[Model]) -> Part[Model] | None:
     model = restriction.model
     part = Part(run, model, restriction.offset, restriction.lift)
     _start(part, restriction.project(run.x if run.value != NOTHING else restriction.base))
-    return part if model.n else None
+    return part if model.n and not part.proven else None
 
 
 def _with_plain_pairs(run: Run[Model]) -> Part[Model] | None:

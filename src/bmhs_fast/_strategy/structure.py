@@ -43,10 +43,6 @@ class Structure(NamedTuple):
     assignment: Assignment | None = None  # if most is an assignment
     knapsack_rows: Array = _NO_ROWS  # else those that make a knapsack, alone or with groups or budgets
 
-    @property
-    def is_special(self) -> bool:
-        return self.choices is not None or self.budgets is not None or self.assignment is not None
-
     def description(self) -> str:
         rows = {
             "groups": self.groups,
@@ -77,9 +73,23 @@ _DESCRIPTIONS = {
 }
 
 
-def recognise(model: Model) -> Structure:
+def special_structure(model: Model) -> Structure | None:
+    """None unless the model has a shape with engines of its own."""
     if (choices := grouping(model)) is not None:  # its engine seldom fails, so the rest would be wasted on a small call
         return Structure(MODEL, choices=choices)
+    if (assignment := assignment_in(model)) is not None:
+        return _by_rows(model)._replace(assignment=assignment)
+    if (budgets := nesting(model)) is not None:
+        return _by_rows(model)._replace(budgets=budgets)
+    return None
+
+
+def general_structure(model: Model) -> Structure:
+    structure = _by_rows(model)
+    return structure._replace(knapsack_rows=_knapsack_rows(model, structure))
+
+
+def _by_rows(model: Model) -> Structure:
     kinds = row_kinds(model)
     lengths = np.diff(model.starts)
     is_clique = kinds == IS_CLIQUE
@@ -88,7 +98,7 @@ def recognise(model: Model) -> Structure:
     is_general = ~(is_clique | is_requirement)
     is_dense = is_general & (lengths > DENSE * model.n)
     exact = np.flatnonzero(is_general & (model.low == model.high))
-    structure = Structure(
+    return Structure(
         MODEL,
         groups=np.flatnonzero(is_clique & ~is_conflict),
         conflicts=np.flatnonzero(is_conflict),
@@ -98,16 +108,6 @@ def recognise(model: Model) -> Structure:
         has_copies=bool(model.upper.max() > 1),
         has_exact_sums=bool(len(exact) and np.abs(model.only_rows(exact).amounts).max() > 1),
     )
-    if (assignment := assignment_in(model)) is not None:
-        return structure._replace(assignment=assignment)
-    if (budgets := nesting(model)) is not None:
-        return structure._replace(budgets=budgets)
-    return structure._replace(knapsack_rows=_knapsack_rows(model, structure))
-
-
-def is_special(model: Model) -> bool:
-    """As `recognise` would find, but sooner if it is not."""
-    return any(shape_of(model) is not None for shape_of in (grouping, assignment_in, nesting))
 
 
 def _knapsack_rows(model: Model, structure: Structure) -> Array:

@@ -23,6 +23,7 @@ from .._model.placement import totals
 from .._model.restriction import Restriction, restricted
 from .._multiple_knapsacks.forms import as_one
 from .._run import costs
+from .._run.engine import Tasks, next_band
 from .._run.pool import Pool, packed, unpacked
 from .._run.state import NOTHING, Part
 from .._support.rounding_error import PAIRWISE, allowance
@@ -155,7 +156,7 @@ class Enumeration:
             return True
         return pieces.is_listed or pieces.pool.highest == NOTHING or self.is_out_of_memory
 
-    def advance(self, work: int) -> None:
+    def advance(self, work: int) -> Iterator[Tasks]:
         """One slice of the tree, however little `work` is."""
         pool, pieces = self.partitioning.pool, self.partitioning.current
         assert pieces is not None
@@ -163,7 +164,7 @@ class Enumeration:
             self.pieces = pieces
             self.bands = bands(pool, pieces.whole, pieces.relaxation, pool.highest, 1, Exact.memory_limit)
         pool.budget.charge(1)
-        band = next(self.bands, None)
+        band = yield from next_band(self.bands)
         if band is None:
             self.is_out_of_memory = pieces.unlisted >= pool.goal
             return

@@ -34,10 +34,7 @@ class Rule:
             return NotImplemented
         mine = self.arguments()
         theirs = other.arguments()
-        return mine.keys() == theirs.keys() and all(
-            np.array_equal(one, theirs[key]) if isinstance(one, np.ndarray) else one == theirs[key]
-            for key, one in mine.items()
-        )
+        return mine.keys() == theirs.keys() and all(_are_equal(one, theirs[key]) for key, one in mine.items())
 
     def __hash__(self) -> int:
         return hash((type(self), *self.arguments()))
@@ -130,3 +127,9 @@ def keep_column(rule: Any, field: str, column: Any, heading: str = "name") -> No
 def check_length(rule: Rule, what: str, length: int, items: Items) -> None:
     if length != items.n:
         raise ValueError(f"{type(rule).__name__} has {length} {what} for {items.n} items")
+
+
+def _are_equal(one: Any, other: Any) -> bool:
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return np.array_equal(one, other)  # which is false beside ragged lists, such as pairs with alternatives
+    return bool(one == other)
