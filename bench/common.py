@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import math
 import platform
 import re
 import statistics
@@ -13,6 +14,7 @@ from typing import TypeVar
 import bmhs_fast as bf
 
 T = TypeVar("T")
+UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 
 
 def arguments(description: str | None, *, instances: bool = True) -> argparse.ArgumentParser:
@@ -53,6 +55,22 @@ def peak_megabytes(work: Callable[[], T]) -> tuple[T, float]:
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before = megabytes("VmRSS")
     return work(), megabytes("VmHWM") - before
+
+
+def rounded(number: float, digits: int) -> str:
+    """To so many significant digits, without an exponent."""
+    number = float(f"{number:.{digits}g}")
+    return f"{number:,.{max(0, digits - 1 - math.floor(math.log10(number)))}f}"
+
+
+def duration(time: float) -> str:
+    unit, size = next((unit, size) for unit, size in UNITS.items() if time >= size or unit == "ns")
+    return f"{rounded(time / size, 3)} {unit}"
+
+
+def ratio(time: float, other: float) -> str:
+    """Of the times as `duration` shows them, so that a reader's own division gives the same."""
+    return rounded(float(f"{time:.3g}") / float(f"{other:.3g}"), 2) + "×"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from common import arguments, instance_set, medians, table
+from common import arguments, duration, instance_set, medians, ratio, table
 from peers import ortools
 
 import bmhs_fast as bf
@@ -33,11 +33,11 @@ def rows() -> Iterator[list[object]]:
         yield [
             instance.name,
             result.optimal,
-            f"{ours * 1e6:,.1f}",
-            f"{theirs * 1e6:,.1f}",
+            duration(ours),
+            duration(theirs),
             best.removeprefix("MULTIDIMENSION_").lower() if best else "none within 2 s",
-            f"{theirs / ours:,.2f}×",
+            ratio(theirs, ours),
         ]
 
 
-table(["Instance", "Proven", "auto (µs)", "OR-Tools (µs)", "Its fastest solver", "Ratio"], rows())
+table(["Instance", "Proven", "auto", "OR-Tools", "Its fastest solver", "Ratio"], rows())

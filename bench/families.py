@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from common import arguments, medians, table
+from common import arguments, duration, medians, ratio, table
 from milp import Answer, cp_sat, highs
 from remote import Remote, in_turns
 
@@ -50,7 +50,7 @@ MKNAPSACK = {
 def cell(answer: Answer, ours: Answer) -> str:
     if answer.proven:
         assert not ours.proven or answer.value == ours.value, (answer, ours)
-        return f"{1000 * answer.seconds:,.1f} ms" + f" ({answer.seconds / ours.seconds:,.1f}×)" * (answer is not ours)
+        return duration(answer.seconds) + f" ({ratio(answer.seconds, ours.seconds)})" * (answer is not ours)
     if answer.value is None or answer is ours:
         return "nothing" if answer.value is None else "no proof"
     return f"no proof, {answer.value - ours.value:+,}"
@@ -80,7 +80,7 @@ def rows() -> Iterator[list[object]]:
                 lists |= {"capacity": instance.capacities[0], "knapsacks": list(instance.knapsacks or ())}
                 runs = [(OURS.time({"problem": problem}), peer.time(lists)) for _ in range(5)]
                 (seconds, _), (theirs, reached) = (sorted(side)[2] for side in zip(*runs, strict=True))
-                special = cell(Answer(value, True, theirs), Answer(value, proven, seconds))
+                special = f"{duration(seconds)}, {duration(theirs)} ({ratio(theirs, seconds)})"
                 special += f", {reached - value:+,}" * (reached != value)
             cells = ["" if answer is None else cell(answer, ours) for answer in (ours, *peers)]
             yield [name, seed, f"{value:,}", *cells, special]

@@ -95,7 +95,7 @@ def placings(name: str, call: str, source: Source) -> Iterator[Case]:
 
 def with_pairs(problem: Problem, count: int, seed: int) -> Problem:
     """With conflicts between items of a good selection, so that each of them costs something."""
-    taken = bf.solve(**problem, method="bmhs+", iterations=2000, seed=1).items
+    taken = bf.solve(**problem, iterations=2000).items
     pairs = np.random.default_rng(seed).choice(taken, (count, 2), replace=False)
     return problem | {"rules": [*problem["rules"], bf.Conflicts(pairs)]}
 

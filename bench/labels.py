@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import arguments, medians, table
+from common import arguments, duration, medians, ratio, table
 from kinds import departments
 from milp import Answer, Programme, cp_sat, highs
 from remote import Remote
@@ -101,8 +101,8 @@ def line_ups() -> Iterator[list[object]]:
             assert result.optimal and all(one.proven and one.value == round(100 * result.value) for one in others)
             runs.append([building, seconds, *(one.seconds for one in others)])
         building, ours, *theirs = map(statistics.median, zip(*runs, strict=True))
-        cells = [f"{1000 * one:,.0f} ms ({one / ours:,.1f}×)" for one in theirs]
-        times = (f"{1000 * one:.1f} ms" for one in (building, ours))
+        cells = [f"{duration(one)} ({ratio(one, ours)})" for one in theirs]
+        times = map(duration, (building, ours))
         yield [sport + ", stacks of four and three" * bool(stacks), result.value, *times, *cells]
 
 
@@ -126,9 +126,11 @@ def varied() -> Iterator[list[object]]:
         variables = {"path": str(path_of("basketball")), "count": given.peer_count, "differ_by": DIFFER_BY}
         totals["pydfs-lineup-optimizer"], best = peer.time(variables)
         assert best == results[0].value
-    yield ["top", given.count, f"{seconds:.2f} s", ""]
+    ours_each = seconds / given.count
+    yield ["top", given.count, duration(ours_each), ""]
     for name, total in totals.items():
-        yield [name, given.peer_count, f"{total:.1f} s", f"{total / given.peer_count / (seconds / given.count):,.0f}×"]
+        each = total / given.peer_count
+        yield [name, given.peer_count, duration(each), ratio(each, ours_each)]
 
 
 def budgets() -> Iterator[list[object]]:
@@ -144,6 +146,6 @@ def budgets() -> Iterator[list[object]]:
 if given.only in (None, "line-ups"):
     table(["Line-up", "Points", "Our building", "auto", "HiGHS", "CP-SAT"], line_ups())
 if given.only in (None, "varied"):
-    table(["Line-ups that differ by three", "Count", "Time", "Ratio, for each"], varied())
+    table(["Line-ups that differ by three", "Count", "Time for each", "Ratio"], varied())
 if given.only in (None, "budgets"):
     table(["Values", "auto", "HiGHS", "CP-SAT"], budgets())

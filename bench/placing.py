@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
-from common import arguments, medians, table
+from common import arguments, duration, medians, ratio, table
 from milp import Answer, Programme, cp_sat, highs
 from placing_files import placing_set
 from remote import Remote
@@ -129,13 +129,16 @@ def large() -> Iterator[list[object]]:
     for name, case in cases.items():
         result = bf.pack(*case)
         packing, sorting = medians(partial(bf.pack, *case), numbers.argsort)
-        cells = f"{packing:.2f} s", f"{packing / sorting:.1f}× one argsort"
+        cells = duration(packing), f"argsort, {duration(sorting)} ({ratio(sorting, packing)})"
         yield [name, f"{result.value:,}", result.value - result.bound, *cells]
     if given.peer_python:
         problem = {"weights": rng.integers(20, 101, 10**4), "capacity": 150}
         theirs, result = packer("binpacking")(problem), bf.pack(**problem)
         name = f"10⁴ items of 20 to 100 (binpacking: {theirs.value:,} bins)"
-        cells = f"{result.runtime:.3f} s", f"{theirs.seconds / result.runtime:,.0f}× sooner than binpacking"
+        cells = (
+            duration(result.runtime),
+            f"binpacking, {duration(theirs.seconds)} ({ratio(theirs.seconds, result.runtime)})",
+        )
         yield [name, f"{result.value:,}", result.value - result.bound, *cells]
 
 
@@ -161,6 +164,6 @@ if given.only in (None, "assignment"):
 if given.only in (None, "bins"):
     table(["Solver", "Packed", "Fewest bins", "Most over", "Proven", "Median time", "Longest"], bins())
 if given.only in (None, "large"):
-    table(["Items", "Bins", "Above the bound", "Time", "That is"], large())
+    table(["Items", "Bins", "Above the bound", "Time", "Beside"], large())
 if given.only in (None, "knapsacks"):
     table(["Problem", "Value", "Proven", "auto", "Peer"], knapsacks())

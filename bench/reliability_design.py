@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import arguments, table
+from common import arguments, duration, ratio, table
 from remote import Remote, in_turns
 
 from bmhs_fast import reliability
@@ -51,9 +51,9 @@ def series() -> Iterator[list[object]]:
         assert all(abs(run[0][1][0] - run[-1][1][0]) < 1e-12 for run in runs)
         ours, *theirs = ([seconds for seconds, _ in side] for side in zip(*runs, strict=True))
         median, beside = statistics.median(ours), [statistics.median(side) for side in theirs]
-        cells = [f"{one * 1e3:.0f} ms ({one / median:.1f}×)" for one in beside] or [""]
+        cells = [f"{duration(one)} ({ratio(one, median)})" for one in beside] or [""]
         proven, values = sum(run[0][1][1] for run in runs), f"{runs[0][0][1][0]:.6f} to {runs[-1][0][1][0]:.6f}"
-        yield [mixing, values, f"{proven} of 33", f"{median * 1e3:.0f} ms", f"{max(ours) * 1e3:.0f} ms", *cells]
+        yield [mixing, values, f"{proven} of 33", duration(median), duration(max(ours)), *cells]
 
 
 def networks() -> Iterator[list[object]]:

@@ -1,6 +1,6 @@
 """What does one call cost on a small problem, for each kind of input? And a whole column generation?
 
-Times are multiples of a call on 50 int64 items, and each is the mean over twenty problems.
+All calls take turns, and each time is the mean over twenty problems.
 """
 
 import math
@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from common import arguments, medians, table
+from common import arguments, duration, medians, ratio, table
 from ortools.algorithms.python import knapsack_solver
 from ortools.linear_solver import pywraplp
 
@@ -65,9 +65,9 @@ def single_calls() -> Iterator[list[str]]:
         listed = [problem[name] for problem in problems] * 10
         return lambda: [call() for call in listed]
 
-    for name in problems[0]:
-        base, time = medians(all_of("50 int64 items"), all_of(name), budget=1)
-        yield [name, f"{time / PROBLEMS / 10 * 1e6:.1f} µs", f"{time / base:.1f}×"]
+    times = [time / PROBLEMS / 10 for time in medians(*map(all_of, problems[0]), budget=10)]
+    for name, time in zip(problems[0], times, strict=True):
+        yield [name, duration(time), ratio(time, times[0])]
 
 
 def our_pattern(prices: list[float], lengths: list[int], roll: int, demands: list[int]) -> list[int]:
@@ -115,9 +115,7 @@ def column_generation() -> Iterator[list[object]]:
         assert math.isclose(rolls, their_rolls, rel_tol=1e-5)
         whole = medians(*(partial(cutting_stock, side, *order) for side in sides))
         pricing = medians(*(lambda side=side, steps=steps: [side(*step) for step in steps] for side in sides))
-        cells = (
-            f"{ours * 1e3:.1f} ms, {theirs * 1e3:.1f} ms ({theirs / ours:.1f}×)" for ours, theirs in (whole, pricing)
-        )
+        cells = (f"{duration(ours)}, {duration(theirs)} ({ratio(theirs, ours)})" for ours, theirs in (whole, pricing))
         yield [sizes, len(steps), *cells]
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from common import arguments, instance_set, medians, table
+from common import arguments, duration, instance_set, medians, ratio, table
 from peers import numpy_bmhs
 
 import bmhs_fast as bf
@@ -39,7 +39,7 @@ def compared(
     costs = [peer, *(partial(own_cost, instance, method, path) for method in methods for path in PATHS)]
     theirs, *ours = map(statistics.median, zip(*([cost() for cost in costs] for _ in range(3)), strict=True))
     for at, method in enumerate(methods):
-        cells = [f"{theirs / own:,.0f}× ({own * 1e9:,.0f} ns)" for own in ours[at * len(PATHS) :][: len(PATHS)]]
+        cells = [f"{ratio(theirs, own)} ({duration(own)})" for own in ours[at * len(PATHS) :][: len(PATHS)]]
         yield [method, name, str(instance.name), f"{theirs * 1e6:,.1f} µs", *cells]
 
 

@@ -393,8 +393,8 @@ ENGINES = (
         solves=(KNAPSACKS,),
         gives=(BETTER, BOUNDS),
         start=lambda plan: Diving(plan.run, plan.capacities, plan.splitter.offer),
-        opening=SECOND / 2,
-        share=MAJOR,
+        opening=SECOND / 4,
+        share=HALF,
     ),
     Declaration(
         "next best",

@@ -77,16 +77,15 @@ def tightened(run: Run[Model], memory_limit: int | None) -> Run[Model] | None:
     return _with_plain_pairs(run) or run
 
 
-def has_time_to_presolve(run: Run[Model]) -> bool:
-    """If the time limit may end before an engine has a selection, a greedy one is offered first."""
+def has_time_for(run: Run[Model], first_step: float) -> bool:
+    """For a step of so much work. If time may end before an engine has a selection, a greedy one is offered first."""
     budget = run.budget
-    set_up = costs.SET_UP.on(run.problem)
+    set_up = max(first_step, costs.SET_UP.on(run.problem))
     if set_up < _BRIEF or budget.time_limit is None or budget.has_time_for(_UNCERTAINTY * set_up):
         return True
     has_selection = run.value != NOTHING and run.value + run.problem.floor > 0
-    if has_selection or _offer_greedy(run):
-        needed = _UNCERTAINTY * costs.PRESOLVE.on(run.problem)
-    else:  # there is nothing to return without it
+    needed = _UNCERTAINTY * first_step
+    if not (has_selection or _offer_greedy(run)):  # there is nothing to return without it
         needed = set_up / _UNCERTAINTY
     budget.out_of_time = not budget.has_time_for(needed)
     return not budget.out_of_time
@@ -113,7 +112,7 @@ def _offer_greedy(run: Run[Model]) -> bool:
 
 def simplified(run: Run[Model]) -> Part[Model] | None:
     """Without what the rows settle by themselves. None if that settles the run, or there is no time for it."""
-    if not has_time_to_presolve(run):
+    if not has_time_for(run, costs.PRESOLVE.on(run.problem)):
         return None
     restriction, work = restricted(run.problem, None, without_dominated(run.problem))
     run.budget.charge(work + costs.DOMINANCE.on(run.problem))

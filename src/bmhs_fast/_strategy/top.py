@@ -29,8 +29,9 @@ from .._run.state import NOTHING, Part
 from .._support.rounding_error import PAIRWISE, allowance
 from .._support.types import Array, Integers
 from ..methods import Exact
-from .presolve import has_time_to_presolve
+from .presolve import has_time_for
 
+_SET_UPS = 1.4  # before the first selection: of the first piece, and a part of that for the whole model
 _FIRST_SHARE = 0.3  # of what is left, for the best selection, which all others are found from
 _SPARE_PIECES = 4  # beside k, among which the work is shared, since some yield nothing
 _WIDENING = 4  # of the core's distance below the bound, while it holds too few selections
@@ -72,7 +73,7 @@ class Partitioning:
         self.distance = 0
         self.has_best = False  # whether the first piece, which is the whole, has been solved
         model = pool.problem
-        if model.knapsacks is None and not has_time_to_presolve(pool):
+        if model.knapsacks is None and not has_time_for(pool, _SET_UPS * costs.SET_UP.on(model)):
             return
         flat = model if model.knapsacks is None else as_one(model, model.knapsacks.capacities)
         whole, work = restricted(flat, keep_all=True)
