@@ -113,7 +113,8 @@ def test_pickled_results(objects):
 
 def test_other_pickles(objects):
     assert objects["methods"][: len(METHODS)] == [*map(resolve, METHODS)]
-    assert all(bf.solve([3, 4], [1, 1], 1, method=method, iterations=200).value == 4 for method in objects["methods"])
+    for method in objects["methods"]:
+        assert bf.solve([3, 4], [1, 1], 1, method=method, iterations=200, seed=1).value == 4
     assert isinstance(objects["method"], bf.methods.Method)
     assert type(objects["no selection"]) is bf.NoSelection and objects["no selection"].stop_reason == "time_limit"
     assert objects["infeasible"].rules == (bf.Count(at_least=2), bf.Exclude([0]))
