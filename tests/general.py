@@ -14,7 +14,7 @@ import bmhs_fast as bf
 
 SCALES = [1, 1, 1, 2**50, "cents", "Decimal", "Fraction"]
 KINDS = ["count", "groups", "groups", "total", "total", "conflicts", "requires", "include", "exclude"]
-KINDS += ["slots", "slots", "distinct", "distinct", "total by", "alternatives"]
+KINDS += ["slots", "slots", "distinct", "distinct", "total by", "alternatives", "linear"]
 
 
 def numbers(rng, n, low, high):
@@ -67,6 +67,10 @@ def random_rule(rng, n):
         (_, amounts, convert), labels = numbers(rng, n, rng.choice([0, -6]), 9), random_labels(rng, n)
         sides = rng.choice([{"at_most": convert(rng.randint(0, 15))}, limits(rng, lambda: convert(rng.randint(-3, 9)))])
         return bf.Total(amounts, by=labels, **for_some_labels(rng, labels, sides))
+    if kind == "linear":
+        rows = [numbers(rng, n, -6, 9) for _ in range(rng.randint(1, 3))]
+        reached = [convert(sum(k for k in whole if rng.random() < 0.5)) for whole, _, convert in rows]
+        return bf.Linear([row for _, row, _ in rows], **{rng.choice(["at_least", "at_most", "at_most"]): reached})
     if kind == "alternatives":
         return bf.Requires([(rng.randrange(n), rng.choices(range(n), k=rng.randint(0, 3))) for _ in range(2)])
     if kind == "count":
@@ -125,6 +129,10 @@ def keeps(rule, counts):
             for label in set().union(*lists)
         }
 
+    if isinstance(rule, bf.Linear):
+        sign, sides = (1, rule.at_most) if rule.at_least is None else (-1, rule.at_least)
+        pairs = zip(rule.matrix, sides, strict=True)
+        return all(sign * total(row.tolist(), counts) <= sign * exactly(limit) for row, limit in pairs)
     if isinstance(rule, bf.Slots):
         copies = [one for one, count in zip(lists_of(rule.labels), counts, strict=True) for _ in range(count)]
         return len(copies) == sum(rule.slots.values()) and can_fill(copies, Counter(rule.slots))

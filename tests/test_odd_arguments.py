@@ -100,6 +100,7 @@ CALLS = {
     "Slots": (solved(bf.Slots), {"labels": LABELS, "slots": {"x": 1}}),
     "Slots as a list": (solved(bf.Slots), {"labels": LABELS, "slots": ["x"]}),
     "filled_by": (bf.Slots(LABELS, {"x": 1, "y": 1}).filled_by, {"result": BEST}),
+    "Linear": (solved(bf.Linear), {"matrix": [[1, -1, 0], [0, 2, 1]], "at_most": [0, 2], "names": ["p", "q"]}),
     "Conflicts": (solved(bf.Conflicts), {"pairs": [[0, 1]]}),
     "Requires": (solved(bf.Requires), {"pairs": [[0, 1]]}),
     "Requires one of": (solved(bf.Requires), {"pairs": [[0, [1, 2]]]}),

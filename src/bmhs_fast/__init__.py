@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
     from .io import ReadError, ReadWarning, read, read_all, write
-    from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Requires, Rule, Slots, Total
+    from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Linear, Requires, Rule, Slots, Total
     from .study import run_study
 
 __version__ = "1.2.0"
@@ -52,6 +52,7 @@ __all__ = [
     "Include",
     "Infeasible",
     "Instance",
+    "Linear",
     "Method",
     "NoSelection",
     "Objective",
@@ -79,7 +80,7 @@ __all__ = [
 _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
     **dict.fromkeys(["Conflicts", "Exclude", "Include", "Requires", "Rule"], "rules"),
-    **dict.fromkeys(["Count", "Distinct", "Groups", "Slots", "Total"], "rules"),
+    **dict.fromkeys(["Count", "Distinct", "Groups", "Linear", "Slots", "Total"], "rules"),
     "cpu_path": "_support.cpu",
     "generate": "datasets",
     "load": "datasets",

@@ -32,18 +32,21 @@ def check_size(items: int, constraints: int = 1) -> None:
 class SparseRows(Sequence[Array]):
     """Rows of weights without their zeros. Indexing writes one out."""
 
+    called = "weights"
+    may_be_negative = False
+
     def __init__(self, n: int, starts: Any, items: Any, amounts: Any) -> None:
         self.n = n
         self.starts = np.array(starts, np.intp)
         self.items = np.array(items, np.intp)
-        self.amounts = read_column(amounts, "the stored weights").array
+        self.amounts = read_column(amounts, f"the stored {self.called}").array
         ends = self.starts[[0, -1]].tolist() if self.starts.ndim == 1 and len(self.starts) else None
         if ends != [0, len(self.amounts)] or self.items.shape != self.amounts.shape or (np.diff(self.starts) < 0).any():
-            raise ValueError("the sparse weights are damaged: their starts, items and amounts do not agree")
+            raise ValueError(f"the starts, items and amounts of the sparse {self.called} are damaged: they do not agree")
         rows = np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.starts))
         if ((self.items < 0) | (self.items >= n)).any() or (np.diff(rows * n + self.items) <= 0).any():
-            raise ValueError(f"each row of sparse weights must list items from 0 to {n - 1} in rising order")
-        if (self.amounts < 0).any():
+            raise ValueError(f"each row of sparse {self.called} must list items from 0 to {n - 1} in rising order")
+        if not self.may_be_negative and (self.amounts < 0).any():
             at = np.argmax(self.amounts < 0)
             raise ValueError(f"weights[{rows[at]}][{self.items[at]}] is negative ({self.amounts[at]})")
 
@@ -64,7 +67,7 @@ class SparseRows(Sequence[Array]):
         return row
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return SparseRows, (self.n, *self.arrays())
+        return type(self), (self.n, *self.arrays())
 
     def arrays(self) -> tuple[Array, Array, Array]:
         return self.starts, self.items, self.amounts
@@ -120,13 +123,18 @@ def items_in(weights: Any, capacity: Any) -> int | None:
 def _from_scipy(matrix: Any, n: int) -> Any:
     if matrix.ndim == 1:
         return matrix.toarray()
+    entries = entries_of(matrix, "weights")
+    if matrix.shape[1] != n == matrix.shape[0]:
+        raise ValueError("weights must have shape (constraints, items), so transpose it")
+    return SparseRows(matrix.shape[1], *entries)
+
+
+def entries_of(matrix: Any, name: str) -> tuple[Array, Array, Array]:
+    """The starts, items and amounts of a SciPy matrix."""
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
     rows.eliminate_zeros()
     if not np.isfinite(rows.data).all():
         at = np.argmin(np.isfinite(rows.data))
-        raise ValueError(f"weights[{np.searchsorted(rows.indptr, at, 'right') - 1}][{rows.indices[at]}] is not finite")
-    if rows.shape[1] != n == rows.shape[0]:
-        raise ValueError("weights must have shape (constraints, items), so transpose it")
-    amounts = widened(rows.data, rows.indptr) if rows.dtype.kind == "f" else rows.data
-    return SparseRows(rows.shape[1], rows.indptr, rows.indices, amounts)
+        raise ValueError(f"{name}[{np.searchsorted(rows.indptr, at, 'right') - 1}][{rows.indices[at]}] is not finite")
+    return rows.indptr, rows.indices, widened(rows.data, rows.indptr) if rows.dtype.kind == "f" else rows.data

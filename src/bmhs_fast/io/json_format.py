@@ -13,12 +13,12 @@ from .._input.sequences import as_sequence
 from .._input.weights import SparseRows, items_in
 from ..instance import Instance
 from ..result import plain
-from ..rules import RULES, Distinct, Rule, Slots
+from ..rules import RULES, Distinct, Linear, Rule, Slots
 from .errors import ReadError, shown
 from .options import Options
 from .unused import mention, mention_keys, nearest
 
-FORMAT_VERSION = 3  # each problem is written in the earliest version that can hold it
+FORMAT_VERSION = 4  # each problem is written in the earliest version that can hold it
 _LABELS = ("names", "optimum", "name", "constraint_names", "iterations")
 _SINCE_2 = ("quantity", "knapsacks", "rules", "minimize")
 _KEYS = ("format_version", "values", "weights", "capacity", *_SINCE_2, *_LABELS)
@@ -27,9 +27,8 @@ _SIDES = ("at_least", "at_most", "exactly")
 
 
 def to_json(instance: Instance) -> str:
-    fields: dict[str, Any] = {
-        "format_version": 1 if instance.is_plain else 3 if any(map(_is_since_3, instance.rules)) else 2
-    }
+    version = 1 if instance.is_plain else max(map(_first_version_with, instance.rules), default=2)
+    fields: dict[str, Any] = {"format_version": version}
     fields["values"] = plain(instance.values)
     if isinstance(instance.rows, SparseRows):
         fields["weights"] = dict(zip(_SPARSE, plain(instance.rows.arrays()), strict=True))
@@ -45,10 +44,12 @@ def to_json(instance: Instance) -> str:
     return json.dumps(fields, default=str) + "\n"
 
 
-def _is_since_3(rule: Rule) -> bool:
+def _first_version_with(rule: Rule) -> int:
+    if isinstance(rule, Linear):
+        return 4
     given = rule.arguments()
     has_lists = list in map(type, given.get("labels", ())) or isinstance(given.get("pairs"), tuple)
-    return has_lists or isinstance(rule, Distinct | Slots) or "by" in given or "by_name" in given
+    return 3 if has_lists or isinstance(rule, Distinct | Slots) or "by" in given or "by_name" in given else 2
 
 
 def _spelled(numbers: Any) -> Any:
@@ -76,7 +77,9 @@ def _label(label: Any) -> Any:
 def _rule_fields(rule: Rule) -> dict[str, Any]:
     fields: dict[str, Any] = {"rule": type(rule).__name__.lower()}
     for key, entry in rule.arguments().items():
-        if isinstance(entry, dict):  # the keys of a JSON object can only be text
+        if key == "matrix":
+            entry = {part: plain(numbers) for part, numbers in entry.stored().items()}
+        elif isinstance(entry, dict):  # the keys of a JSON object can only be text
             pairs = [[_label(label), _spelled(number)] for label, number in entry.items()]
             entry = dict(pairs) if all(isinstance(label, str) for label, _ in pairs) else pairs
         elif key in ("labels", "by"):
@@ -128,7 +131,7 @@ def _lower_keys(fields: Any, expected: str) -> dict[str, Any]:
 def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
     fields = _lower_keys(fields, "values, weights and capacity")
     version = fields.get("format_version", FORMAT_VERSION)
-    if version not in (1, 2, 3):
+    if version not in (1, 2, 3, 4):
         raise ReadError(f"format_version is {shown(version)}, but this release reads only 1 to {FORMAT_VERSION}")
     extras = {key: fields.pop(key) for key in _SINCE_2 if version != 1 and fields.get(key) is not None}
     for key in _SINCE_2:
@@ -201,7 +204,7 @@ def _rule(kind: type[Rule], fields: dict[str, Any]) -> Rule:
             raise ReadError(f"the key {key!r} is missing")
     for side in fields.keys() & _SIDES:
         limit = fields[side]
-        fields[side] = _unspelled(_by_label(limit, side) if isinstance(limit, list) else limit)
+        fields[side] = _unspelled(_by_label(limit, side) if isinstance(limit, list) and kind is not Linear else limit)
     if isinstance(slots := fields.get("slots"), list) and all(isinstance(one, list) for one in slots):
         fields["slots"] = _by_label(slots, "slots")
     return kind(**fields)

@@ -4,6 +4,7 @@ from ._base import Rule
 from ._base import restore as _restore
 from ._distinct import Distinct
 from ._items import Conflicts, Exclude, Include, Requires
+from ._linear import Linear
 from ._slots import Slots
 from ._sums import Count, Groups, Total
 
@@ -15,6 +16,7 @@ __all__ = [
     "Exclude",
     "Groups",
     "Include",
+    "Linear",
     "Requires",
     "Rule",
     "Slots",
@@ -23,7 +25,7 @@ __all__ = [
 
 RULES: dict[str, type[Rule]] = {
     kind.__name__.lower(): kind
-    for kind in (Count, Groups, Total, Distinct, Slots, Conflicts, Requires, Include, Exclude)
+    for kind in (Count, Groups, Total, Distinct, Slots, Conflicts, Requires, Include, Exclude, Linear)
 }
 
 # Pickles know these by the names that they have here, whichever file holds them.

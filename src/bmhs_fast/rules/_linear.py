@@ -1,0 +1,174 @@
+"""Any linear rows, given as a matrix."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._input.column import column_of, read_column
+from .._input.frames import columns_of_frame, is_frame, row_labels
+from .._input.items import Items
+from .._input.labels import check_order
+from .._input.numbers import as_number, is_sequence
+from .._input.rows import Rows
+from .._input.sequences import as_sequence
+from .._input.weights import SparseRows, entries_of
+from .._support.checks import brief, spelled_out
+from .._support.types import Array, Integers, Number
+from ._base import LISTED, Rule, check_length, listing
+from ._limits import SIDES, spelled
+
+_STORED = ("columns", "starts", "items", "amounts")
+
+
+class Matrix(SparseRows):
+    """Rows of any sign, without their zeros."""
+
+    called = "matrix"
+    may_be_negative = True
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        return self.n == other.n and all(map(np.array_equal, self.arrays(), other.arrays()))
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} by {self.n:,} with {len(self.amounts):,} entries>"
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON has it."""
+        return dict(zip(_STORED, (self.n, *self.arrays()), strict=True))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Linear(Rule):
+    """Limits on ``matrix @ counts``, where `counts` has the copies of each item.
+
+    Parameters
+    ----------
+    matrix
+        A row for each limit and a column for each item, with numbers of any sign: a SciPy sparse matrix, an array, a
+        list of rows or a data frame. Only the entries that are not zero are kept.
+    at_least, at_most, exactly
+        One number for every row, or one for each. They may be infinite.
+    names
+        One for each row, for messages. A pandas frame's index gives them, if that is text.
+    """
+
+    matrix: Any
+    at_least: Any = None
+    at_most: Any = None
+    exactly: Any = None
+    names: Any = None
+
+    def __post_init__(self) -> None:
+        kept = vars(self)
+        given = self.matrix
+        kept["matrix"] = _as_matrix(given)
+        sides = [side for side in SIDES if kept[side] is not None]
+        if not sides:
+            raise ValueError("Linear needs at_least, at_most or exactly")
+        if len(sides) > 1 and "exactly" in sides:
+            raise ValueError("Linear takes exactly, or else at_least and at_most, but not both")
+        if is_frame(given):
+            self._keep_labels(given, sides)
+        for side in sides:
+            kept[side] = self._limits(kept[side], f"{side} of Linear")
+        if self.names is not None:
+            kept["names"] = tuple(map(spelled_out, self._each(self.names, "names")))
+
+    def _keep_labels(self, frame: Any, sides: list[str]) -> None:
+        index = row_labels(frame)
+        if index is None:
+            return
+        check_order({"the matrix of Linear": index} | {side: row_labels(getattr(self, side)) for side in sides})
+        if all(isinstance(heading, str) for heading in frame.columns):
+            vars(self)["item_labels"] = frame.columns
+        if self.names is None and len(index) and all(isinstance(label, str) for label in index):
+            vars(self)["names"] = list(index)
+
+    def _each(self, given: Any, where: str) -> Any:
+        entries = as_sequence(given, where, "entries, one for each row")
+        if len(entries) != len(self.matrix):
+            raise ValueError(f"Linear has {len(entries):,} in {where} for {len(self.matrix):,} rows")
+        return entries
+
+    def _limits(self, given: Any, where: str) -> Number | tuple[Number, ...]:
+        if not is_sequence(given):
+            return as_number(given, where)
+        return tuple(as_number(limit, f"{where}[{row}]") for row, limit in enumerate(self._each(given, where)))
+
+    def _side(self, limits: Any) -> tuple[Number, ...]:
+        limits = self.exactly if limits is None else limits
+        return () if limits is None else limits if isinstance(limits, tuple) else (limits,)
+
+    def as_rows(self, items: Items) -> Rows:
+        check_length(self, "columns", self.matrix.n, items)
+        return Rows("the amounts of a Linear", *self.matrix.arrays(), self._side(self.at_least), self._side(self.at_most))
+
+    def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
+        lines = self.standing_lines(counts, items)
+        return "linear", listing([" ".join(line) for line in lines[:LISTED]], len(lines))
+
+    def standing_lines(self, counts: Integers, items: Items) -> list[tuple[str, str]]:
+        sums = self.as_rows(items).totals(column_of(counts))
+        lows = self._side(self.at_least) or (-math.inf,)
+        highs = self._side(self.at_most) or (math.inf,)
+        lines = []
+        for row, total in enumerate(sums):
+            name = self.names[row] if self.names and self.names[row] else f"row {row}"
+            lines.append((name, spelled(total, (lows[row % len(lows)], highs[row % len(highs)]))))
+        return lines
+
+
+def _as_matrix(given: Any) -> Matrix:
+    if isinstance(given, Matrix):
+        return given
+    if isinstance(given, Mapping):
+        return _from_stored(given)
+    if hasattr(given, "tocsr"):
+        rows = given.reshape(1, -1) if given.ndim == 1 else given
+        if rows.ndim != 2:
+            raise ValueError(f"the matrix of Linear must have two dimensions, not {rows.ndim}")
+        return Matrix(rows.shape[1], *entries_of(rows, "matrix"))
+    if is_frame(given):  # column by column, so that whole numbers beside floats stay exact
+        columns = [read_column(one, f"the column {one.name!r} of matrix").array for one in columns_of_frame(given)]
+        given = np.array(columns, None if len({one.dtype for one in columns}) == 1 else object).T
+    rows = as_sequence(given, "the matrix of Linear", "rows")
+    if len(rows) and not is_sequence(rows[0]):
+        rows = [rows]
+    if not len(rows):
+        if np.ndim(rows) != 2:
+            raise ValueError("the matrix of Linear is empty, so it does not tell the number of items")
+        return Matrix(rows.shape[1], [0], [], [])
+    return _from_rows(rows)
+
+
+def _from_rows(rows: Any) -> Matrix:
+    items: list[Array] = []
+    amounts: list[Array] = []
+    for number, given in enumerate(rows):
+        row = read_column(given, f"matrix[{number}]").array
+        if number == 0:
+            n = len(row)
+        elif len(row) != n:
+            raise ValueError(f"matrix[{number}] has {len(row):,} numbers, but matrix[0] has {n:,}")
+        items.append(np.flatnonzero(row))
+        amounts.append(row[items[-1]])
+    is_mixed = len({one.dtype for one in amounts}) > 1
+    starts = np.cumsum([0, *map(len, items)])
+    return Matrix(n, starts, np.concatenate(items), np.concatenate(amounts, dtype=object if is_mixed else None))
+
+
+def _from_stored(parts: Mapping[Any, Any]) -> Matrix:
+    if parts.keys() != set(_STORED):
+        raise ValueError(f"a matrix in parts needs just the keys {', '.join(_STORED)}, not {brief(list(parts))}")
+    for key in _STORED[:3]:
+        numbers = [parts[key]] if key == "columns" else parts[key]
+        if not isinstance(numbers, list) or not all(type(one) is int and 0 <= one < 2**40 for one in numbers):
+            raise ValueError(f"the matrix is damaged unless its key {key!r} has whole numbers from 0 up")
+    return Matrix(*(parts[key] for key in _STORED))
