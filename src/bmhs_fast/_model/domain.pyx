@@ -67,7 +67,8 @@ cdef class Domain:
         free(self.is_waiting)
 
     cdef void move(self, Py_ssize_t variable, int64_t low, int64_t high, bint narrowing) noexcept nogil:
-        cdef int64_t raised = low - self.low[variable], lowered = high - self.high[variable], amount
+        cdef int64_t raised = low - self.low[variable], lowered = high - self.high[variable]
+        cdef int64_t amount, least_change, most_change
         cdef Py_ssize_t k, r, first = self.column_starts[variable], last = self.column_starts[variable + 1]
         cdef RowRange* row
         self.low[variable], self.high[variable] = low, high
@@ -77,11 +78,13 @@ cdef class Domain:
             r, amount = self.column_rows[k], self.column_amounts[k]
             row = &self.rows[r]
             row.base += amount * raised
-            row.least += amount * (raised if amount > 0 else lowered)
-            row.most += amount * (lowered if amount > 0 else raised)
+            least_change = amount * (raised if amount > 0 else lowered)
+            most_change = amount * (lowered if amount > 0 else raised)
+            row.least += least_change
+            row.most += most_change
             if narrowing and (
-                (has_high(row) and row.high - row.least < row.widest)
-                or (has_low(row) and row.most - row.low < row.widest)
+                (least_change and has_high(row) and row.high - row.least < row.widest)
+                or (most_change and has_low(row) and row.most - row.low < row.widest)
             ):
                 self.broken |= row.least > row.high or row.most < row.low
                 self.waiting[self.waiting_count] = r
@@ -178,6 +181,10 @@ cdef class Domain:
         if self.out_of_memory:
             raise MemoryError("not enough memory to simplify the problem")
         return not self.broken
+
+    @property
+    def bounds(self):
+        return self.lows, self.highs
 
     def remainder(self):
         """The model of what is still open, counted from the lower bounds, with the variables and rows that it keeps.
