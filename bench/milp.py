@@ -26,6 +26,7 @@ class Answer(NamedTuple):
     proven: bool
     seconds: float  # in the solver, without the building of its model
     x: Any = None
+    bound: float | None = None  # only ours
 
 
 def _rows(rule: Any, n: int) -> tuple[Any, Any, Any]:
@@ -109,3 +110,19 @@ def cp_sat(problem: bf.Instance | Programme, limit: float, workers: int = 8) -> 
     seconds = time.perf_counter() - started
     found = [solver.value(one) for one in x] if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) else None
     return _answer(task, found, status == cp_model.OPTIMAL, seconds)
+
+
+def arguments_of(task: Programme) -> dict[str, Any]:
+    """Those of `solve`, with all rows in one `Linear`."""
+    rule = bf.Linear(task.matrix, task.low, task.high)
+    return {"values": task.sign * task.gains, "rules": [rule], "quantity": task.upper, "minimize": task.sign < 0}
+
+
+def ours(task: Programme, limit: float, **options: Any) -> Answer:
+    instance = bf.Instance(**arguments_of(task))
+    started = time.perf_counter()
+    try:
+        result = bf.solve(instance, time_limit=limit, **options)
+    except bf.NoSelection:
+        return Answer(None, False, time.perf_counter() - started)
+    return _answer(task, result.counts, result.optimal, time.perf_counter() - started)._replace(bound=result.bound)

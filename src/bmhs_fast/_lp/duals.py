@@ -18,6 +18,7 @@ from .bound import Relaxation, smallest
 from .break_item import linear_bound
 from .columns import loads_of
 from .descent import Descent
+from .linear_programme import LinearProgramme
 from .multipliers import Multipliers
 from .simplex import Simplex
 
@@ -26,10 +27,11 @@ _WORKING_SET = 800  # items in one tableau; a larger problem is solved as a few 
 _WORKING_SHARE = 1 / 16  # of all items, if that is more: a narrower set needs more rounds
 _ITEMS_PER_ROW = 4  # below which a working set seldom holds the relaxation's basis
 _USUAL_ROUNDS, _ROUNDS = 4, 8  # of working sets: what the work is planned for, and the most
-_SIMPLEX_SHARE = 2 / 3  # of the work on a model, which leaves the descent enough if the simplex method fails
-_LEAST_CHANGED, _FILL_IN = 0.05, 10  # pivots make sparse rows about so many times as dense
-_QUICK_SIMPLEX = 200_000  # work, beyond which the method of multipliers is the quicker where pairs abound
-_WORK_PER_VARIABLE = 500  # at most, for that method: with so many pairs as to need more, the bound is weak anyway
+_SIMPLEX_SHARE = 2 / 3  # of the work on a model, which leaves enough for another method if it fails
+_DENSE = 0.1  # the share of amounts that are not zero, from which a tableau is quicker than sparse factors
+_FEW_ENTRIES = 20_000  # beyond which the sparse simplex method seldom ends within
+_QUICK_SIMPLEX = 200_000  # work; the method of multipliers comes very near in less
+_WORK_PER_VARIABLE = 500  # at most, for that method: with so many rows as to need more, the bound is weak anyway
 _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method and in its place
 _SAMPLE = 100_000  # weights that are enough to locate the margin
 _SAMPLE_PER_PAIR = 3000  # of constraints: more of them need more items to tell their dual values apart
@@ -46,30 +48,38 @@ def relax(run: Run[Problem] | Run[Model]) -> Relaxation:
 
 
 def _of_model(run: Run[Model], until: float) -> Relaxation:
-    """The simplex method if its tableau is small enough to try, and an iterative method if that was not enough."""
+    """A simplex method if that is likely to be quick, and the method of multipliers if it is not."""
     model = run.problem
     budget = run.budget
     found = []
-    density = model.size / max(1, model.n * model.m)
-    changed = min(1, _LEAST_CHANGED + _FILL_IN * density)  # the share of the tableau rows, in a pivot
-    pairs = np.count_nonzero(np.diff(model.starts) == 2)
-    simplex_work = model.n * _work_per_column(model.n, model.m) * changed
-    if simplex_work < min((until - budget.work) / 2, _QUICK_SIMPLEX if pairs > model.n else math.inf):
-        halfway = budget.work + _SIMPLEX_SHARE * (until - budget.work)
-        duals = _simplex(run, model, halfway)
-        if duals is None:
-            run.tighten(-math.inf)
-        found.append(_evaluate(run, np.zeros(model.m) if duals is None else duals))
-        if budget.work < halfway and not run.watch.poll():
+    halfway = budget.work + _SIMPLEX_SHARE * (until - budget.work)
+    if model.size >= _DENSE * model.n * model.m:
+        if budget.work + model.n * _work_per_column(model.n, model.m) < halfway:
+            found.append(_at(run, _simplex(run, model, halfway)))
+            if budget.work < halfway and not run.watch.poll():
+                return found[0]
+    elif model.size <= _FEW_ENTRIES:
+        lp = LinearProgramme(Domain(model), run.watch)
+        is_solved = lp.optimise(int(min(_QUICK_SIMPLEX, halfway - budget.work)))
+        if is_solved:
+            lp.sharpen()
+            lp.optimise(lp.work_done)
+        budget.charge(lp.work_done)
+        found.append(replace(_at(run, lp.duals if lp.bound > -math.inf else None), levels=lp.solution / model.upper))
+        if is_solved:
             return found[0]
-    if 2 * pairs > model.m:
-        multipliers = Multipliers(model, run.watch)
-        work = min(until - budget.work, max(_QUICK_SIMPLEX, _WORK_PER_VARIABLE * model.n))
-        found.append(replace(_evaluate(run, multipliers.run(int(work))), levels=multipliers.solution))
-        budget.charge(multipliers.work)
-    else:
-        found.append(_descend(run, model, _MOST_STEPS, until))
+    multipliers = Multipliers(model, run.watch)
+    work = min(until - budget.work, max(_QUICK_SIMPLEX, _WORK_PER_VARIABLE * model.n))
+    found.append(replace(_evaluate(run, multipliers.run(int(work))), levels=multipliers.solution))
+    budget.charge(multipliers.work)
     return min(found, key=lambda relaxation: relaxation.bound)
+
+
+def _at(run: Run[Model], duals: Array | None) -> Relaxation:
+    """None stands for a proof that nothing fits."""
+    if duals is None:
+        run.tighten(-math.inf)
+    return _evaluate(run, np.zeros(run.problem.m) if duals is None else duals)
 
 
 def _of_dense(run: Run[Problem], until: float) -> Relaxation:

@@ -465,6 +465,14 @@ cdef class LinearProgramme:
         return self.work()
 
     @property
+    def infeasible_count(self):
+        """Of the basic variables, after a pause."""
+        cdef Py_ssize_t position, count = 0
+        for position in range(self.simplex.factors.size):
+            count += self.simplex.merits[position] > 0
+        return count
+
+    @property
     def bytes_used(self):
         return self.memory.used
 

@@ -38,6 +38,14 @@ KNAPSACK_RELAXATION = Cost(20_000, item=300)  # what it takes where the exact en
 RESULT = Cost(500, item=1 / 2, entry=1 / 5)  # unpacking and checking one of the k best
 SETTLED_ITEMS = Cost(100, item=1 / 4)
 
+# Presolve for branch and cut. The last four are what those steps may take.
+FORM = Cost(3000, item=2, entry=1 / 2, row=1)
+NEW_ENTRIES = Cost(4000, entry=2)
+MERGING_CLIQUES = Cost(10_000, entry=20)
+DOMINATED_ROWS = Cost(5000, entry=3)
+DOMINATED_COLUMNS = Cost(5000, entry=1)
+PROBING = Cost(20_000, entry=3)
+
 # Dual values and bounds.
 BREAK_ITEM = Cost(item=2)
 DENSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 20)
@@ -57,6 +65,10 @@ HARMONY = Cost(10, entry=1)
 
 # Branch and bound, and matching. A plan's items are its moves.
 REGION = Cost(10_000, item=1 / 2)
+BRANCH_AND_CUT = Cost(item=20, entry=10, row=10)  # its presolve, which cannot be cut short
+ROOT = Cost(500_000, entry=80)
+MENDING = Cost(20_000, item=20)  # of a rounded solution, by weighting rows
+NEIGHBOURHOOD = Cost(8000, item=3)
 BIT_SETS = Cost(10_000, item=30, entry=1)
 BAND = Cost(5000)
 KERNEL_CALL = Cost(300)

@@ -26,7 +26,7 @@ class Scheduler:
 
     def __init__(self, plan: Planned, plan_for: Callable[[Part[Any]], Planned | None]) -> None:
         run = plan.run
-        self.root = Schedule(plan)
+        self.root = Schedule(plan, run)
         self.plan_for = plan_for
         self.budget = run.budget
         self.ledger = run.settings.ledger
@@ -147,7 +147,7 @@ class Scheduler:
                 if not self._do(step, path):
                     return
             elif (plan := self.plan_for(step)) is not None:
-                slot.inner = Schedule(plan)
+                slot.inner = Schedule(plan, step)
                 return
             else:
                 self.ledger.switch(slot.declared.name)

@@ -70,7 +70,10 @@ class Slot:
         self.set_up = 0 if declared.set_up is None else declared.set_up(plan.run.problem)
         self.owed = -self.set_up  # so that an engine with a small share starts late
         self.opening = declared.opening(plan) if callable(declared.opening) else declared.opening  # what is left of it
-        self.least_share = declared.share(plan) if callable(declared.share) else declared.share
+        self.least_share = self.declared_share()
+
+    def declared_share(self) -> float:
+        return self.declared.share(self.plan) if callable(self.declared.share) else self.declared.share
 
     @property
     def forecast(self) -> float:
@@ -96,10 +99,11 @@ class Slot:
 
 
 class Schedule:
-    """The engines of one problem or subproblem."""
+    """The engines of one problem or subproblem. Their work comes out of the allowance of that as it was `posed`."""
 
-    def __init__(self, plan: Planned) -> None:
+    def __init__(self, plan: Planned, posed: Run[Any]) -> None:
         self.run = plan.run
+        self.posed = posed
         self.slots = [Slot(declared, plan) for declared in plan.engines]
         self.sharing: list[Slot] = []  # those among which the present turn's work is shared
         self.work = 0
@@ -127,7 +131,7 @@ class Schedule:
 
     def _for_a_first_selection(self) -> list[Slot]:
         """A run that is out of time or work, and has nothing to return, still gives those engines one turn each."""
-        if self.run.finished:
+        if self.run.finished or self.posed.allowance <= 0:
             return []
         return [slot for slot in self.slots if FIRST in slot.declared.gives and not slot.has_started]
 
@@ -153,6 +157,7 @@ class Schedule:
     def _set_shares(self, ready: list[Slot]) -> None:
         by_name = {slot.declared.name: slot for slot in ready}
         for slot in ready:
+            slot.least_share = slot.declared_share()
             slot.share = slot.least_share
             for name in slot.declared.replaced_by:
                 if name in by_name:
@@ -189,12 +194,13 @@ class Schedule:
             work = max(SHORTEST_TURN, ROUND_SHARE * self.work * slot.share / sum(one.share for one in self.sharing))
         else:
             work = max(SHORTEST_TURN, ROUND_SHARE * self.work)
-        return int(max(1, min(work, LONGEST_TURN, self.run.budget.work_left)))
+        return int(max(1, min(work, LONGEST_TURN, self.run.budget.work_left, self.posed.allowance)))
 
     def charge(self, slot: Slot, work: float) -> None:
         """Openings put nobody in debt."""
         slot.work += int(work)
         self.work += int(work)
+        self.posed.allowance -= work
         if slot.opening:
             slot.opening = max(0, slot.opening - work)
             return

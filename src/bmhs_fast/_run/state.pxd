@@ -31,6 +31,7 @@ cdef class Run:
     cdef public int64_t value, bound
     cdef public int64_t to_beat  # a selection counts as better if it is worth more than this
     cdef public double work_limit
+    cdef public double allowance  # the work that its own engines may still do
 
     cdef int set_up(self, problem, Units units, Settings settings) except -1
     cdef int start_on(self, problem) except -1

@@ -49,6 +49,7 @@ class Run(Generic[_P]):
     to_beat: int
     goal: int
     work_limit: float
+    allowance: float
     finder: str
     method: str
     proven: bool

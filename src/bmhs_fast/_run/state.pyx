@@ -74,6 +74,7 @@ cdef class Run:
         self.problem = problem
         self.selection = None
         self.work_limit = INFINITY
+        self.allowance = INFINITY
         self.finder = EXACT  # the part of `auto` that gave the proof, or else the selection
         if isinstance(problem, Problem):
             self.value = 0
@@ -113,7 +114,7 @@ cdef class Run:
         return self.bound <= self.threshold()
 
     cdef bint is_going(self) except -1:
-        if self.budget.work >= self.work_limit:
+        if self.budget.work >= self.work_limit or self.allowance <= 0:
             return False
         return not (self.is_proven() or self.watch.halted() or self.budget.is_spent())
 

@@ -15,6 +15,7 @@ from .._any_constraints.few_items import search_few_items, suits_a_small_tree
 from .._any_constraints.prover import TreeProver
 from .._any_constraints.regions import RegionSolver
 from .._bmhs_plus.search import annealing_search, core_search, flip_search, offer_greedy
+from .._branch_and_cut.weighting_search import WeightingSearch
 from .._few_constraints.prover import MatchingProver
 from .._model.model import NO_LOW
 from .._multiple_knapsacks import bins
@@ -32,6 +33,7 @@ from .._one_constraint.prover import OneConstraintProver
 from .._run import costs
 from .._run.budget import SECOND
 from .._run.engine import BETTER, BOUNDS, FIRST, PROOFS, Declaration
+from .._run.state import NOTHING
 from ..methods import BMHS, Exact
 from . import names, subproblems
 from .plan import Plan
@@ -47,9 +49,14 @@ UNTIL_DONE = math.inf
 
 # Shares.
 TOKEN = 1 / 32  # enough to keep a prover's forecast up to date
+SLIGHT = 1 / 8  # enough to show whether an engine delivers
 MINOR = 1 / 4  # for an engine that finds better selections now and then
 HALF = 1 / 2  # just low enough to earn more by delivering
 MAJOR = 3
+
+# Gaps between the best selection and the bound, as a share of those: up to which the relaxation is a good guide, and from
+# which it is a poor one.
+NARROW_GAP, WIDE_GAP = 0.04, 0.16
 
 FEW_ITEMS = 40  # up to which a quick try of branch and bound often ends with a proof on dense rows too
 MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
@@ -124,6 +131,39 @@ def suits_flips(plan: Plan) -> bool:
     has_pairs = len(structure.dense) + len(structure.left_over) < problem.m  # else annealing moves copies more freely
     pieces: float = problem.n + sum(map(math.log2, problem.upper.tolist()))
     return bool(has_pairs) and pieces <= MOST_FLIPS
+
+
+def by_gap(plan: Plan, narrow: float, wide: float) -> float:
+    """A share that goes from the one to the other as the gap widens. Without a selection, the gap counts as narrow."""
+    run = plan.run
+    if run.value == NOTHING:
+        return narrow
+    size = max(abs(run.bound + plan.problem.floor), abs(run.value + plan.problem.floor), 1)
+    way = ((run.bound - run.goal) / size - NARROW_GAP) / (WIDE_GAP - NARROW_GAP)
+    return float(narrow + (wide - narrow) * max(0, min(1, way)))
+
+
+def is_mostly_pairs(plan: Plan) -> bool:
+    return bool(2 * (len(plan.structure.conflicts) + len(plan.structure.requirements)) > plan.problem.m)
+
+
+def harmony_share(plan: Plan) -> float:
+    return 1 if plan.is_bmhs_plus else by_gap(plan, SLIGHT, 1 if is_mostly_pairs(plan) else MINOR)
+
+
+def branch_and_cut_share(plan: Plan) -> float:
+    if plan.branch_and_cut.is_out_of_reach:
+        return TOKEN
+    if plan.branch_and_cut.is_starting and root_work(plan):
+        return MAJOR
+    return by_gap(plan, MAJOR, TOKEN if is_mostly_pairs(plan) else 1)
+
+
+def root_work(plan: Plan) -> float:
+    """What branch and cut usually needs for its relaxation and a first selection, where those are worth having."""
+    if conflicts_per_item(plan) >= MANY_CONFLICTS and not plan.structure.has_cliques:
+        return 0
+    return min(SECOND / 5, costs.ROOT.on(plan.problem))
 
 
 def matching_finds_selections(plan: Plan) -> bool:
@@ -247,6 +287,17 @@ ENGINES = (
     ),
     # The general engines.
     Declaration(
+        names.BRANCH_AND_CUT,
+        solves=(MODEL,),
+        applies=lambda plan: not has_dense_rows(plan),
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: plan.branch_and_cut,
+        set_up=costs.BRANCH_AND_CUT.on,
+        opening=root_work,
+        share=branch_and_cut_share,
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
         names.LINEAR_RELAXATION,
         solves=(PACKING, MODEL),
         gives=(BOUNDS,),
@@ -259,7 +310,7 @@ ENGINES = (
     Declaration(
         names.BRANCH_AND_BOUND,
         solves=(PACKING, MODEL),
-        applies=lambda plan: conflicts_per_item(plan) < MANY_CONFLICTS,
+        applies=has_dense_rows,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: TreeProver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
@@ -307,6 +358,7 @@ ENGINES = (
         start=lambda plan: flip_search(plan.run, plan.harmony_parameters, plan.relaxation, plan.greedy),
         set_up=costs.FLIPS.on,
         opening=WARM_UP,
+        share=harmony_share,
         replaced_by=(*SPECIALISTS, CORES),
         counts_iterations=True,
         in_bmhs_plus=True,
@@ -318,6 +370,7 @@ ENGINES = (
         start=lambda plan: annealing_search(plan.run, plan.harmony_parameters, plan.relaxation, plan.greedy),
         set_up=costs.ANNEALING.on,
         opening=WARM_UP,
+        share=harmony_share,
         replaced_by=(*SPECIALISTS, CORES, FLIPS),
         counts_iterations=True,
         in_bmhs_plus=True,
@@ -349,7 +402,27 @@ ENGINES = (
         gives=(BETTER,),
         start=lambda plan: RegionSolver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
-        share=MINOR,
+        share=SLIGHT,
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
+        "large neighbourhoods",
+        solves=(MODEL,),
+        applies=lambda plan: not has_dense_rows(plan),
+        gives=(BETTER,),
+        start=lambda plan: plan.branch_and_cut.neighbourhoods,
+        share=lambda plan: by_gap(plan, HALF, TOKEN if is_mostly_pairs(plan) else HALF),
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
+        "row weighting",
+        solves=(MODEL,),
+        applies=lambda plan: not has_dense_rows(plan),
+        gives=(BETTER,),
+        start=lambda plan: WeightingSearch(plan.run, plan.relaxation),
+        set_up=costs.RELAXATION.on,
+        opening=lambda plan: costs.MENDING.on(plan.problem),
+        share=lambda plan: HALF if plan.run.value == NOTHING else by_gap(plan, SLIGHT, TOKEN if is_mostly_pairs(plan) else HALF),
         replaced_by=SPECIALISTS,
     ),
     # Several knapsacks.

@@ -8,6 +8,7 @@ from typing import Any
 
 from .._any_constraints.listing import bands
 from .._bmhs_plus.first_selection import first_selection
+from .._branch_and_cut.prover import BranchAndCut
 from .._lp.bound import Relaxation
 from .._lp.duals import relax
 from .._model.model import Model
@@ -64,6 +65,10 @@ class Plan:
         x, work = first_selection(self.problem, self.relaxation)
         self.run.budget.charge(work)
         return x
+
+    @cached_property
+    def branch_and_cut(self) -> BranchAndCut:
+        return BranchAndCut(self.run, self.memory_limit)
 
     @cached_property
     def assignment(self) -> AssignmentRelaxation:

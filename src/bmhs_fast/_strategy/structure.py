@@ -24,6 +24,9 @@ FUNCTION = "function"  # the caller's own objective
 
 DENSE = 0.3  # the share of the items in a row, from which the engines for dense rows are the better ones
 
+_SAMPLED_CONFLICTS = 16
+_CLUSTERING = 0.2  # the share of its neighbours that a random neighbour has too. Nearness in a plane gives 0.5
+
 _NO_ROWS = np.zeros(0, np.intp)
 
 
@@ -37,6 +40,7 @@ class Structure(NamedTuple):
     dense: Array = _NO_ROWS
     left_over: Array = _NO_ROWS
     has_copies: bool = False
+    has_cliques: bool = False  # whether the conflicts are mostly those of larger cliques, as of overlapping intervals
     has_exact_sums: bool = False  # other than counts
     choices: Grouping | None = None  # if all is groups under one limit
     budgets: Nesting | None = None  # if all is separate budgets under one limit
@@ -105,9 +109,30 @@ def _by_rows(model: Model) -> Structure:
         requirements=np.flatnonzero(is_requirement),
         dense=np.flatnonzero(is_dense),
         left_over=np.flatnonzero(is_general & ~is_dense),
+        has_cliques=_are_clustered(model, is_conflict),
         has_copies=bool(model.upper.max() > 1),
         has_exact_sums=bool(len(exact) and np.abs(model.only_rows(exact).amounts).max() > 1),
     )
+
+
+def _are_clustered(model: Model, is_conflict: Array) -> bool:
+    """Whether two items in conflict have many other conflicts in common, and far more than by chance."""
+    conflicts = np.flatnonzero(is_conflict)
+    if len(conflicts) < model.n:
+        return False
+    starts, rows, _ = model.columns
+    common = 0
+    total = 0
+    for row in conflicts[:: 1 + len(conflicts) // _SAMPLED_CONFLICTS]:
+        neighbours = []
+        for item in model.variables[model.starts[row] : model.starts[row + 1]]:
+            own = rows[starts[item] : starts[item + 1]]
+            firsts = model.starts[own[is_conflict[own]]]
+            neighbours.append(set((model.variables[firsts] + model.variables[firsts + 1] - item).tolist()))
+        common += len(neighbours[0] & neighbours[1])
+        total += max(map(len, neighbours))
+    by_chance = 2 * len(conflicts) / model.n**2
+    return bool(common / total > _CLUSTERING + by_chance)
 
 
 def _knapsack_rows(model: Model, structure: Structure) -> Array:

@@ -1,0 +1,1 @@
+"""Presolve for the linear relaxation: fewer variables and rows, and rows that say more."""
