@@ -98,9 +98,9 @@ def test_memory_follows_the_entries():
     [
         ((ROWS,), "needs at_least, at_most or exactly"),
         ((ROWS, 1, None, 1), "but not both"),
-        ((ROWS, [1, 2, 3]), "3 in at_least of Linear for 2 rows"),
+        ((ROWS, [1, 2, 3]), "at_least of Linear has 3 entries for 2 rows"),
         ((ROWS, [1, math.nan]), r"at_least of Linear\[1\] is NaN"),
-        ((ROWS, 1, None, None, ["one"]), "1 in names for 2 rows"),
+        ((ROWS, 1, None, None, ["one"]), "names of Linear has 1 entries for 2 rows"),
         (([[1, 2], [1]], 1), r"matrix\[1\] has 1 numbers, but matrix\[0\] has 2"),
         (([[1, math.inf]], 1), r"matrix\[0\]\[1\] is infinite"),
         ((sparse.csr_array([[0, 0], [1, math.nan]]), 1), r"matrix\[1\]\[1\] is not finite"),

@@ -8,10 +8,10 @@ from models import best_value, model_of, random_model, run_on, simplified_models
 
 from bmhs_fast._any_constraints.prover import TreeProver
 from bmhs_fast._branch_and_cut import prover
-from bmhs_fast._branch_and_cut.diving import Diving
+from bmhs_fast._branch_and_cut.diving import Diver
 from bmhs_fast._branch_and_cut.incumbent import Incumbent
 from bmhs_fast._branch_and_cut.prover import BranchAndCut
-from bmhs_fast._branch_and_cut.tree import Tree
+from bmhs_fast._branch_and_cut.tree import SearchTree
 from bmhs_fast._branch_and_cut.weighting import Weighting
 from bmhs_fast._lp.linear_programme import LinearProgramme
 from bmhs_fast._model.domain import Domain
@@ -23,7 +23,7 @@ PLENTY = 2**30
 def tree_on(model, most_bytes):
     lp = LinearProgramme(Domain(model), watch())
     incumbent = Incumbent(lp.domain)
-    return Tree(lp, incumbent, Diving(lp, incumbent, 0), most_bytes), incumbent, lp
+    return SearchTree(lp, incumbent, Diver(lp, incumbent, 0), most_bytes), incumbent, lp
 
 
 @pytest.mark.parametrize("batch", BATCHES)

@@ -9,7 +9,7 @@ cdef enum Verdict:
     SPLIT, WHOLE, NARROWED, HOPELESS
 
 
-cdef struct Split:
+cdef struct Disjunction:
     int64_t at  # one child has the variable up to here, the other beyond
     float fraction  # of the relaxation's level above `at`, or 0 if that was whole
     int32_t variable
@@ -21,20 +21,20 @@ cdef struct Pseudocost:
 
 
 @cython.final
-cdef class Branching:
+cdef class ReliabilityBranching:
     cdef LinearProgramme lp
     cdef Pseudocost* pseudocosts  # down and up for each variable, and then for all of them
     cdef Keyed* ranking
     cdef readonly int64_t trial_work
 
     # The last choice.
-    cdef Split split
+    cdef Disjunction split
     cdef double losses[2]
 
     cdef Verdict choose(self, int64_t goal, int64_t trial_work, int64_t pivots) except? Verdict.HOPELESS nogil
-    cdef void learn(self, Split split, bint upwards, double loss) noexcept nogil
-    cdef bint narrow(self, Split split, bint upwards) noexcept nogil
-    cdef double expected_loss(self, Split split, bint upwards) noexcept nogil
-    cdef Split split_at_level(self, Py_ssize_t variable) noexcept nogil
-    cdef double try_child(self, Split split, bint upwards, int64_t goal, int64_t pivots) except? -1 nogil
+    cdef void learn(self, Disjunction split, bint upwards, double loss) noexcept nogil
+    cdef bint narrow(self, Disjunction split, bint upwards) noexcept nogil
+    cdef double expected_loss(self, Disjunction split, bint upwards) noexcept nogil
+    cdef Disjunction split_at_level(self, Py_ssize_t variable) noexcept nogil
+    cdef double try_child(self, Disjunction split, bint upwards, int64_t goal, int64_t pivots) except? -1 nogil
     cdef double score(self, double down, double up) noexcept nogil

@@ -17,7 +17,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Branching:
+cdef class ReliabilityBranching:
     def __init__(self, LinearProgramme lp):
         self.lp = lp
         lp.memory.resize(&self.pseudocosts, 2 * (lp.n + 1) * sizeof(Pseudocost))
@@ -28,7 +28,7 @@ cdef class Branching:
         NARROWED to the other."""
         cdef Py_ssize_t j, k, count = 0, in_vain = 0
         cdef double down, up, best = -1
-        cdef Split split
+        cdef Disjunction split
         for j in range(self.lp.n):
             if is_fractional(self.lp.levels[j]):
                 split = self.split_at_level(j)
@@ -62,23 +62,23 @@ cdef class Branching:
                 break
         return SPLIT
 
-    cdef inline Split split_at_level(self, Py_ssize_t variable) noexcept nogil:
+    cdef inline Disjunction split_at_level(self, Py_ssize_t variable) noexcept nogil:
         cdef double whole = floor(self.lp.levels[variable])
-        return Split(<int64_t>whole, self.lp.levels[variable] - whole, variable)
+        return Disjunction(<int64_t>whole, self.lp.levels[variable] - whole, variable)
 
     cdef inline double score(self, double down, double up) noexcept nogil:
         cdef const Pseudocost* usual = &self.pseudocosts[2 * self.lp.n]
         cdef double least = LEAST_LOSS * (1e-6 + usual[0].total + usual[1].total) / (1 + usual[0].count + usual[1].count)
         return (down + least) * (up + least)
 
-    cdef inline double expected_loss(self, Split split, bint upwards) noexcept nogil:
+    cdef inline double expected_loss(self, Disjunction split, bint upwards) noexcept nogil:
         cdef const Pseudocost* known = &self.pseudocosts[2 * split.variable + upwards]
         if known.count == 0:
             known = &self.pseudocosts[2 * self.lp.n + upwards]
         cdef double unit = known.total / known.count if known.count else 1
         return unit * (1 - split.fraction if upwards else split.fraction)
 
-    cdef void learn(self, Split split, bint upwards, double loss) noexcept nogil:
+    cdef void learn(self, Disjunction split, bint upwards, double loss) noexcept nogil:
         cdef double distance = 1 - split.fraction if upwards else split.fraction
         cdef Pseudocost* own = &self.pseudocosts[2 * split.variable + upwards]
         cdef Pseudocost* usual = &self.pseudocosts[2 * self.lp.n + upwards]
@@ -88,7 +88,7 @@ cdef class Branching:
             usual.total += loss / max(1e-3, distance)
             usual.count += 1
 
-    cdef bint narrow(self, Split split, bint upwards) noexcept nogil:
+    cdef bint narrow(self, Disjunction split, bint upwards) noexcept nogil:
         """The domain to one child. False at a contradiction."""
         cdef int64_t low = self.lp.domain.low[split.variable], high = self.lp.domain.high[split.variable]
         if upwards:
@@ -100,7 +100,7 @@ cdef class Branching:
         self.lp.domain.tighten(split.variable, low, high)
         return self.lp.domain.propagate()
 
-    cdef double try_child(self, Split split, bint upwards, int64_t goal, int64_t pivots) except? -1 nogil:
+    cdef double try_child(self, Disjunction split, bint upwards, int64_t goal, int64_t pivots) except? -1 nogil:
         """Its loss, which is infinite if it cannot reach the goal."""
         cdef Py_ssize_t mark = self.lp.domain.trail_size
         cdef int64_t began = self.lp.work()

@@ -8,7 +8,7 @@ from bmhs_fast._support.sorting cimport Keyed
 
 
 @cython.final
-cdef class Diving:
+cdef class Diver:
     cdef LinearProgramme lp
     cdef Incumbent incumbent
     cdef Rng rng

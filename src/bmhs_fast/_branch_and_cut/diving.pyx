@@ -25,7 +25,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Diving:
+cdef class Diver:
     def __init__(self, LinearProgramme lp, Incumbent incumbent, uint64_t seed):
         self.lp = lp
         self.incumbent = incumbent

@@ -26,7 +26,7 @@ _TRY_SHARE = 1 / 50  # of the run's work so far, if that is more
 _SPARE = 100  # variables in the first neighbourhoods, besides twice the fractional ones
 _STEP = 1.3  # of the size, after each subproblem
 _MOST_OPEN = 0.6  # of the variables: a larger subproblem only repeats the whole search
-_FRACTIONAL = 1e-6
+_FRACTIONAL = 0.01  # the distance from a whole number, which also suits a relaxation that is only nearly solved
 
 
 @dataclass
@@ -89,6 +89,7 @@ class Neighbourhoods:
         is_solved = True
         if box is not None:
             part = Part(run, box.model, box.offset, box.lift, is_relaxation=False)
+            allowance = max(allowance, 2 * spent)
             part.allowance = allowance
             yield part
             is_solved = part.proven

@@ -1,15 +1,15 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from bmhs_fast._branch_and_cut.branching cimport Split
+from bmhs_fast._branch_and_cut.branching cimport Disjunction
 from bmhs_fast._lp.linear_programme cimport BasisEntry
 from bmhs_fast._model.domain cimport Change, Domain
 from bmhs_fast._support.memory cimport Memory
 
 
-cdef struct Node:
-    Node* parent
-    Split split  # that made it
+cdef struct TreeNode:
+    TreeNode* parent
+    Disjunction split  # that made it
     bint upwards
     int32_t depth
     int32_t holders  # its children, the path, and the search while it is open
@@ -23,8 +23,8 @@ cdef struct Node:
     int32_t change_count, basis_size
 
 
-cdef struct Step:
-    Node* node
+cdef struct PathStep:
+    TreeNode* node
     Py_ssize_t mark  # the size of the domain's trail with the node's changes
 
 
@@ -32,17 +32,17 @@ cdef struct Step:
 cdef class Nodes:
     cdef Memory memory
     cdef Domain domain
-    cdef Node** heap  # the highest bound on top
-    cdef Node** stack
-    cdef Step* path
-    cdef Node** chain
+    cdef TreeNode** heap  # the highest bound on top
+    cdef TreeNode** stack
+    cdef PathStep* path
+    cdef TreeNode** chain
     cdef Py_ssize_t heap_size, heap_room, stack_size, path_size, depth_room
 
-    cdef Node* make(self, Node* parent, Split split, bint upwards) except NULL nogil
-    cdef void let_go(self, Node* node) noexcept nogil
-    cdef int queue(self, Node* node) except -1 nogil
-    cdef Node* pop_best(self) noexcept nogil
+    cdef TreeNode* make(self, TreeNode* parent, Disjunction split, bint upwards) except NULL nogil
+    cdef void let_go(self, TreeNode* node) noexcept nogil
+    cdef int queue(self, TreeNode* node) except -1 nogil
+    cdef TreeNode* pop_best(self) noexcept nogil
     cdef double best_bound(self) noexcept nogil
-    cdef int extend_path(self, Node* node, bint keeps_changes) except -1 nogil
+    cdef int extend_path(self, TreeNode* node, bint keeps_changes) except -1 nogil
     cdef void shorten_path(self, Py_ssize_t size) noexcept nogil
-    cdef bint go_to_parent_of(self, Node* node) except -1 nogil
+    cdef bint go_to_parent_of(self, TreeNode* node) except -1 nogil

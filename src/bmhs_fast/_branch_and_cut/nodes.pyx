@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 
-cdef inline bint is_better(const Node* one, const Node* other) noexcept nogil:
+cdef inline bint is_better(const TreeNode* one, const TreeNode* other) noexcept nogil:
     return one.bound > other.bound or (one.bound == other.bound and one.depth > other.depth)
 
 
@@ -17,10 +17,10 @@ cdef class Nodes:
         self.domain = domain
         self.memory = memory
 
-    cdef Node* make(self, Node* parent, Split split, bint upwards) except NULL nogil:
-        cdef Node* node = NULL
-        self.memory.resize(&node, sizeof(Node))
-        node[0] = Node(parent, split, upwards, 0, 1, INFINITY, INFINITY, 1, NULL, NULL, 0, 0)
+    cdef TreeNode* make(self, TreeNode* parent, Disjunction split, bint upwards) except NULL nogil:
+        cdef TreeNode* node = NULL
+        self.memory.resize(&node, sizeof(TreeNode))
+        node[0] = TreeNode(parent, split, upwards, 0, 1, INFINITY, INFINITY, 1, NULL, NULL, 0, 0)
         if parent:
             parent.holders += 1
             node.depth = parent.depth + 1
@@ -29,13 +29,13 @@ cdef class Nodes:
             node.share = parent.share / 2
         if node.depth + 2 >= self.depth_room:
             self.depth_room = 2 * self.depth_room + 64
-            self.memory.resize(&self.stack, self.depth_room * sizeof(Node*))
-            self.memory.resize(&self.chain, self.depth_room * sizeof(Node*))
-            self.memory.resize(&self.path, self.depth_room * sizeof(Step))
+            self.memory.resize(&self.stack, self.depth_room * sizeof(TreeNode*))
+            self.memory.resize(&self.chain, self.depth_room * sizeof(TreeNode*))
+            self.memory.resize(&self.path, self.depth_room * sizeof(PathStep))
         return node
 
-    cdef void let_go(self, Node* node) noexcept nogil:
-        cdef Node* parent
+    cdef void let_go(self, TreeNode* node) noexcept nogil:
+        cdef TreeNode* parent
         while node:
             node.holders -= 1
             if node.holders:
@@ -46,11 +46,11 @@ cdef class Nodes:
             self.memory.release(&node)
             node = parent
 
-    cdef int queue(self, Node* node) except -1 nogil:
+    cdef int queue(self, TreeNode* node) except -1 nogil:
         cdef Py_ssize_t at = self.heap_size
         if at == self.heap_room:
             self.heap_room += self.heap_room // 2 + 64
-            self.memory.resize(&self.heap, self.heap_room * sizeof(Node*))
+            self.memory.resize(&self.heap, self.heap_room * sizeof(TreeNode*))
         while at and is_better(node, self.heap[(at - 1) // 2]):
             self.heap[at] = self.heap[(at - 1) // 2]
             at = (at - 1) // 2
@@ -58,10 +58,10 @@ cdef class Nodes:
         self.heap_size += 1
         return 0
 
-    cdef Node* pop_best(self) noexcept nogil:
-        cdef Node* best = self.heap[0]
+    cdef TreeNode* pop_best(self) noexcept nogil:
+        cdef TreeNode* best = self.heap[0]
         self.heap_size -= 1
-        cdef Node* last = self.heap[self.heap_size]
+        cdef TreeNode* last = self.heap[self.heap_size]
         cdef Py_ssize_t at = 0, child = 1
         while child < self.heap_size:
             if child + 1 < self.heap_size:
@@ -81,7 +81,7 @@ cdef class Nodes:
             bound = max(bound, self.stack[k].bound)
         return bound
 
-    cdef int extend_path(self, Node* node, bint keeps_changes) except -1 nogil:
+    cdef int extend_path(self, TreeNode* node, bint keeps_changes) except -1 nogil:
         """By the node that the domain has been narrowed to. Without its changes, a later return finds fewer bounds."""
         cdef Py_ssize_t first, k, j
         if node.parent and keeps_changes:
@@ -92,7 +92,7 @@ cdef class Nodes:
                 j = self.domain.trail[first + k].variable
                 node.changes[k] = Change(j, self.domain.low[j], self.domain.high[j])
         node.holders += 1
-        self.path[self.path_size] = Step(node, self.domain.trail_size)
+        self.path[self.path_size] = PathStep(node, self.domain.trail_size)
         self.path_size += 1
         return 0
 
@@ -102,7 +102,7 @@ cdef class Nodes:
             self.let_go(self.path[self.path_size].node)
         self.domain.undo(self.path[size - 1].mark)
 
-    cdef bint go_to_parent_of(self, Node* node) except -1 nogil:
+    cdef bint go_to_parent_of(self, TreeNode* node) except -1 nogil:
         """False if the bounds on the way contradict what the root has learnt since."""
         cdef Py_ssize_t count = 0, k, j
         cdef int64_t low, high

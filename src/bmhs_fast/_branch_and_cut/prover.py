@@ -21,10 +21,10 @@ from .._run import costs
 from .._run.engine import Steps, Tasks
 from .._run.state import NOTHING, Run
 from .._support.types import Array
-from .diving import Diving
+from .diving import Diver
 from .incumbent import Incumbent, narrow_by_reduced_cost
 from .neighbourhoods import Neighbourhoods
-from .tree import Tree
+from .tree import SearchTree
 
 DEBUG = os.environ.get("DEBUG")
 KINDS = int(os.environ.get("CUTS", ALL_CUTS))
@@ -36,10 +36,13 @@ _WORTHY_GAIN = float(os.environ.get("GAIN", 0.01))  # of the gap
 _PIVOTS_PER_ROW = 3  # that is infeasible, roughly
 _LOOK_BACK = 8  # the forecast goes by the progress since the tree had done one part in so many of its work
 _MOST_SPANS = 100  # like that one, beyond which a forecast is as good as infinite
+_FAIR_TRY = 0.05  # of the work that is to come
+_PESSIMISM = 30  # by which an early forecast may be too high, mostly since the best selection is still to be found
+_CUTTING_SHARE = 0.1  # likewise, for the rounds of cuts after one start
 _LEAST_WORK = 30_000  # for a dive or a separator, however quick the relaxation was
 
 
-class Stage(Enum):
+class Phase(Enum):
     PRESOLVE = auto()
     RELAXATION = auto()
     CUTS = auto()
@@ -53,16 +56,17 @@ class BranchAndCut:
         self.memory_limit = memory_limit
         self.form = Form.of(run.problem)
         self.box: tuple[Array, ...] = ()
-        self.stage = Stage.PRESOLVE
+        self.phase = Phase.PRESOLVE
         self.neighbourhoods = Neighbourhoods(run)
-        self.relaxation_forecast = 0.0  # the work that the first solve still needs
+        self.relaxation_forecast = 4.0 * costs.BRANCH_AND_CUT.on(run.problem)  # the work that the first solve still needs
         self.history: list[tuple[int, float]] = []  # of the tree: its work and its bound
         self.restarts = 0
+        self.has_bound = False
         self.has_dived = False
 
     @property
     def done(self) -> bool:
-        return self.stage is Stage.DONE or self.run.proven
+        return self.phase is Phase.DONE or self.run.proven
 
     @property
     def is_starting(self) -> bool:
@@ -75,13 +79,20 @@ class BranchAndCut:
         return self.relaxation_forecast > self.run.budget.horizon
 
     @property
+    def may_prove(self) -> bool:
+        """Unless the tree has had a fair try, and its end looks far away."""
+        if self.phase is not Phase.TREE or self.tree.work < _FAIR_TRY * self.run.budget.horizon:
+            return True
+        return self.forecast < _PESSIMISM * self.run.budget.horizon
+
+    @property
     def forecast(self) -> float:
         """The lower of two guesses, and no less than the tree has had.
 
         One is from the share of the tree that is done. The other takes the bound to fall by the same amount whenever
         the work doubles.
         """
-        if self.stage is not Stage.TREE or not self.history:
+        if self.phase is not Phase.TREE or not self.history:
             return math.inf
         work, bound = self.history[-1]
         times = 1 / max(self.tree.explored, 1e-30)
@@ -92,11 +103,11 @@ class BranchAndCut:
         return work * max(1, times - 1)
 
     def advance(self, work: int) -> Steps:
-        if self.stage is Stage.PRESOLVE:
+        if self.phase is Phase.PRESOLVE:
             self._presolve()
-        elif self.stage is Stage.RELAXATION:
+        elif self.phase is Phase.RELAXATION:
             yield from self._relax(work)
-        elif self.stage is Stage.CUTS:
+        elif self.phase is Phase.CUTS:
             yield from self._cut()
         else:
             yield from self._branch(work)
@@ -115,19 +126,19 @@ class BranchAndCut:
         self.form = form
         self.lp = LinearProgramme(Domain(form.model), run.watch)
         self.incumbent = Incumbent(self.lp.domain)
-        self.diving = Diving(self.lp, self.incumbent, run.settings.seed + self.restarts)
+        self.diving = Diver(self.lp, self.incumbent, run.settings.seed + self.restarts)
         self.separation = Separation(self.lp)
         self.charged = 0
         self.known = NOTHING  # the value of the selection that guides the dives
         self.rounds = 0
         self.stalled_rounds = 0
         self.value_before = math.inf
-        self.stage = Stage.RELAXATION
+        self.phase = Phase.RELAXATION
         self._say("presolved")
 
     def _end(self) -> None:
         self.run.tighten(-math.inf)
-        self.stage = Stage.DONE
+        self.phase = Phase.DONE
 
     def _call(self, kernel: Callable[[], Any], work: float) -> Generator[Tasks, None, Any]:
         """Tell the kernels what the run knows, make the call, and tell the run what it has found."""
@@ -168,6 +179,7 @@ class BranchAndCut:
         if not is_solved or self.done:
             return
         self._say("relaxed")
+        self.has_bound = True
         scales = self.form.scales
         settled = np.where(self.form.shifts > 0, np.inf, -np.inf)
         reduced = np.where(scales == 0, settled, np.append(lp.reduced_costs, 0)[self.form.leaders] * scales)
@@ -180,12 +192,13 @@ class BranchAndCut:
         is_worthy = self.value_before - lp.value > _WORTHY_GAIN * gap
         self.stalled_rounds = 0 if is_worthy else self.stalled_rounds + 1
         self.value_before = lp.value
-        self.stage = Stage.CUTS
+        self.phase = Phase.CUTS
 
     def _cut(self) -> Steps:
         """One round, with a dive before the first and after the last. The relaxation has just been solved."""
         lp = self.lp
         is_last = self.stalled_rounds >= _STALLED_ROUNDS or self.rounds >= _MOST_ROUNDS
+        is_last |= lp.work_done > 4 * self.first_work + _CUTTING_SHARE * self.run.budget.horizon
         yield from self._call(self.diving.round, 0)
         if self.rounds == 0 and self.neighbourhoods.is_core_small:
             yield from self.neighbourhoods.try_the_core(2 * self.first_work)
@@ -199,14 +212,14 @@ class BranchAndCut:
             self._restart()
         elif is_last:
             lp.drop_slack_rows(0)
-            self.tree = Tree(lp, self.incumbent, self.diving, self.memory_limit)
+            self.tree = SearchTree(lp, self.incumbent, self.diving, self.memory_limit)
             self.history = []
-            self.stage = Stage.TREE
+            self.phase = Phase.TREE
         else:
             lp.drop_slack_rows(2)
             count = yield from self._call(partial(self.separation.run, KINDS, self.first_work // 4), self.first_work)
             self.rounds = self.rounds + 1 if count else _MOST_ROUNDS
-            self.stage = Stage.RELAXATION
+            self.phase = Phase.RELAXATION
             if lp.domain.broken:
                 self._end()
 
@@ -226,7 +239,7 @@ class BranchAndCut:
         self.form = self.form.with_model(self.form.model.with_rows(lengths, variables, amounts, NO_LOW, limits))
         self.box = self.lp.domain.bounds
         self.restarts += 1
-        self.stage = Stage.PRESOLVE
+        self.phase = Phase.PRESOLVE
 
     def _branch(self, work: int) -> Iterator[Tasks]:
         tree = self.tree

@@ -11,10 +11,10 @@ from libc.math cimport INFINITY, floor
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 
-from bmhs_fast._branch_and_cut.branching cimport HOPELESS, NARROWED, SPLIT, WHOLE, Branching, Split, Verdict
-from bmhs_fast._branch_and_cut.diving cimport Diving
+from bmhs_fast._branch_and_cut.branching cimport HOPELESS, NARROWED, SPLIT, WHOLE, ReliabilityBranching, Disjunction, Verdict
+from bmhs_fast._branch_and_cut.diving cimport Diver
 from bmhs_fast._branch_and_cut.incumbent cimport Incumbent, fix_by_reduced_cost, settle_by_reduced_cost
-from bmhs_fast._branch_and_cut.nodes cimport Node, Nodes
+from bmhs_fast._branch_and_cut.nodes cimport TreeNode, Nodes
 from bmhs_fast._lp.dual_simplex cimport CUT_OFF, PAUSED, Outcome
 from bmhs_fast._lp.linear_programme cimport BasisEntry, LinearProgramme
 from bmhs_fast._model.domain cimport Domain
@@ -35,7 +35,7 @@ cdef enum:
 
 
 @cython.final
-cdef class Tree:
+cdef class SearchTree:
     """Its root is the relaxation as it stands. Values here do not count from the model's floor.
 
     When the nodes fill `most_bytes`, it goes on depth first, which needs no more.
@@ -44,11 +44,11 @@ cdef class Tree:
     cdef LinearProgramme lp
     cdef Domain domain
     cdef Incumbent incumbent
-    cdef Diving diving
-    cdef Branching branching
+    cdef Diver diving
+    cdef ReliabilityBranching branching
     cdef Nodes nodes
-    cdef Node* current
-    cdef Node* last_split  # whose basis the relaxation has, or is near to
+    cdef TreeNode* current
+    cdef TreeNode* last_split  # whose basis the relaxation has, or is near to
     cdef bint is_entered, has_learnt
     cdef Py_ssize_t most_bytes
     cdef int64_t began, node_pivots, diving_before, stalled_at
@@ -62,16 +62,16 @@ cdef class Tree:
     cdef readonly double explored  # the share of the tree that is done
     cdef readonly bint wants_restart
 
-    def __init__(self, LinearProgramme lp, Incumbent incumbent, Diving diving, Py_ssize_t most_bytes):
+    def __init__(self, LinearProgramme lp, Incumbent incumbent, Diver diving, Py_ssize_t most_bytes):
         self.lp = lp
         self.domain = lp.domain
         self.incumbent = incumbent
         self.diving = diving
-        self.branching = Branching(lp)
+        self.branching = ReliabilityBranching(lp)
         self.nodes = Nodes(lp.domain, lp.memory)
         self.most_bytes = most_bytes
         self.root_reduced = np.zeros(lp.n + 1)
-        self.current = self.nodes.make(NULL, Split(0, 0, 0), False)
+        self.current = self.nodes.make(NULL, Disjunction(0, 0, 0), False)
         self.is_entered = True
         self.has_learnt = True
         self.began = lp.work()
@@ -91,7 +91,7 @@ cdef class Tree:
                 else:
                     self.work_on(self.current, until)
 
-    cdef bint enter(self, Node* node) except -1 nogil:
+    cdef bint enter(self, TreeNode* node) except -1 nogil:
         """Narrow the domain to the node. False if that shows it to be hopeless."""
         if node.bound < <double>self.incumbent.goal:
             return False
@@ -125,7 +125,7 @@ cdef class Tree:
         self.wants_restart = settled > RESTART_SHARE * self.lp.n
         return True
 
-    cdef int work_on(self, Node* node, int64_t until) except -1 nogil:
+    cdef int work_on(self, TreeNode* node, int64_t until) except -1 nogil:
         """Solve its relaxation, and then close it, split it, or leave it narrowed to be solved again."""
         cdef int64_t pivots = self.lp.simplex.pivots, goal = self.incumbent.goal
         cdef Outcome outcome = self.lp.solve(goal, until)
@@ -157,7 +157,7 @@ cdef class Tree:
             self.split(node)
         return 0
 
-    cdef void learn(self, const Node* node, Outcome outcome) noexcept nogil:
+    cdef void learn(self, const TreeNode* node, Outcome outcome) noexcept nogil:
         cdef double value = self.lp.value
         if outcome == CUT_OFF:
             value = self.lp.bound if self.lp.bound > -INFINITY else self.incumbent.goal - 1.0
@@ -195,12 +195,12 @@ cdef class Tree:
         cdef int64_t at = low + (high - low) // 2  # by halves, or a wide range would be tried one value at a time
         if high - low <= WIDE_RANGE:
             at = low + <int64_t>max(0, min(high - low - 1, self.lp.levels[chosen] - low - 0.5))
-        self.branching.split = Split(at, 0, chosen)
+        self.branching.split = Disjunction(at, 0, chosen)
         self.branching.losses[0] = self.lp.levels[chosen] > at
         self.branching.losses[1] = self.lp.levels[chosen] <= at
         return SPLIT
 
-    cdef int split(self, Node* node) except -1 nogil:
+    cdef int split(self, TreeNode* node) except -1 nogil:
         """The child that is expected to lose less is next, and the other waits on the stack."""
         cdef bint has_room = self.lp.memory.used < self.most_bytes
         self.nodes.extend_path(node, has_room)
@@ -208,11 +208,11 @@ cdef class Tree:
             self.lp.memory.resize(&node.basis, (2 * self.lp.simplex.m + 1) * sizeof(BasisEntry))
             node.basis_size = self.lp.save_basis(node.basis)
             self.lp.memory.resize(&node.basis, (node.basis_size + 1) * sizeof(BasisEntry))
-        cdef Split split = self.branching.split
+        cdef Disjunction split = self.branching.split
         cdef bint upwards = self.branching.losses[1] <= self.branching.losses[0]
         if not self.incumbent.exists and split.fraction:
             upwards = True  # that settles more, and so comes to a selection sooner
-        cdef Node* other = self.nodes.make(node, split, not upwards)
+        cdef TreeNode* other = self.nodes.make(node, split, not upwards)
         self.nodes.stack[self.nodes.stack_size] = other
         self.nodes.stack_size += 1
         self.nodes.stack[self.nodes.stack_size] = self.nodes.make(node, split, upwards)
@@ -240,7 +240,7 @@ cdef class Tree:
         """From the stack while the plunge goes on, or else the best of all."""
         cdef double best = self.nodes.best_bound()
         cdef double least = best - PLUNGE * (best - <double>self.incumbent.goal)
-        cdef Node* node
+        cdef TreeNode* node
         self.is_entered = False
         self.stalled_at = 0
         self.lp.effort += 200 + 2 * self.nodes.stack_size

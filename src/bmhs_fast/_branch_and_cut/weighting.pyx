@@ -23,7 +23,7 @@ cdef int TENURE = int(os.environ.get("TEN", 3))  # moves, and up to as many more
 cdef double LEAST_COST = 0.05  # of the usual value, for a move that costs none
 cdef enum:
     MOST_BUMPED = 64  # rows that grow heavier after one move
-    STEPS_PER_WORK = 9
+    STEPS_PER_WORK = 7
     POLL_WORK = 20000
 
 
@@ -34,7 +34,7 @@ cdef struct WeightedRow:
     int32_t place  # among the violated rows, or -1
 
 
-cdef struct Move:
+cdef struct WeighedMove:
     Py_ssize_t variable
     int64_t step
     double merit
@@ -148,8 +148,8 @@ cdef class Weighting:
         self.goal = self.value + min(self.model.margin, INT64_MAX - self.value)
         return self.goal > self.value
 
-    cdef Move best_gain(self) noexcept nogil:
-        cdef Move best = Move(-1, 0, -INFINITY)
+    cdef WeighedMove best_gain(self) noexcept nogil:
+        cdef WeighedMove best = WeighedMove(-1, 0, -INFINITY)
         cdef Py_ssize_t k, j
         cdef int64_t value, step
         cdef double merit
@@ -164,8 +164,8 @@ cdef class Weighting:
             self.compare(&best, j, step, merit)
         return best
 
-    cdef Move best_mending(self, Py_ssize_t r) noexcept nogil:
-        cdef Move best = Move(-1, 0, -INFINITY)
+    cdef WeighedMove best_mending(self, Py_ssize_t r) noexcept nogil:
+        cdef WeighedMove best = WeighedMove(-1, 0, -INFINITY)
         cdef const WeightedRow* row = &self.rows[r]
         cdef Py_ssize_t first = self.model.start_at[r], length = self.model.start_at[r + 1] - first
         cdef Py_ssize_t at = below(&self.rng, length), weighed = 0, j, _k
@@ -188,12 +188,12 @@ cdef class Weighting:
                 break
         return best
 
-    cdef inline void compare(self, Move* best, Py_ssize_t variable, int64_t step, double merit) noexcept nogil:
+    cdef inline void compare(self, WeighedMove* best, Py_ssize_t variable, int64_t step, double merit) noexcept nogil:
         """A move back that comes too soon is the last resort. Among equals, the variable that has rested longest wins."""
         if self.moves < self.free_at[variable] and (step > 0) != (self.last_step[variable] > 0):
             merit = -1e300
         if merit > best.merit or (merit == best.merit and self.moved_at[variable] < self.moved_at[best.variable]):
-            best[0] = Move(variable, step, merit)
+            best[0] = WeighedMove(variable, step, merit)
 
     cdef inline double relief(self, Py_ssize_t variable, int64_t step) noexcept nogil:
         """By how much the move would lower the weighted violation."""
@@ -206,7 +206,7 @@ cdef class Weighting:
         self.steps += self.lookup_steps + (last - first) * self.entry_steps
         return relief
 
-    cdef void make(self, Move move) noexcept nogil:
+    cdef void make(self, WeighedMove move) noexcept nogil:
         self.moves += 1
         if move.variable >= 0:
             self.move(move.variable, move.step)

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from bmhs_fast._cuts.inequality cimport Inequality
 from bmhs_fast._lp.linear_programme cimport LinearProgramme
-from bmhs_fast._lp.sparse cimport Lists
+from bmhs_fast._lp.sparse cimport SparseLists
 from bmhs_fast._support.sorting cimport Keyed
 
 
@@ -11,7 +11,7 @@ from bmhs_fast._support.sorting cimport Keyed
 cdef class ConflictCuts:
     cdef LinearProgramme lp
     cdef Inequality cut
-    cdef Lists excluded  # for each literal: those that it rules out, each with the bound that is left to its variable
+    cdef SparseLists excluded  # for each literal: those that it rules out, each with the bound that is left to its variable
     cdef uint8_t* is_probed
     cdef Keyed* nodes  # the literals that are neither 0 nor 1, each with its level negated
     cdef Py_ssize_t node_count, words

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
-from bmhs_fast._lp.sparse cimport Span, append, clear_lists, reserve
+from bmhs_fast._lp.sparse cimport Extent, append, clear_lists, reserve
 from bmhs_fast._model.domain cimport Change
 from bmhs_fast._support.compat cimport bit, lowest_bit
 from bmhs_fast._support.sorting cimport sort_by_key
@@ -105,7 +105,7 @@ cdef class ConflictCuts:
 
     cdef int connect(self, Py_ssize_t node) except -1 nogil:
         cdef Py_ssize_t literal = self.nodes[node].index, k, other
-        cdef Span span = self.excluded.spans[literal]
+        cdef Extent span = self.excluded.spans[literal]
         for k in range(span.start, span.start + span.length):
             other = self.node_of[self.excluded.indices[k]]
             if other >= 0:
@@ -157,7 +157,7 @@ cdef class ConflictCuts:
 
     cdef Py_ssize_t extend(self, Py_ssize_t size) except -1 nogil:
         """By literals at 0, those of least reduced cost first. Returns the clique's new size."""
-        cdef Span span = self.excluded.spans[self.members[0]]
+        cdef Extent span = self.excluded.spans[self.members[0]]
         cdef Py_ssize_t count = 0, k, literal, best, _added
         for k in range(span.start, span.start + span.length):
             literal = self.excluded.indices[k]
@@ -181,7 +181,7 @@ cdef class ConflictCuts:
 
     cdef Py_ssize_t keep_excluded(self, Py_ssize_t literal, Py_ssize_t count) noexcept nogil:
         """Of so many `extensions`, those that this literal rules out. Returns how many."""
-        cdef Span span = self.excluded.spans[literal]
+        cdef Extent span = self.excluded.spans[literal]
         cdef Py_ssize_t k, kept = 0
         if count == 0:
             return 0

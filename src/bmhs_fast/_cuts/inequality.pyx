@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport fabs, sqrt
 from libc.stdlib cimport llabs
 
-from bmhs_fast._lp.row_pool cimport Row, sum_at
+from bmhs_fast._lp.row_pool cimport PoolRow, sum_at
 from bmhs_fast._support.compat cimport gcd
 
 cdef double SAFE = 2.0**61
@@ -44,7 +44,7 @@ cdef class Inequality:
 
     cdef void take_row(self, Py_ssize_t number, int64_t sign) noexcept nogil:
         """With its upper limit if the sign is 1, or its lower one if it is -1. That must be within its sum's range."""
-        cdef const Row* row = &self.lp.pool.rows[number]
+        cdef const PoolRow* row = &self.lp.pool.rows[number]
         cdef Py_ssize_t k, j
         self.count = 0
         self.limit = row.high if sign > 0 else -row.low
@@ -55,7 +55,7 @@ cdef class Inequality:
 
     cdef bint combine(self, const int32_t* numbers, const int64_t* multiples, Py_ssize_t count) noexcept nogil:
         """So many times each of these rows less its sum, which adds up to zero. False if the numbers are too large."""
-        cdef const Row* row
+        cdef const PoolRow* row
         cdef Py_ssize_t at, k, j
         cdef double magnitude = 0
         for at in range(count):
@@ -125,7 +125,7 @@ cdef class Inequality:
         """The cut that the terms, with their `new_amounts`, add up to at most this."""
         cdef double magnitude = fabs(<double>limit), size
         cdef const Term* term
-        cdef const Row* row
+        cdef const PoolRow* row
         cdef Py_ssize_t at, k
         cdef int64_t amount
         for at in range(self.count):

@@ -8,7 +8,7 @@ from libc.math cimport fabs, floor
 from bmhs_fast._cuts.covers cimport lift_covers
 from bmhs_fast._cuts.rounding cimport round_with, round_with_best_divisor
 from bmhs_fast._lp.dual_simplex cimport NONBASIC
-from bmhs_fast._lp.row_pool cimport Row, sum_at
+from bmhs_fast._lp.row_pool cimport PoolRow, sum_at
 from bmhs_fast._support.sorting cimport sort_by_key
 
 cdef enum:
@@ -46,7 +46,7 @@ cdef class Separation:
 
     def cuts(self):
         """Those in the relaxation that are at their limit: their lengths, variables, amounts and limits."""
-        cdef const Row* row
+        cdef const PoolRow* row
         cdef Py_ssize_t number, k, count = 0, size = 0
         for number in range(self.lp.domain.m, self.lp.pool.count):
             size += self.lp.pool.rows[number].length
@@ -84,7 +84,7 @@ cdef class Separation:
     cdef int separate_rows(self, int kinds, int64_t until) except -1 nogil:
         """The model's rows that are near a limit. Those of only ones give nothing by themselves."""
         cdef Py_ssize_t number
-        cdef const Row* row
+        cdef const PoolRow* row
         cdef double total
         cdef int64_t sign
         for number in range(self.lp.domain.m):
@@ -132,7 +132,7 @@ cdef class Separation:
         cdef const double* inverse = self.lp.simplex.inverse_row.values
         cdef const int32_t* positions = self.lp.simplex.inverse_row.indices
         cdef Py_ssize_t k, count = self.lp.simplex.inverse_row.count
-        cdef const Row* row
+        cdef const PoolRow* row
         cdef double magnitude = 1, multiplier
         for k in range(count):
             self.numbers[k] = self.lp.row_at[self.lp.simplex.factors.row_at[positions[k]]]
@@ -151,8 +151,8 @@ cdef class Separation:
         """The others are deleted."""
         cdef Keyed* found = self.base.found
         cdef Py_ssize_t at, earlier, k, entered = 0
-        cdef const Row* row
-        cdef const Row* other
+        cdef const PoolRow* row
+        cdef const PoolRow* other
         cdef bint is_wanted
         for at in range(self.base.found_count):
             found[at].key /= 1 + LENGTH_WEIGHT * self.lp.pool.rows[found[at].index].length

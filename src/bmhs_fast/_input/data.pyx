@@ -300,7 +300,7 @@ cdef tuple checked_knapsacks(knapsacks, Py_ssize_t constraints):
     return tuple([checked_capacities(one, constraints, f"knapsacks[{index}]") for index, one in enumerate(listed)])
 
 
-cdef tuple as_texts(labels, str name, Py_ssize_t count, str what):
+cpdef tuple as_texts(labels, str name, Py_ssize_t count, str what):
     if not is_sequence(labels):
         raise TypeError(f"{name} must be a sequence of strings, not {type(labels).__name__}")
     listed = labels if type(labels) is list or type(labels) is tuple else as_list(labels, name)

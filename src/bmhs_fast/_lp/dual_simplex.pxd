@@ -1,9 +1,9 @@
 cimport cython
-from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 from bmhs_fast._lp.factors cimport Factors
-from bmhs_fast._lp.ratio_test cimport Breakpoint
-from bmhs_fast._lp.sparse cimport Lists, Vector
+from bmhs_fast._lp.ratio_test cimport DualBreakpoint
+from bmhs_fast._lp.sparse cimport SparseLists, Vector
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.memory cimport Memory
 
@@ -16,20 +16,24 @@ cdef enum:
     UNPLACED = -2  # basic, but without a position until the next factorisation
 
 
-cdef struct Variable:
+cdef struct SimplexVariable:
     double level, lower, upper, cost
-    double reduced
     double weight  # if it is basic: the squared length of its row of the inverse
     int32_t position
     int32_t row  # whose slack it is, or -1
-    int8_t heading  # 1 or -1 if it may enter by rising or falling, else 0
     uint8_t in_core
     uint8_t is_priced  # whether `priced_rows` has it, so that its reduced cost is kept up to date
 
 
+# What the ratio test needs of every variable. It is kept apart from the rest, so that more of it fits the cache.
+cdef struct Price:
+    double reduced
+    double heading  # 1 or -1 if it may enter by rising or falling, else 0
+
+
 cdef struct Saved:
     Py_ssize_t index
-    Variable variable
+    SimplexVariable variable
 
 
 @cython.final
@@ -38,9 +42,10 @@ cdef class DualSimplex:
     cdef Watch watch
     cdef Factors factors
     cdef Py_ssize_t count, m, variable_room, position_room
-    cdef Variable* variables
+    cdef SimplexVariable* variables
+    cdef Price* prices
     cdef int32_t* slack_of
-    cdef Lists columns, priced_rows
+    cdef SparseLists columns, priced_rows
     cdef int32_t* priced
     cdef Py_ssize_t priced_count
     cdef bint needs_factors, needs_pricing, has_shift
@@ -54,13 +59,14 @@ cdef class DualSimplex:
     cdef double* best_merits  # of each 64 positions, or -1 if that must be found again
     cdef Vector inverse_row, column, projection, shift
     cdef Vector tableau_row  # by variable
-    cdef Breakpoint* breakpoints
+    cdef DualBreakpoint* breakpoints
     cdef Py_ssize_t leaving  # the position that the last pivot tried to mend,
     cdef double direction  # and 1 if its variable was too high, else -1
 
     # What a trial has to put back.
     cdef bint is_trial
     cdef Saved* saved
+    cdef Price* saved_prices
     cdef uint64_t* is_saved
     cdef Py_ssize_t saved_count, size_before
     cdef double objective_before
@@ -78,7 +84,7 @@ cdef class DualSimplex:
     cdef int begin_trial(self, Py_ssize_t pivots) except -1 nogil
     cdef void end_trial(self) noexcept nogil
 
-    cdef Variable* changing(self, Py_ssize_t variable) noexcept nogil
+    cdef SimplexVariable* changing(self, Py_ssize_t variable) noexcept nogil
     cdef void place(self, Py_ssize_t variable) noexcept nogil
     cdef void move(self, Py_ssize_t variable, double level) noexcept nogil
     cdef void add_column_to(self, Vector* vector, Py_ssize_t variable, double multiple) noexcept nogil

@@ -8,11 +8,12 @@ Only the variables of the core can enter. This works in floating point and prove
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
+from libc.string cimport memcpy
 
-from bmhs_fast._lp.ratio_test cimport pass_breakpoints, stable_choice
+from bmhs_fast._lp.ratio_test cimport drop_the_unreachable, pass_breakpoints, stable_choice
 from bmhs_fast._lp.sparse cimport (
-    Span, add_list, add_to, append, clear_listed, clear_lists, put, reserve, resize_vector,
+    Extent, add_list, add_to, append, clear_listed, clear_lists, put, reserve, resize_vector,
 )
 from bmhs_fast._support.compat cimport bit, holds, lowest_bit, toggle
 
@@ -26,6 +27,7 @@ cdef double LEAST_WEIGHT = 1e-4
 cdef double WORTH_DROPPING = 0.3  # the share of the priced variables that must be fixed before they are taken out
 cdef enum:
     POLL_EFFORT = 300000
+    FIRST_CROWD = 48  # breakpoints, at which it pays to find how far the step can go at most
 
 
 @cython.final
@@ -51,13 +53,15 @@ cdef class DualSimplex:
         """Without entries, in the core. Returns its variable."""
         if self.count == self.variable_room:
             self.variable_room += self.variable_room // 3 + 64
-            self.memory.resize(&self.variables, self.variable_room * sizeof(Variable))
+            self.memory.resize(&self.variables, self.variable_room * sizeof(SimplexVariable))
+            self.memory.resize(&self.prices, self.variable_room * sizeof(Price))
             self.memory.resize(&self.slack_of, self.variable_room * sizeof(int32_t))
             self.memory.resize(&self.priced, self.variable_room * sizeof(int32_t))
-            self.memory.resize(&self.breakpoints, self.variable_room * sizeof(Breakpoint))
+            self.memory.resize(&self.breakpoints, self.variable_room * sizeof(DualBreakpoint))
             resize_vector(&self.tableau_row, self.memory, self.variable_room)
         add_list(&self.columns, 0)
-        self.variables[self.count] = Variable(lower, lower, upper, cost, cost, 1, NONBASIC, -1, 0, True, False)
+        self.variables[self.count] = SimplexVariable(lower, lower, upper, cost, 1, NONBASIC, -1, True, False)
+        self.prices[self.count] = Price(cost, 0)
         self.count += 1
         self.needs_factors = True
         self.needs_pricing = True
@@ -93,7 +97,7 @@ cdef class DualSimplex:
         """These variables, and the rows of those that are slacks. The others keep their order."""
         cdef int32_t* new_row = self.priced
         cdef Py_ssize_t count = 0, m = 0, j, k
-        cdef Span span
+        cdef Extent span
         for k in range(self.m):
             new_row[k] = -1 if is_going[self.slack_of[k]] else m
             m += new_row[k] >= 0
@@ -101,12 +105,13 @@ cdef class DualSimplex:
             if is_going[j]:
                 continue
             span = self.columns.spans[j]
-            self.columns.spans[count] = Span(span.start, 0, span.room)
+            self.columns.spans[count] = Extent(span.start, 0, span.room)
             for k in range(span.start, span.start + span.length):
                 if new_row[self.columns.indices[k]] >= 0:
                     put(&self.columns, count, new_row[self.columns.indices[k]], self.columns.values[k])
             self.own_effort += 6 + 2 * span.length
             self.variables[count] = self.variables[j]
+            self.prices[count] = self.prices[j]
             if self.variables[count].row >= 0:
                 self.variables[count].row = new_row[self.variables[count].row]
                 self.slack_of[self.variables[count].row] = count
@@ -119,7 +124,7 @@ cdef class DualSimplex:
         return 0
 
     cdef void set_bounds(self, Py_ssize_t variable, double lower, double upper) noexcept nogil:
-        cdef Variable* one = self.changing(variable)
+        cdef SimplexVariable* one = self.changing(variable)
         one.lower = lower
         one.upper = upper
         if lower < upper and one.in_core and not one.is_priced:
@@ -143,12 +148,14 @@ cdef class DualSimplex:
         self.prepare()
         self.memory.resize(&self.saved, self.variable_room * sizeof(Saved))
         self.memory.resize(&self.is_saved, (self.variable_room // 64 + 1) * sizeof(uint64_t))
+        self.memory.resize(&self.saved_prices, self.variable_room * sizeof(Price))
+        memcpy(self.saved_prices, self.prices, self.count * sizeof(Price))
         self.is_trial = True
         self.size_before = self.factors.size
         self.objective_before = self.objective
         return 0
 
-    cdef inline Variable* changing(self, Py_ssize_t variable) noexcept nogil:
+    cdef inline SimplexVariable* changing(self, Py_ssize_t variable) noexcept nogil:
         """A variable that is about to change."""
         if self.is_trial and not holds(self.is_saved, variable):
             toggle(self.is_saved, variable)
@@ -170,7 +177,8 @@ cdef class DualSimplex:
             if position >= 0:
                 self.basic[position] = j
                 self.rate(position)
-        self.own_effort += 8 * self.saved_count
+        memcpy(self.prices, self.saved_prices, self.count * sizeof(Price))
+        self.own_effort += 8 * self.saved_count + self.count
         self.saved_count = 0
         self.objective = self.objective_before
         self.is_trial = False
@@ -179,18 +187,19 @@ cdef class DualSimplex:
 
     cdef inline void place(self, Py_ssize_t variable) noexcept nogil:
         """A nonbasic variable at the bound that its reduced cost favours, or else at the nearer."""
-        cdef Variable* one = &self.variables[variable]
-        cdef bint is_low = one.reduced > 0
-        if fabs(one.reduced) <= 10 * DUAL_TOLERANCE:
+        cdef SimplexVariable* one = &self.variables[variable]
+        cdef Price* price = &self.prices[variable]
+        cdef bint is_low = price.reduced > 0
+        if fabs(price.reduced) <= 10 * DUAL_TOLERANCE:
             is_low = one.level - one.lower <= one.upper - one.level
-        one.heading = 0
+        price.heading = 0
         if one.is_priced and one.lower < one.upper:
-            one.heading = 1 if is_low else -1
+            price.heading = 1 if is_low else -1
         self.move(variable, one.lower if is_low else one.upper)
 
     cdef inline void move(self, Py_ssize_t variable, double level) noexcept nogil:
         """A nonbasic variable. The basic ones follow in `apply_shift`."""
-        cdef Variable* one = &self.variables[variable]
+        cdef SimplexVariable* one = &self.variables[variable]
         cdef double change = level - one.level
         one.level = level
         if change != 0 and not self.needs_factors:
@@ -199,7 +208,7 @@ cdef class DualSimplex:
             self.has_shift = True
 
     cdef inline void add_column_to(self, Vector* vector, Py_ssize_t variable, double multiple) noexcept nogil:
-        cdef Span span = self.columns.spans[variable]
+        cdef Extent span = self.columns.spans[variable]
         cdef const int32_t* position_of = self.factors.elimination.step_of_row
         cdef Py_ssize_t k
         for k in range(span.start, span.start + span.length):
@@ -208,7 +217,7 @@ cdef class DualSimplex:
 
     cdef int apply_shift(self) except -1 nogil:
         cdef Py_ssize_t k, position
-        cdef Variable* one
+        cdef SimplexVariable* one
         self.factors.solve(&self.shift, False)
         for k in range(self.shift.count):
             position = self.shift.indices[k]
@@ -223,7 +232,7 @@ cdef class DualSimplex:
 
     cdef inline void rate(self, Py_ssize_t position) noexcept nogil:
         """How steeply the objective rises if its variable leaves."""
-        cdef const Variable* one = &self.variables[self.basic[position]]
+        cdef const SimplexVariable* one = &self.variables[self.basic[position]]
         cdef double infeasibility = max(one.lower - one.level, one.level - one.upper)
         cdef bint is_infeasible = infeasibility > PRIMAL_TOLERANCE + RELATIVE_TOLERANCE * fabs(one.level)
         self.merits[position] = is_infeasible * (infeasibility * infeasibility / one.weight)
@@ -252,11 +261,11 @@ cdef class DualSimplex:
 
     cdef int factorise(self) except -1 nogil:
         """Dependent columns leave the basis, and slacks fill it up."""
-        cdef Lists* basis = &self.factors.elimination.columns
+        cdef SparseLists* basis = &self.factors.elimination.columns
         cdef int32_t* members = self.tableau_row.indices
         cdef Py_ssize_t j, k, position, fixed = 0
-        cdef Variable* one
-        cdef Span span
+        cdef SimplexVariable* one
+        cdef Extent span
         clear_lists(basis, self.memory, 0)
         for j in range(self.count):
             one = &self.variables[j]
@@ -297,15 +306,15 @@ cdef class DualSimplex:
         """The core, but for its fixed columns. A fixed slack stays, since its reduced cost is its row's dual value."""
         cdef Py_ssize_t j, k, row
         cdef int32_t* lengths = self.tableau_row.indices
-        cdef Variable* one
-        cdef Span span
+        cdef SimplexVariable* one
+        cdef Extent span
         for row in range(self.m):
             lengths[row] = 0
         self.priced_count = 0
         for j in range(self.count):
             one = &self.variables[j]
             one.is_priced = one.row >= 0 or one.position != NONBASIC or (one.in_core and one.lower < one.upper)
-            one.heading = 0
+            self.prices[j].heading = 0
             if one.is_priced:
                 self.priced[self.priced_count] = j
                 self.priced_count += 1
@@ -324,7 +333,7 @@ cdef class DualSimplex:
 
     cdef int compute_reduced_costs(self) except -1 nogil:
         cdef Py_ssize_t position, k, j
-        cdef Variable* one
+        cdef SimplexVariable* one
         clear_listed(&self.inverse_row)
         cdef bint was_dense = self.inverse_row.is_dense
         self.inverse_row.is_dense = True
@@ -338,18 +347,17 @@ cdef class DualSimplex:
             j = self.priced[k]
             one = &self.variables[j]
             if one.position == NONBASIC:
-                one.reduced = one.cost - self.tableau_row.values[j]
+                self.prices[j].reduced = one.cost - self.tableau_row.values[j]
                 self.place(j)
             else:
-                one.reduced = 0
-                one.heading = 0
+                self.prices[j] = Price(0, 0)
         clear_listed(&self.tableau_row)
         self.own_effort += 6 * self.priced_count
         return 0
 
     cdef int compute_levels(self) except -1 nogil:
         cdef Py_ssize_t j, position
-        cdef Variable* one
+        cdef SimplexVariable* one
         self.objective = 0
         for position in range(self.position_room):
             self.shift.values[position] = 0
@@ -444,7 +452,7 @@ cdef class DualSimplex:
         cdef const int32_t* indices = self.priced_rows.indices
         cdef const double* amounts = self.priced_rows.values
         cdef double multiple
-        cdef Span span
+        cdef Extent span
         for at in range(self.inverse_row.count):
             entries += self.priced_rows.spans[self.factors.row_at[self.inverse_row.indices[at]]].length
         cdef bint is_dense = 3 * entries > self.priced_count
@@ -473,28 +481,33 @@ cdef class DualSimplex:
 
     cdef Py_ssize_t choose_entering(self, double infeasibility, Py_ssize_t* flips) noexcept nogil:
         """-1 if all flips together mend too little. The variables that must flip are the first `flips` breakpoints."""
-        cdef Breakpoint* points = self.breakpoints
-        cdef Py_ssize_t k, j, count = 0
-        cdef double longest = INFINITY, pivot, distance, relief
-        cdef const Variable* one
+        cdef DualBreakpoint* points = self.breakpoints
+        cdef Py_ssize_t k, j, count = 0, crowded = FIRST_CROWD
+        cdef double longest = 1e100, pivot, distance, relief
+        cdef const Price* prices = self.prices
+        cdef const int32_t* listed = self.tableau_row.indices
+        cdef const double* entries = self.tableau_row.values
+        cdef double direction = self.direction
         infeasibility -= PRIMAL_TOLERANCE / 2
         for k in range(self.tableau_row.count):
-            j = self.tableau_row.indices[k]
-            one = &self.variables[j]
-            pivot = self.tableau_row.values[j] * self.direction * one.heading
-            distance = one.reduced * one.heading
-            if (pivot > SMALLEST_PIVOT) & (distance <= longest * pivot):
+            j = listed[k]
+            pivot = entries[j] * direction * prices[j].heading
+            distance = prices[j].reduced * prices[j].heading
+            if min(pivot - SMALLEST_PIVOT, longest * pivot - distance) > 0:  # one branch, which is seldom taken
                 distance = max(0, distance)
-                relief = pivot * (one.upper - one.lower)
-                points[count] = Breakpoint(distance / pivot, pivot, relief, j)
+                relief = pivot * (self.variables[j].upper - self.variables[j].lower)
+                points[count] = DualBreakpoint(distance / pivot, pivot, relief, j)
                 count += 1
                 if relief >= infeasibility:  # no step can pass it
                     longest = min(longest, (distance + DUAL_TOLERANCE) / pivot)
-        self.own_effort += 3 * self.tableau_row.count + 20 * count
+                elif count >= crowded:
+                    count = drop_the_unreachable(points, count, infeasibility, &longest, DUAL_TOLERANCE)
+                    crowded = 2 * count + FIRST_CROWD
+        self.own_effort += 2 * self.tableau_row.count + 40 * count
         cdef Py_ssize_t passed = pass_breakpoints(points, count, infeasibility)
         if passed == count:
             return -1
-        cdef Breakpoint chosen = points[stable_choice(points, count, passed, DUAL_TOLERANCE)]
+        cdef DualBreakpoint chosen = points[stable_choice(points, count, passed, DUAL_TOLERANCE)]
         flips[0] = 0
         for k in range(passed):
             if points[k].ratio <= chosen.ratio and points[k].variable != chosen.variable:
@@ -504,9 +517,9 @@ cdef class DualSimplex:
 
     cdef Outcome pivot(self) except? FAILED nogil:
         """SOLVED if it was made, and PAUSED if the factors must be renewed first."""
-        cdef Variable* leaving = self.changing(self.basic[self.leaving])
-        cdef Variable* one
-        cdef Py_ssize_t k, flips = 0
+        cdef SimplexVariable* leaving = self.changing(self.basic[self.leaving])
+        cdef SimplexVariable* one
+        cdef Py_ssize_t k, j, flips = 0
         cdef bint is_worn = self.factors.size > self.m
         self.direction = 1 if leaving.level > leaving.upper else -1
         self.find_inverse_row(self.leaving, True)
@@ -526,9 +539,10 @@ cdef class DualSimplex:
             return PAUSED if is_worn else INFEASIBLE
         self.update_reduced_costs(entering)
         for k in range(flips):
-            one = self.changing(self.breakpoints[k].variable)
-            one.heading = -one.heading
-            self.move(self.breakpoints[k].variable, one.lower if one.heading > 0 else one.upper)
+            j = self.breakpoints[k].variable
+            one = self.changing(j)
+            self.prices[j].heading *= -1
+            self.move(j, one.lower if self.prices[j].heading > 0 else one.upper)
         if self.has_shift:
             self.apply_shift()
         self.exchange(entering)
@@ -538,23 +552,25 @@ cdef class DualSimplex:
 
     cdef void update_reduced_costs(self, Py_ssize_t entering) noexcept nogil:
         """Those of the basic variables stay zero, since their entries are, but for the leaving one's 1."""
-        cdef Variable* one = self.changing(entering)
+        cdef Price* prices = self.prices
         cdef double* entries = self.tableau_row.values
-        cdef double step = one.reduced / entries[entering] if one.reduced * one.heading > 0 else 0
-        cdef Py_ssize_t k, j
+        cdef const int32_t* listed = self.tableau_row.indices
+        cdef double step = 0
+        cdef Py_ssize_t k
+        if prices[entering].reduced * prices[entering].heading > 0:
+            step = prices[entering].reduced / entries[entering]
         for k in range(self.tableau_row.count):
-            j = self.tableau_row.indices[k]
-            self.changing(j).reduced -= step * entries[j]
-            entries[j] = 0
-        self.own_effort += (2 + 2 * self.is_trial) * self.tableau_row.count
+            prices[listed[k]].reduced -= step * entries[listed[k]]
+            entries[listed[k]] = 0
+        self.own_effort += self.tableau_row.count
         self.tableau_row.count = 0
-        one.reduced = 0
-        self.variables[self.basic[self.leaving]].reduced = -step
+        prices[entering] = Price(0, 0)
+        prices[self.basic[self.leaving]].reduced = -step
 
     cdef int exchange(self, Py_ssize_t entering) except -1 nogil:
         """Update the levels, the weights (Forrest and Goldfarb, 1992), the basis and the factors."""
-        cdef Variable* leaving = &self.variables[self.basic[self.leaving]]
-        cdef Variable* one
+        cdef SimplexVariable* leaving = &self.variables[self.basic[self.leaving]]
+        cdef SimplexVariable* one
         cdef Py_ssize_t k, position
         cdef double pivot = self.column.values[self.leaving], length = 0, entry, ratio
         cdef double bound = leaving.upper if self.direction > 0 else leaving.lower
@@ -581,13 +597,12 @@ cdef class DualSimplex:
 
         leaving.level = bound
         leaving.position = NONBASIC
-        leaving.heading = -<int8_t>self.direction if leaving.lower < leaving.upper else 0
+        self.prices[self.basic[self.leaving]].heading = -self.direction if leaving.lower < leaving.upper else 0
         self.merits[self.leaving] = 0
-        one = &self.variables[entering]
+        one = self.changing(entering)
         one.level += step
         one.weight = max(LEAST_WEIGHT, length / (pivot * pivot))
         one.position = self.factors.size
-        one.heading = 0
         self.objective = objective + one.cost * step
         self.basic[one.position] = entering
         self.rate(one.position)

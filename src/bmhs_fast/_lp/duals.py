@@ -39,9 +39,9 @@ _WORK_PER_WEIGHT, _WEIGHTS_PER_ITEM = 7, 20  # what the descent costs for a weig
 _FEWEST_SAMPLED = 100  # items
 
 
-def relax(run: Run[Problem] | Run[Model]) -> Relaxation:
+def relax(run: Run[Problem] | Run[Model], most_work: float = SECOND) -> Relaxation:
     """Tighten the run's bound, and return the relaxation that it comes from."""
-    until = run.budget.work + min(SECOND, run.budget.share(_SHARE))
+    until = run.budget.work + min(most_work, run.budget.share(_SHARE))
     best = _of_model(run, until) if isinstance(run.problem, Model) else _of_dense(run, until)
     run.tighten(best.whole_bound(run.problem))
     return best

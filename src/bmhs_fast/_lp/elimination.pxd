@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from bmhs_fast._lp.sparse cimport Lists
+from bmhs_fast._lp.sparse cimport SparseLists
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.memory cimport Memory
 
@@ -25,8 +25,8 @@ cdef class Elimination:
     cdef Watch watch
     cdef Py_ssize_t m, room, rank
     cdef int64_t effort
-    cdef Lists columns, rows  # the caller fills the first; both end up as what is left to eliminate
-    cdef Lists lower, upper  # a list for each step
+    cdef SparseLists columns, rows  # the caller fills the first; both end up as what is left to eliminate
+    cdef SparseLists lower, upper  # a list for each step
     cdef Buckets by_row, by_column
     cdef double* pivots
     cdef double* multipliers  # by row, in the present step

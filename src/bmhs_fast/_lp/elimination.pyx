@@ -7,7 +7,7 @@ completed by a unit column.
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from bmhs_fast._lp.sparse cimport Span, add_list, append, clear_lists, put, reserve, transpose
+from bmhs_fast._lp.sparse cimport Extent, add_list, append, clear_lists, put, reserve, transpose
 
 cdef double THRESHOLD = 0.1  # of the largest entry in its column, for a pivot: less keeps sparser but is less stable
 cdef double SMALLEST_PIVOT = 1e-10
@@ -111,7 +111,7 @@ cdef class Elimination:
     cdef int take_column_singletons(self) except -1 nogil:
         """A column with one entry needs no elimination. Taking its row away may leave further such columns."""
         cdef Py_ssize_t count = 0, done = 0, column, row, other, k
-        cdef Span span
+        cdef Extent span
         for column in range(self.columns.count):
             self.waiting[count] = column
             count += self.by_column.counts[column] == 1
@@ -141,7 +141,7 @@ cdef class Elimination:
         """Eliminating with a row of one entry changes no other column."""
         cdef Py_ssize_t count = 0, done = 0, column, row, other, k
         cdef double pivot
-        cdef Span span
+        cdef Extent span
         for row in range(self.m):
             self.waiting[count] = row
             count += self.step_of_row[row] < 0 and self.by_row.counts[row] == 1
@@ -171,7 +171,7 @@ cdef class Elimination:
     cdef void keep_the_nucleus(self) noexcept nogil:
         """Clear the columns of the rows that are done. Rows keep the columns that are done, and their users skip those."""
         cdef Py_ssize_t which, k, end
-        cdef Span* span
+        cdef Extent* span
         for k in range(max(self.m, self.columns.count) + 1):
             self.by_row.first[k] = -1
             self.by_column.first[k] = -1
@@ -193,7 +193,7 @@ cdef class Elimination:
         """Among the shortest columns and rows, the entry that can cause the least fill-in. Its row is -1 if none."""
         cdef Pivot best = Pivot(-1, -1, INFINITY)
         cdef Py_ssize_t count, which, k, examined = 0
-        cdef Span span
+        cdef Extent span
         for count in range(1, max(self.m, self.columns.count) - self.rank + 1):
             which = self.by_column.first[count]
             while which >= 0:
@@ -218,7 +218,7 @@ cdef class Elimination:
 
     cdef void consider(self, Py_ssize_t column, Py_ssize_t only_row, Pivot* best) noexcept nogil:
         """The entries of a column that are large enough: all of them, or that in `only_row`."""
-        cdef Span span = self.columns.spans[column]
+        cdef Extent span = self.columns.spans[column]
         cdef Py_ssize_t k, row
         cdef double largest = 0, cost
         for k in range(span.start, span.start + span.length):
@@ -233,7 +233,7 @@ cdef class Elimination:
         self.effort += 10 + 2 * span.length
 
     cdef int pivot_on(self, Py_ssize_t row, Py_ssize_t column) except -1 nogil:
-        cdef Span span = self.columns.spans[column]
+        cdef Extent span = self.columns.spans[column]
         cdef Py_ssize_t k = span.start, other, step = self.rank
         while self.columns.indices[k] != row:
             k += 1
@@ -270,8 +270,8 @@ cdef class Elimination:
         `waiting` notes for each row the last column that was seen to have an entry there.
         """
         cdef Py_ssize_t step = self.rank - 1, k, row
-        cdef Span pivot_column = self.lower.spans[step]
-        cdef Span* span = &self.columns.spans[column]
+        cdef Extent pivot_column = self.lower.spans[step]
+        cdef Extent* span = &self.columns.spans[column]
         if span.length + pivot_column.length > span.room:
             reserve(&self.columns, column, 2 * span.length + pivot_column.length)
         cdef int32_t* rows = self.columns.indices + span.start
@@ -308,7 +308,7 @@ cdef class Elimination:
     cdef int number_by_steps(self) except -1 nogil:
         """The rows without a step get the last ones, from `rank` on."""
         cdef Py_ssize_t step = self.rank, row, k, end
-        cdef Span* span
+        cdef Extent* span
         for row in range(self.m):
             if self.step_of_row[row] < 0:
                 add_list(&self.lower, 0)

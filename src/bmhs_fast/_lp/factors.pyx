@@ -10,7 +10,7 @@ from libc.math cimport fabs
 from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
-from bmhs_fast._lp.sparse cimport Span, add_list, add_to, append, clear_lists, mark_listed, put, transpose
+from bmhs_fast._lp.sparse cimport Extent, add_list, add_to, append, clear_lists, mark_listed, put, transpose
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.compat cimport bit, highest_bit, lowest_bit
 
@@ -23,7 +23,7 @@ cdef enum:
 
 
 cdef inline Py_ssize_t substitute(
-    const Lists* lists, const double* inverses, Vector* vector, Py_ssize_t position, bint is_marking
+    const SparseLists* lists, const double* inverses, Vector* vector, Py_ssize_t position, bint is_marking
 ) noexcept nogil:
     """Settle one unknown, and take it out of the equations that are still to come. Returns the effort."""
     cdef double* values = vector.values
@@ -34,7 +34,7 @@ cdef inline Py_ssize_t substitute(
     values[position] = value
     vector.indices[vector.count] = position
     vector.count += 1
-    cdef Span span = lists.spans[position]
+    cdef Extent span = lists.spans[position]
     cdef const int32_t* indices = lists.indices + span.start
     cdef const double* entries = lists.values + span.start
     cdef uint64_t* marks = vector.marks
@@ -47,7 +47,7 @@ cdef inline Py_ssize_t substitute(
 
 
 cdef int64_t sweep(
-    const Lists* lists, const double* inverses, Vector* vector, Py_ssize_t size, bint is_upwards
+    const SparseLists* lists, const double* inverses, Vector* vector, Py_ssize_t size, bint is_upwards
 ) noexcept nogil:
     """Solve with a triangular matrix. The vector goes from marked to listed. Returns the effort."""
     cdef Py_ssize_t words = size // 64 + 1, k, word, position
@@ -107,7 +107,7 @@ cdef class Factors:
         cdef Py_ssize_t position, k
         cdef double* values = vector.values
         cdef double even, odd
-        cdef Span span
+        cdef Extent span
         self.effort += sweep(&self.elimination.lower, self.ones, vector, self.m, True)
         for position in range(self.m, self.size):
             span = self.etas.spans[position - self.m]
@@ -136,7 +136,7 @@ cdef class Factors:
         """From a number for each basic column to the multiples of the rows, by position, that add up to those."""
         cdef Py_ssize_t position, k
         cdef double value
-        cdef Span span
+        cdef Extent span
         self.effort += sweep(&self.elimination.upper, self.inverses, vector, self.size, True)
         if is_leaving:
             self.keep_copy(vector, &self.etas, self.size - self.m)
@@ -154,7 +154,7 @@ cdef class Factors:
         vector.is_dense = DENSE_FROM * vector.count > self.m
         return 0
 
-    cdef int keep_copy(self, const Vector* vector, Lists* lists, Py_ssize_t count) except -1 nogil:
+    cdef int keep_copy(self, const Vector* vector, SparseLists* lists, Py_ssize_t count) except -1 nogil:
         """As the list after the first `count`, in place of any that an abandoned pivot has left there."""
         cdef Py_ssize_t k, position
         if lists.count > count:
@@ -170,7 +170,7 @@ cdef class Factors:
 
     cdef int replace(self, Py_ssize_t position, double pivot) except -1 nogil:
         """The column at this position by the entering one, which gets position `size`. Both have been solved for."""
-        cdef Span span = self.upper_columns.spans[self.size]
+        cdef Extent span = self.upper_columns.spans[self.size]
         cdef Py_ssize_t k
         add_list(&self.elimination.upper, SPARE)
         for k in range(span.start, span.start + span.length):
@@ -185,8 +185,8 @@ cdef class Factors:
 
     cdef void undo_replacement(self) noexcept nogil:
         self.size -= 1
-        cdef Span span = self.upper_columns.spans[self.size]
-        cdef Lists* upper_rows = &self.elimination.upper
+        cdef Extent span = self.upper_columns.spans[self.size]
+        cdef SparseLists* upper_rows = &self.elimination.upper
         cdef Py_ssize_t k
         for k in range(span.start, span.start + span.length):
             upper_rows.spans[self.upper_columns.indices[k]].length -= 1

@@ -9,7 +9,7 @@ from bmhs_fast._support.memory cimport Memory
 from bmhs_fast._support.sorting cimport Keyed
 
 cdef enum:
-    EFFORT_PER_WORK = 24
+    EFFORT_PER_WORK = 20
 
 
 # A basis is its basic variables, and its rows that are at a limit. Those count from n, by their number in the pool.

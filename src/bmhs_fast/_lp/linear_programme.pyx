@@ -13,8 +13,8 @@ from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 from libc.stdint cimport INT64_MAX, uint64_t
 from libc.string cimport memset
 
-from bmhs_fast._lp.dual_simplex cimport CUT_OFF, FAILED, INFEASIBLE, NONBASIC, PAUSED, SOLVED, UNPLACED, Variable
-from bmhs_fast._lp.row_pool cimport Row, sum_at
+from bmhs_fast._lp.dual_simplex cimport CUT_OFF, FAILED, INFEASIBLE, NONBASIC, PAUSED, SOLVED, UNPLACED, SimplexVariable
+from bmhs_fast._lp.row_pool cimport PoolRow, sum_at
 from bmhs_fast._lp.sparse cimport reserve
 from bmhs_fast._support.rng cimport splitmix
 from bmhs_fast._support.rounding_error cimport allowance
@@ -30,6 +30,7 @@ cdef enum:
     POOL_AGE = 300  # solves for which a cut outside the relaxation is kept
     CORE_PER_ROW = 4  # columns
     SMALLEST_CORE = 600
+    FIRST_CORE_TIMES = 3  # as many choices for the first core, since the rows often choose the same columns
     POLL_WORK = 20000
 
 
@@ -61,7 +62,7 @@ cdef class LinearProgramme:
         self.memory.resize(&self.reduced, size)
         self.memory.resize(&self.trial_reduced, size)
         cdef double upper, total = 0
-        cdef Row* row
+        cdef PoolRow* row
         with nogil:
             self.make_room()
             for j in range(self.n):
@@ -217,11 +218,13 @@ cdef class LinearProgramme:
     # Proofs.
 
     cdef double bound_at_duals(self, double* reduced) noexcept nogil:
-        cdef const Variable* slack
+        cdef const SimplexVariable* slack
         cdef Py_ssize_t place
         for place in range(self.simplex.m):
             slack = &self.simplex.variables[self.n + place]
-            self.multipliers[place] = slack.reduced * self.value_scale if slack.position == NONBASIC else 0
+            self.multipliers[place] = self.simplex.prices[self.n + place].reduced * self.value_scale
+            if slack.position != NONBASIC:
+                self.multipliers[place] = 0
         return self.lagrangian(True, reduced)
 
     cdef bint is_refuted(self, double* reduced) noexcept nogil:
@@ -245,7 +248,7 @@ cdef class LinearProgramme:
         cdef const int64_t* high = self.domain.high
         cdef double bound = 0, magnitude = with_values * self.value_magnitude, dual, limit
         cdef Py_ssize_t place, j, k, used = 0
-        cdef const Row* row
+        cdef const PoolRow* row
         for j in range(self.n):
             reduced[j] = self.domain.values[j] if with_values else 0
         for place in range(self.simplex.m):
@@ -273,17 +276,17 @@ cdef class LinearProgramme:
     # The core of the columns.
 
     cdef int choose_first_core(self) except -1 nogil:
-        """For each row, the columns that cost least for each of their entries."""
-        cdef Py_ssize_t size = max(<Py_ssize_t>SMALLEST_CORE, CORE_PER_ROW * self.domain.m), number, j, k, each
-        cdef const Row* row
-        if self.n < 4 * size or not self.domain.m:
+        """The columns that start at their upper bound, and for each row those that cost least for each entry."""
+        cdef Py_ssize_t size = max(<Py_ssize_t>SMALLEST_CORE, CORE_PER_ROW * self.simplex.m), place, j, k, each
+        cdef const PoolRow* row
+        if self.n < 2 * size or not self.simplex.m:
             return 0
-        each = 2 * size // self.domain.m
+        each = FIRST_CORE_TIMES * size // self.simplex.m
         self.has_core = True
         for j in range(self.n):
-            self.simplex.variables[j].in_core = False
-        for number in range(self.domain.m):
-            row = &self.pool.rows[number]
+            self.simplex.variables[j].in_core = self.domain.values[j] > 0 or not self.simplex.columns.spans[j].length
+        for place in range(self.simplex.m):
+            row = &self.pool.rows[self.row_at[place]]
             for k in range(row.length):
                 j = row.variables[k]
                 self.ranking[k].index = j
@@ -316,7 +319,7 @@ cdef class LinearProgramme:
     cdef bint widen_core(self, const double* reduced) noexcept nogil:
         """By the columns that are at the wrong bound for these reduced costs. False if there are none."""
         cdef Py_ssize_t j
-        cdef Variable* one
+        cdef SimplexVariable* one
         cdef bint has_joined = False
         if not self.has_core:
             return False
@@ -332,7 +335,7 @@ cdef class LinearProgramme:
     # The rows.
 
     cdef int enter_row(self, Py_ssize_t number) except -1 nogil:
-        cdef Row* row = &self.pool.rows[number]
+        cdef PoolRow* row = &self.pool.rows[number]
         cdef double largest = 1
         cdef Py_ssize_t k, j
         self.make_room()
@@ -355,7 +358,7 @@ cdef class LinearProgramme:
         """False if there are none. Of the pairs, only those enter that bring a further variable, lest they be too many."""
         cdef Py_ssize_t first = 0 if self.waiting_rows else self.domain.m, count = 0, number, k
         cdef double total, violation
-        cdef Row* row
+        cdef PoolRow* row
         self.make_room()
         for number in range(first, self.pool.count):
             row = &self.pool.rows[number]
@@ -395,7 +398,7 @@ cdef class LinearProgramme:
 
     cdef void age_rows(self) noexcept nogil:
         cdef Py_ssize_t place
-        cdef Row* row
+        cdef PoolRow* row
         for place in range(self.simplex.m):
             row = &self.pool.rows[self.row_at[place]]
             row.age = 0 if self.simplex.variables[self.n + place].position == NONBASIC else row.age + 1
@@ -404,7 +407,7 @@ cdef class LinearProgramme:
     cdef int drop_rows(self, int32_t age) except -1 nogil:
         """The optional ones that have been slack for so many solves go back to the pool."""
         cdef Py_ssize_t place, number, kept = 0
-        cdef Row* row
+        cdef PoolRow* row
         memset(self.flags, 0, self.n)
         for place in range(self.simplex.m):
             number = self.row_at[place]
@@ -428,7 +431,7 @@ cdef class LinearProgramme:
     cdef Py_ssize_t save_basis(self, BasisEntry* entries) noexcept nogil:
         """Returns their number, which is at most twice that of the rows."""
         cdef Py_ssize_t j, count = 0
-        cdef const Variable* one
+        cdef const SimplexVariable* one
         for j in range(self.simplex.count):
             one = &self.simplex.variables[j]
             if (one.position == NONBASIC) == (j >= self.n):
@@ -440,7 +443,7 @@ cdef class LinearProgramme:
     cdef int load_basis(self, const BasisEntry* entries, Py_ssize_t count) except -1 nogil:
         """It need not fit any more: the factorisation mends it."""
         cdef Py_ssize_t j, k
-        cdef Row* row
+        cdef PoolRow* row
         for j in range(self.simplex.count):
             self.simplex.variables[j].position = NONBASIC if j < self.n else UNPLACED
         self.simplex.needs_factors = True

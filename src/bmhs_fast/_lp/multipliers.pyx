@@ -23,6 +23,7 @@ cdef enum:
     PASSES = 2  # over the rows in a round; with one, the rounds diverge
     FIRST_PASSES = 3  # without the pairs, which would else get high dual values that take long to fall again
     SPAN = 8
+    LEAST_WORK = 30000  # done whatever the limits: under a millisecond, without which the selection is far worse
     NEWTON_STEPS = 3  # at most, for any other row
     FLATTEST = 20  # a row's slope counts as at least one part in so many of the steepest, lest a step go too far
 
@@ -94,7 +95,7 @@ cdef class Multipliers:
                     if earlier - self.least < STALLED * fabs(self.least):
                         break
                     earlier = self.least
-                if self.work >= until or self.watch.halted():
+                if self.work > LEAST_WORK and (self.work >= until or self.watch.halted()):
                     break
         return np.asarray(self.best) * self.unit
 

@@ -7,18 +7,18 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int32_t
 
 
-cdef struct Breakpoint:
+cdef struct DualBreakpoint:
     double ratio  # the step at which its reduced cost is zero
     double pivot  # the size of its entry in the tableau row
     double relief  # of the infeasibility, by a flip
     int32_t variable
 
 
-cdef inline Py_ssize_t pass_breakpoints(Breakpoint* points, Py_ssize_t count, double infeasibility) noexcept nogil:
+cdef inline Py_ssize_t pass_breakpoints(DualBreakpoint* points, Py_ssize_t count, double infeasibility) noexcept nogil:
     """Bring those that can flip to the front, and the one that cannot behind them. Returns how many can."""
     cdef Py_ssize_t first = 0, last = count, below, k
     cdef double relief
-    cdef Breakpoint middle
+    cdef DualBreakpoint middle
     while first < last:
         k = first + (last - first) * 5 // 13
         middle = points[k]
@@ -43,8 +43,22 @@ cdef inline Py_ssize_t pass_breakpoints(Breakpoint* points, Py_ssize_t count, do
     return first
 
 
+cdef inline Py_ssize_t drop_the_unreachable(
+    DualBreakpoint* points, Py_ssize_t count, double infeasibility, double* longest, double tolerance
+) noexcept nogil:
+    """Lower the longest step to what these breakpoints allow, and keep those within it. Returns how many."""
+    cdef Py_ssize_t k, kept = pass_breakpoints(points, count, infeasibility)
+    if kept == count:
+        return count
+    longest[0] = min(longest[0], points[kept].ratio + tolerance / points[kept].pivot)
+    for k in range(kept, count):
+        points[kept] = points[k]
+        kept += points[k].ratio <= longest[0]
+    return kept
+
+
 cdef inline Py_ssize_t stable_choice(
-    const Breakpoint* points, Py_ssize_t count, Py_ssize_t passed, double tolerance
+    const DualBreakpoint* points, Py_ssize_t count, Py_ssize_t passed, double tolerance
 ) noexcept nogil:
     """The largest pivot that is within the tolerance of the step; or, if that is small, a shorter step."""
     cdef Py_ssize_t k, chosen = passed

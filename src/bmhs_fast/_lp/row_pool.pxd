@@ -5,7 +5,7 @@ from bmhs_fast._model.model cimport Model
 from bmhs_fast._support.memory cimport Memory
 
 
-cdef struct Row:
+cdef struct PoolRow:
     const int32_t* variables
     const int64_t* amounts
     int32_t length  # 0 for a cut that has been deleted
@@ -23,17 +23,17 @@ cdef struct Row:
 cdef class RowPool:
     cdef Memory memory
     cdef Model model
-    cdef Row* rows
+    cdef PoolRow* rows
     cdef Py_ssize_t count, room, cut_count
 
-    cdef void measure(self, Row* row) noexcept nogil
+    cdef void measure(self, PoolRow* row) noexcept nogil
     cdef Py_ssize_t add_cut(
         self, const int32_t* variables, const int64_t* amounts, Py_ssize_t length, int64_t high
     ) except -2 nogil
     cdef void delete_cut(self, Py_ssize_t number) noexcept nogil
 
 
-cdef inline double sum_at(const Row* row, const double* levels) noexcept nogil:
+cdef inline double sum_at(const PoolRow* row, const double* levels) noexcept nogil:
     cdef double total = 0
     cdef Py_ssize_t k
     for k in range(row.length):

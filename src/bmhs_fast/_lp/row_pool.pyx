@@ -15,9 +15,9 @@ cdef class RowPool:
         self.memory = memory
         self.count = model.m
         self.room = model.m + 64
-        memory.resize(&self.rows, self.room * sizeof(Row))
+        memory.resize(&self.rows, self.room * sizeof(PoolRow))
         cdef Py_ssize_t number, start
-        cdef Row* row
+        cdef PoolRow* row
         for number in range(model.m):
             row = &self.rows[number]
             start = model.start_at[number]
@@ -28,7 +28,7 @@ cdef class RowPool:
             row.high = model.high_at[number]
             self.measure(row)
 
-    cdef void measure(self, Row* row) noexcept nogil:
+    cdef void measure(self, PoolRow* row) noexcept nogil:
         cdef Py_ssize_t k
         cdef int64_t swing
         cdef double squares = 0
@@ -49,7 +49,7 @@ cdef class RowPool:
         """Returns its number, or -1 if it is there already. Its sum must fit in 63 bits, as a model's rows do."""
         cdef uint64_t hash = <uint64_t>high
         cdef Py_ssize_t k, number = self.count
-        cdef Row* row
+        cdef PoolRow* row
         for k in range(length):
             hash += (<uint64_t>variables[k] + 1) * (<uint64_t>variables[k] * MIXER + <uint64_t>amounts[k]) * MIXER
         for k in range(self.model.m, self.count):
@@ -61,7 +61,7 @@ cdef class RowPool:
                     return -1
         if number == self.room:
             self.room += self.room // 4
-            self.memory.resize(&self.rows, self.room * sizeof(Row))
+            self.memory.resize(&self.rows, self.room * sizeof(PoolRow))
         self.count = max(self.count, number + 1)
         self.cut_count += 1
         row = &self.rows[number]

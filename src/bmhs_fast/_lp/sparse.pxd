@@ -4,14 +4,14 @@ from bmhs_fast._support.compat cimport bit
 from bmhs_fast._support.memory cimport Memory
 
 
-cdef struct Span:
+cdef struct Extent:
     Py_ssize_t start
     int32_t length, room
 
 
 # The rows or the columns of a sparse matrix. Any of them can grow, which may move `indices` and `values`.
-cdef struct Lists:
-    Span* spans
+cdef struct SparseLists:
+    Extent* spans
     int32_t* indices
     double* values
     Py_ssize_t count, span_room, used, room
@@ -27,23 +27,23 @@ cdef struct Vector:
     bint is_dense  # whether it is likely to fill up, so that a pass over all places is quicker than marking
 
 
-cdef int clear_lists(Lists* lists, Memory memory, Py_ssize_t count) except -1 nogil
-cdef int add_list(Lists* lists, Py_ssize_t room) except -1 nogil
-cdef int reserve(Lists* lists, Py_ssize_t which, Py_ssize_t room) except -1 nogil
-cdef int transpose(const Lists* source, Lists* target, Py_ssize_t count, Py_ssize_t spare) except -1 nogil
+cdef int clear_lists(SparseLists* lists, Memory memory, Py_ssize_t count) except -1 nogil
+cdef int add_list(SparseLists* lists, Py_ssize_t room) except -1 nogil
+cdef int reserve(SparseLists* lists, Py_ssize_t which, Py_ssize_t room) except -1 nogil
+cdef int transpose(const SparseLists* source, SparseLists* target, Py_ssize_t count, Py_ssize_t spare) except -1 nogil
 cdef int resize_vector(Vector* vector, Memory memory, Py_ssize_t size) except -1 nogil
 
 
-cdef inline void put(Lists* lists, Py_ssize_t which, Py_ssize_t index, double value) noexcept nogil:
+cdef inline void put(SparseLists* lists, Py_ssize_t which, Py_ssize_t index, double value) noexcept nogil:
     """At the end of a list that has room."""
-    cdef Span* span = &lists.spans[which]
+    cdef Extent* span = &lists.spans[which]
     cdef Py_ssize_t at = span.start + span.length
     span.length += 1
     lists.indices[at] = index
     lists.values[at] = value
 
 
-cdef inline int append(Lists* lists, Py_ssize_t which, Py_ssize_t index, double value) except -1 nogil:
+cdef inline int append(SparseLists* lists, Py_ssize_t which, Py_ssize_t index, double value) except -1 nogil:
     if lists.spans[which].length == lists.spans[which].room:
         reserve(lists, which, 2 * lists.spans[which].room + 2)
     put(lists, which, index, value)

@@ -1,32 +1,32 @@
 """Sparse matrices and vectors that can grow."""
 
 
-cdef int clear_lists(Lists* lists, Memory memory, Py_ssize_t count) except -1 nogil:
+cdef int clear_lists(SparseLists* lists, Memory memory, Py_ssize_t count) except -1 nogil:
     """Make it so many empty lists."""
     cdef Py_ssize_t k
     lists.memory = <void*>memory
     if count >= lists.span_room:
         lists.span_room = count + count // 4 + 8
-        memory.resize(&lists.spans, lists.span_room * sizeof(Span))
+        memory.resize(&lists.spans, lists.span_room * sizeof(Extent))
     for k in range(count):
-        lists.spans[k] = Span(0, 0, 0)
+        lists.spans[k] = Extent(0, 0, 0)
     lists.count = count
     lists.used = 0
     return 0
 
 
-cdef int add_list(Lists* lists, Py_ssize_t room) except -1 nogil:
+cdef int add_list(SparseLists* lists, Py_ssize_t room) except -1 nogil:
     if lists.count == lists.span_room:
         lists.span_room += lists.span_room // 2 + 8
-        (<Memory>lists.memory).resize(&lists.spans, lists.span_room * sizeof(Span))
+        (<Memory>lists.memory).resize(&lists.spans, lists.span_room * sizeof(Extent))
     make_room(lists, lists.used + room)
-    lists.spans[lists.count] = Span(lists.used, 0, room)
+    lists.spans[lists.count] = Extent(lists.used, 0, room)
     lists.used += room
     lists.count += 1
     return 0
 
 
-cdef inline int make_room(Lists* lists, Py_ssize_t entries) except -1 nogil:
+cdef inline int make_room(SparseLists* lists, Py_ssize_t entries) except -1 nogil:
     if entries >= lists.room:
         lists.room = max(entries, lists.room + lists.room // 2) + 64
         (<Memory>lists.memory).resize(&lists.indices, lists.room * sizeof(int32_t))
@@ -34,9 +34,9 @@ cdef inline int make_room(Lists* lists, Py_ssize_t entries) except -1 nogil:
     return 0
 
 
-cdef int reserve(Lists* lists, Py_ssize_t which, Py_ssize_t room) except -1 nogil:
+cdef int reserve(SparseLists* lists, Py_ssize_t which, Py_ssize_t room) except -1 nogil:
     """Room for so many entries in one list. It moves to the end if it needs more than it has."""
-    cdef Span* span = &lists.spans[which]
+    cdef Extent* span = &lists.spans[which]
     cdef Py_ssize_t k
     if room <= span.room:
         return 0
@@ -50,10 +50,10 @@ cdef int reserve(Lists* lists, Py_ssize_t which, Py_ssize_t room) except -1 nogi
     return 0
 
 
-cdef int transpose(const Lists* source, Lists* target, Py_ssize_t count, Py_ssize_t spare) except -1 nogil:
+cdef int transpose(const SparseLists* source, SparseLists* target, Py_ssize_t count, Py_ssize_t spare) except -1 nogil:
     """Into `count` lists, each with room for `spare` more entries."""
     cdef Py_ssize_t which, k
-    cdef Span span
+    cdef Extent span
     clear_lists(target, <Memory>source.memory, count)
     for which in range(source.count):
         span = source.spans[which]

@@ -11,7 +11,7 @@ from bmhs_fast._model.model import NO_LOW
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from bmhs_fast._lp.sparse cimport Lists, Span, add_list, clear_lists, put, transpose
+from bmhs_fast._lp.sparse cimport SparseLists, Extent, add_list, clear_lists, put, transpose
 from bmhs_fast._model.model cimport Model
 from bmhs_fast._support.memory cimport Memory
 
@@ -36,8 +36,8 @@ def with_maximal_cliques(Model model, int64_t work):
 cdef class Merger:
     cdef Model model
     cdef Memory memory
-    cdef Lists literals_of, cliques_of  # for each row, and for each literal
-    cdef Lists new_cliques
+    cdef SparseLists literals_of, cliques_of  # for each row, and for each literal
+    cdef SparseLists new_cliques
     cdef int64_t[::1] degrees  # of each literal: the entries of its cliques
     cdef int64_t[::1] literal_stamps, row_stamps
     cdef int32_t[::1] members, candidates, hits
@@ -67,7 +67,7 @@ cdef class Merger:
 
     cdef int merge_into(self, Py_ssize_t row) except -1 nogil:
         """Extend it greedily, and drop the rows that it then contains. An equation stays, beside its extension."""
-        cdef Span span = self.literals_of.spans[row]
+        cdef Extent span = self.literals_of.spans[row]
         cdef Py_ssize_t size = span.length, k, first = 0
         if size == 0 or self.is_dropped[row]:
             return 0
@@ -93,7 +93,7 @@ cdef class Merger:
 
     cdef Py_ssize_t list_neighbours(self, Py_ssize_t literal, Py_ssize_t size) noexcept nogil:
         """As `candidates`, but for the variables of so many members. Those by a row that still stands come first."""
-        cdef Span cliques = self.cliques_of.spans[literal], span
+        cdef Extent cliques = self.cliques_of.spans[literal], span
         cdef Py_ssize_t count = 0, at, k, other
         cdef int is_dropped
         self.stamp += 1
@@ -114,7 +114,7 @@ cdef class Merger:
 
     cdef Py_ssize_t keep_neighbours(self, Py_ssize_t literal, Py_ssize_t count) noexcept nogil:
         """Those of the candidates that share a clique with it: by marking its neighbours, or else its cliques."""
-        cdef Span cliques = self.cliques_of.spans[literal], span
+        cdef Extent cliques = self.cliques_of.spans[literal], span
         cdef Py_ssize_t at, k, other, kept = 0
         cdef bint by_cliques = count * self.cliques_of.spans[self.candidates[0]].length < self.degrees[literal]
         self.stamp += 1
@@ -138,7 +138,7 @@ cdef class Merger:
 
     cdef void drop_subsets(self, Py_ssize_t size, Py_ssize_t but_for) noexcept nogil:
         cdef Py_ssize_t at, k, row
-        cdef Span span
+        cdef Extent span
         self.stamp += 1
         for at in range(size):
             span = self.cliques_of.spans[self.members[at]]

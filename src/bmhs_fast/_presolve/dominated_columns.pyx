@@ -20,7 +20,7 @@ cdef enum:
 
 
 # Its rows, as bits modulo 64. A rival must help in all rows that it helps in, and may harm only where it harms.
-cdef struct Signature:
+cdef struct RowSignature:
     uint64_t helps, harms
     int64_t value  # or the least there is, if it cannot be a rival
 
@@ -48,7 +48,7 @@ def without_dominated_columns(Model model, int64_t work):
 @cython.final
 cdef class Rivals:
     cdef Domain domain
-    cdef Signature[::1] signatures
+    cdef RowSignature[::1] signatures
     cdef int64_t steps
 
     def __init__(self, Model model):
@@ -84,8 +84,8 @@ cdef class Rivals:
         return shortest >= 0 and self.has_rival_in(variable, shortest)
 
     cdef bint has_rival_in(self, Py_ssize_t variable, Py_ssize_t row) noexcept nogil:
-        cdef Signature own = self.signatures[variable]
-        cdef const Signature* other
+        cdef RowSignature own = self.signatures[variable]
+        cdef const RowSignature* other
         cdef int64_t value = self.domain.values[variable]
         cdef Py_ssize_t k, rival
         for k in range(self.domain.starts[row], self.domain.starts[row + 1]):

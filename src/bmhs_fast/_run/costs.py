@@ -32,6 +32,7 @@ REDUCTION = Cost(3000, item=1 / 2, entry=1 / 3)
 DENSE_PASS = Cost(entry=1 / 20)
 SET_UP = Cost(item=25, entry=3, row=22)  # all the steps from a model to its first selection, presolve included
 SUBPROBLEM = Cost(8000)  # its presolve and its plan, besides what grows with its size
+RECOGNITION = Cost(20_000, entry=1 / 2)  # of a model's structure, if it has no special one
 PRESOLVE = Cost(item=8, entry=1, row=7)
 RELAXATION = Cost(item=10, entry=1, row=8)  # with a greedy selection
 KNAPSACK_RELAXATION = Cost(20_000, item=300)  # what it takes where the exact engines do well
@@ -48,6 +49,7 @@ PROBING = Cost(20_000, entry=3)
 
 # Dual values and bounds.
 BREAK_ITEM = Cost(item=2)
+ROUGH_DUALS = Cost(50_000, entry=10)  # that only guide a local search
 DENSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 20)
 SPARSE_BOUND = Cost(1000, item=1 / 2, entry=1 / 3)
 SIMPLEX = Cost(entry=1 / 4)
@@ -66,7 +68,7 @@ HARMONY = Cost(10, entry=1)
 # Branch and bound, and matching. A plan's items are its moves.
 REGION = Cost(10_000, item=1 / 2)
 BRANCH_AND_CUT = Cost(item=20, entry=10, row=10)  # its presolve, which cannot be cut short
-ROOT = Cost(500_000, entry=80)
+ROOT = Cost(500_000, entry=60)
 MENDING = Cost(20_000, item=20)  # of a rounded solution, by weighting rows
 NEIGHBOURHOOD = Cost(8000, item=3)
 BIT_SETS = Cost(10_000, item=30, entry=1)

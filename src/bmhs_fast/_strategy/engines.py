@@ -10,6 +10,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from .._any_constraints.conflict_prover import MOST_ITEMS, MOST_ROWS, ConflictProver
 from .._any_constraints.few_items import search_few_items, suits_a_small_tree
 from .._any_constraints.prover import TreeProver
@@ -61,7 +63,7 @@ NARROW_GAP, WIDE_GAP = 0.04, 0.16
 FEW_ITEMS = 40  # up to which a quick try of branch and bound often ends with a proof on dense rows too
 MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
 # Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
-SOME_CONFLICTS, MANY_CONFLICTS = 1.5, 10
+SOME_CONFLICTS, MANY_CONFLICTS = 3, 10
 MOSTLY_DENSE = 0.5  # the share of amounts that are not zero, from which a core of 64 items with all its rows is best
 MOST_REPACKED = 300  # items with several weights, beyond which exchanges gain more in the same work
 MOST_FLIPS = 20_000  # variables, beyond which weighing every flip for each step is slower than drawing moves
@@ -122,6 +124,21 @@ def has_dense_rows(plan: Plan) -> bool:
     return is_dense and not structure.has_copies and not structure.has_exact_sums
 
 
+def is_a_knapsack(plan: Plan) -> bool:
+    """Whether it has only dense rows, perhaps with groups that do not overlap. A tableau and matching suit that."""
+    structure, problem = plan.structure, plan.problem
+    if structure.kind == PACKING or has_dense_rows(plan):
+        return True
+    if len(structure.dense) + len(structure.groups) + len(structure.conflicts) < problem.m:
+        return False
+    return bool(len(structure.dense) and problem.size - np.diff(problem.starts)[structure.dense].sum() <= problem.n)
+
+
+def has_scattered_conflicts(plan: Plan) -> bool:
+    """So many, and in such small cliques, that the linear relaxation says little."""
+    return conflicts_per_item(plan) >= MANY_CONFLICTS and not plan.structure.has_cliques
+
+
 def suits_flips(plan: Plan) -> bool:
     structure, problem = plan.structure, plan.problem
     if structure.has_exact_sums or problem.n > MOST_FLIPS:
@@ -140,7 +157,7 @@ def by_gap(plan: Plan, narrow: float, wide: float) -> float:
         return narrow
     size = max(abs(run.bound + plan.problem.floor), abs(run.value + plan.problem.floor), 1)
     way = ((run.bound - run.goal) / size - NARROW_GAP) / (WIDE_GAP - NARROW_GAP)
-    return float(narrow + (wide - narrow) * max(0, min(1, way)))
+    return float(narrow * (wide / narrow) ** max(0, min(1, way)))
 
 
 def is_mostly_pairs(plan: Plan) -> bool:
@@ -148,22 +165,22 @@ def is_mostly_pairs(plan: Plan) -> bool:
 
 
 def harmony_share(plan: Plan) -> float:
-    return 1 if plan.is_bmhs_plus else by_gap(plan, SLIGHT, 1 if is_mostly_pairs(plan) else MINOR)
+    return 1 if plan.is_bmhs_plus or is_a_knapsack(plan) else by_gap(plan, SLIGHT, 1 if is_mostly_pairs(plan) else MINOR)
 
 
 def branch_and_cut_share(plan: Plan) -> float:
-    if plan.branch_and_cut.is_out_of_reach:
+    if plan.branch_and_cut.is_out_of_reach or is_a_knapsack(plan):
         return TOKEN
     if plan.branch_and_cut.is_starting and root_work(plan):
         return MAJOR
-    return by_gap(plan, MAJOR, TOKEN if is_mostly_pairs(plan) else 1)
+    return by_gap(plan, MAJOR if plan.branch_and_cut.may_prove else MINOR, TOKEN if is_mostly_pairs(plan) else HALF)
 
 
 def root_work(plan: Plan) -> float:
     """What branch and cut usually needs for its relaxation and a first selection, where those are worth having."""
-    if conflicts_per_item(plan) >= MANY_CONFLICTS and not plan.structure.has_cliques:
+    if has_scattered_conflicts(plan) or is_a_knapsack(plan) or plan.branch_and_cut.is_out_of_reach:
         return 0
-    return min(SECOND / 5, costs.ROOT.on(plan.problem))
+    return min(SECOND / 10, costs.ROOT.on(plan.problem))
 
 
 def matching_finds_selections(plan: Plan) -> bool:
@@ -310,7 +327,7 @@ ENGINES = (
     Declaration(
         names.BRANCH_AND_BOUND,
         solves=(PACKING, MODEL),
-        applies=has_dense_rows,
+        applies=is_a_knapsack,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: TreeProver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
@@ -389,7 +406,7 @@ ENGINES = (
     Declaration(
         "clique tree",
         solves=(MODEL,),
-        applies=lambda plan: conflicts_per_item(plan) >= SOME_CONFLICTS,
+        applies=lambda plan: conflicts_per_item(plan) >= SOME_CONFLICTS and not plan.structure.has_cliques,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: ConflictProver(plan.run, plan.relaxation),
         share=TOKEN,
@@ -402,7 +419,7 @@ ENGINES = (
         gives=(BETTER,),
         start=lambda plan: RegionSolver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
-        share=SLIGHT,
+        share=MINOR,
         replaced_by=SPECIALISTS,
     ),
     Declaration(
@@ -410,7 +427,8 @@ ENGINES = (
         solves=(MODEL,),
         applies=lambda plan: not has_dense_rows(plan),
         gives=(BETTER,),
-        start=lambda plan: plan.branch_and_cut.neighbourhoods,
+        start=lambda plan: plan.neighbourhoods(),
+        set_up=costs.RELAXATION.on,
         share=lambda plan: by_gap(plan, HALF, TOKEN if is_mostly_pairs(plan) else HALF),
         replaced_by=SPECIALISTS,
     ),
@@ -418,7 +436,7 @@ ENGINES = (
         "row weighting",
         solves=(MODEL,),
         applies=lambda plan: not has_dense_rows(plan),
-        gives=(BETTER,),
+        gives=(FIRST, BETTER),
         start=lambda plan: WeightingSearch(plan.run, plan.relaxation),
         set_up=costs.RELAXATION.on,
         opening=lambda plan: costs.MENDING.on(plan.problem),

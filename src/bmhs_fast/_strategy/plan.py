@@ -8,6 +8,7 @@ from typing import Any
 
 from .._any_constraints.listing import bands
 from .._bmhs_plus.first_selection import first_selection
+from .._branch_and_cut.neighbourhoods import Neighbourhoods
 from .._branch_and_cut.prover import BranchAndCut
 from .._lp.bound import Relaxation
 from .._lp.duals import relax
@@ -16,6 +17,8 @@ from .._model.restriction import restricted
 from .._multiple_knapsacks.assigning import AssignmentRelaxation
 from .._multiple_knapsacks.forms import surrogate_of, usable_capacities
 from .._multiple_knapsacks.splitter import Splitter
+from .._run import costs
+from .._run.budget import SECOND
 from .._run.engine import Bands, Declaration
 from .._run.state import Part, Run
 from .._support.types import Integers
@@ -55,7 +58,8 @@ class Plan:
     def relaxation(self) -> Relaxation:
         ledger = self.run.settings.ledger
         asking = ledger.switch(names.LINEAR_RELAXATION)
-        relaxation = relax(self.run)
+        has_bound = "branch_and_cut" in vars(self) and self.branch_and_cut.has_bound
+        relaxation = relax(self.run, costs.ROUGH_DUALS.on(self.problem) if has_bound else SECOND)
         ledger.switch(asking)
         return relaxation
 
@@ -69,6 +73,13 @@ class Plan:
     @cached_property
     def branch_and_cut(self) -> BranchAndCut:
         return BranchAndCut(self.run, self.memory_limit)
+
+    def neighbourhoods(self) -> Neighbourhoods:
+        """Guided by rough dual values, until branch and cut has exact ones."""
+        neighbourhoods = self.branch_and_cut.neighbourhoods
+        if not self.branch_and_cut.has_bound:
+            neighbourhoods.guide(self.relaxation.levels * self.problem.upper, self.relaxation.reduced, self.problem.n)
+        return neighbourhoods
 
     @cached_property
     def assignment(self) -> AssignmentRelaxation:

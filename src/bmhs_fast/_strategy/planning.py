@@ -130,6 +130,7 @@ def _presolve_model(whole: Run[Model]) -> tuple[Run[Any], Structure] | None:
         return part, Structure(PACKING)  # even if its rows look like rules, which would only lead back here
     if model.m > 1:
         run = presolve.without_duplicates(run)
+    run.budget.charge(costs.RECOGNITION.on(model))
     return run, general_structure(run.problem)
 
 

@@ -24,6 +24,7 @@ FUNCTION = "function"  # the caller's own objective
 
 DENSE = 0.3  # the share of the items in a row, from which the engines for dense rows are the better ones
 
+_FEWEST_CONFLICTS = 3  # for each item: fewer make no large cliques
 _SAMPLED_CONFLICTS = 16
 _CLUSTERING = 0.2  # the share of its neighbours that a random neighbour has too. Nearness in a plane gives 0.5
 
@@ -118,7 +119,7 @@ def _by_rows(model: Model) -> Structure:
 def _are_clustered(model: Model, is_conflict: Array) -> bool:
     """Whether two items in conflict have many other conflicts in common, and far more than by chance."""
     conflicts = np.flatnonzero(is_conflict)
-    if len(conflicts) < model.n:
+    if len(conflicts) < _FEWEST_CONFLICTS * model.n:
         return False
     starts, rows, _ = model.columns
     common = 0

@@ -10,7 +10,7 @@ cdef class Memory:
     """Its methods take the address of a pointer, which is NULL until it has an array. `used` counts bytes."""
 
     def __dealloc__(self):
-        cdef Block* block
+        cdef Allocation* block
         while self.first:
             block = self.first
             self.first = block.following
@@ -18,14 +18,14 @@ cdef class Memory:
 
     cdef int resize(self, void* pointer, Py_ssize_t size) except -1 nogil:
         """To so many bytes. The contents stay, and new bytes are zero."""
-        cdef Block* old = block_of(pointer)
-        cdef Block* block
+        cdef Allocation* old = block_of(pointer)
+        cdef Allocation* block
         cdef Py_ssize_t old_size = old.size if old else size
         if old:
             self.unlink(old)
-            block = <Block*>realloc(old, sizeof(Block) + size)
+            block = <Allocation*>realloc(old, sizeof(Allocation) + size)
         else:
-            block = <Block*>calloc(1, sizeof(Block) + size)
+            block = <Allocation*>calloc(1, sizeof(Allocation) + size)
         if not block:
             if old:
                 self.link(old)
@@ -39,34 +39,34 @@ cdef class Memory:
         return 0
 
     cdef void release(self, void* pointer) noexcept nogil:
-        cdef Block* block = block_of(pointer)
+        cdef Allocation* block = block_of(pointer)
         cdef char* nothing = NULL
         if block:
             self.unlink(block)
             free(block)
             memcpy(pointer, &nothing, sizeof(char*))
 
-    cdef void link(self, Block* block) noexcept nogil:
+    cdef void link(self, Allocation* block) noexcept nogil:
         block.previous = NULL
         block.following = self.first
         if self.first:
             self.first.previous = block
         self.first = block
-        self.used += sizeof(Block) + block.size
+        self.used += sizeof(Allocation) + block.size
 
-    cdef void unlink(self, Block* block) noexcept nogil:
+    cdef void unlink(self, Allocation* block) noexcept nogil:
         if block.previous:
             block.previous.following = block.following
         else:
             self.first = block.following
         if block.following:
             block.following.previous = block.previous
-        self.used -= sizeof(Block) + block.size
+        self.used -= sizeof(Allocation) + block.size
 
 
-cdef inline Block* block_of(const void* pointer) noexcept nogil:
-    cdef Block* data
-    memcpy(&data, pointer, sizeof(Block*))
+cdef inline Allocation* block_of(const void* pointer) noexcept nogil:
+    cdef Allocation* data
+    memcpy(&data, pointer, sizeof(Allocation*))
     return data - 1 if data else NULL
 
 

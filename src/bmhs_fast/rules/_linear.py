@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._input.column import column_of, read_column
+from .._input.data import as_texts
 from .._input.frames import columns_of_frame, is_frame, row_labels
 from .._input.items import Items
 from .._input.labels import check_order
@@ -17,7 +18,7 @@ from .._input.numbers import as_number, is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_sequence
 from .._input.weights import SparseRows, entries_of
-from .._support.checks import brief, spelled_out
+from .._support.checks import brief
 from .._support.types import Array, Integers, Number
 from ._base import LISTED, Rule, check_length, listing
 from ._limits import SIDES, spelled
@@ -79,7 +80,7 @@ class Linear(Rule):
         for side in sides:
             kept[side] = self._limits(kept[side], f"{side} of Linear")
         if self.names is not None:
-            kept["names"] = tuple(map(spelled_out, self._each(self.names, "names")))
+            kept["names"] = as_texts(self.names, "names of Linear", len(self.matrix), "rows")
 
     def _keep_labels(self, frame: Any, sides: list[str]) -> None:
         index = row_labels(frame)
@@ -91,16 +92,13 @@ class Linear(Rule):
         if self.names is None and len(index) and all(isinstance(label, str) for label in index):
             vars(self)["names"] = list(index)
 
-    def _each(self, given: Any, where: str) -> Any:
-        entries = as_sequence(given, where, "entries, one for each row")
-        if len(entries) != len(self.matrix):
-            raise ValueError(f"Linear has {len(entries):,} in {where} for {len(self.matrix):,} rows")
-        return entries
-
     def _limits(self, given: Any, where: str) -> Number | tuple[Number, ...]:
         if not is_sequence(given):
             return as_number(given, where)
-        return tuple(as_number(limit, f"{where}[{row}]") for row, limit in enumerate(self._each(given, where)))
+        limits = as_sequence(given, where)
+        if len(limits) != len(self.matrix):
+            raise ValueError(f"{where} has {len(limits):,} entries for {len(self.matrix):,} rows")
+        return tuple(as_number(limit, f"{where}[{row}]") for row, limit in enumerate(limits))
 
     def _side(self, limits: Any) -> tuple[Number, ...]:
         limits = self.exactly if limits is None else limits
