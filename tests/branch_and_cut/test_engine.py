@@ -45,6 +45,7 @@ def test_the_tree_without_presolve_or_cuts(batch, most_bytes):
         (tree, incumbent, _), best = tree_on(model, most_bytes), best_value(model)
         while not tree.done:
             tree.run(200, 3)
+            incumbent.is_new = False
             assert best < 0 or max(tree.bound, incumbent.goal - 1) >= best + model.floor
         assert (incumbent.value - model.floor if incumbent.exists else -1) == best
 
@@ -71,6 +72,7 @@ def test_a_full_memory_makes_the_search_depth_first():
         (tree, incumbent, lp), peak = tree_on(model, most_bytes), 0
         while not tree.done:
             tree.run(10_000, 10**9)
+            incumbent.is_new = False
             peak = max(peak, lp.bytes_used)
         peaks.append(peak)
         values.append(incumbent.value)

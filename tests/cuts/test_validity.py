@@ -25,7 +25,7 @@ def test_no_selection_is_cut_off(kind, batch):
             if lp.bound == -np.inf:
                 break
             lp.drop_slack_rows(0)
-            levels, added = lp.solution, separator.run(kind, 10**9)
+            levels, added = lp.solution, separator.run(kind, 10**9, model.n)
             if lp.domain.broken:
                 assert not len(x)
                 break

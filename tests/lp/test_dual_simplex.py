@@ -1,5 +1,6 @@
 """The sparse dual simplex method against SciPy's linprog."""
 
+import itertools
 import math
 
 import numpy as np
@@ -9,6 +10,7 @@ from models import model_of, selections, simplified_models, watch
 from scipy.optimize import linprog
 
 from bmhs_fast._lp.bound import Relaxation
+from bmhs_fast._lp.dual_simplex import DualSimplex
 from bmhs_fast._lp.linear_programme import LinearProgramme
 from bmhs_fast._model.domain import Domain
 from bmhs_fast._model.model import NO_HIGH, NO_LOW
@@ -151,3 +153,28 @@ def test_no_selection_beats_the_bound_whatever_the_magnitudes(batch):
     for model in simplified_models(batch, 100):
         values = (selections(model) @ model.values).tolist()
         assert solved(model).bound >= max(values, default=-math.inf)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rows_and_columns_come_and_go(seed):
+    draw = np.random.default_rng(seed)
+    matrix = draw.uniform(-1, 1, (60, 90)) * (draw.random((60, 90)) < 0.2)
+    costs, limits = draw.uniform(-1, 0.5, 90), draw.uniform(0.1, 1, 60)
+    simplex, variables = DualSimplex(watch()), []  # each is a column's number, or a row's negated less one
+    new_columns, new_rows = iter(range(90)), iter(range(60))
+    for _ in range(10):
+        for j in itertools.islice(new_columns, 9):
+            entries = matrix[[~one for one in variables if one < 0], j]
+            simplex.append_column(costs[j], 0, 2, np.flatnonzero(entries), entries[entries != 0])
+            variables.append(j)
+        for r in itertools.islice(new_rows, 6):
+            places = [at for at, j in enumerate(variables) if j >= 0 and matrix[r, j]]
+            simplex.append_row(-1000, limits[r], places, [matrix[r, variables[at]] for at in places])
+            variables.append(~r)
+        for _ in range(2):
+            rows, columns = [~one for one in variables if one < 0], [one for one in variables if one >= 0]
+            expected = linprog(costs[columns], matrix[np.ix_(rows, columns)], limits[rows], bounds=(0, 2)).fun
+            assert simplex.minimise()[np.array(variables) >= 0] @ costs[columns] == pytest.approx(expected, abs=1e-7)
+            going = draw.choice(len(variables), 2, replace=False)
+            simplex.delete(going)
+            variables = np.delete(variables, going).tolist()

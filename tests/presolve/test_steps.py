@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from graphs import BATCHES
-from models import best_value, model_of, run_on, selections, simplified_models
+from models import best_value, model_of, run_on, selections, simplified_models, watch
 
 from bmhs_fast._model.model import NO_LOW
 from bmhs_fast._presolve import steps
@@ -14,7 +14,7 @@ from bmhs_fast._presolve.probing import Probing
 
 
 def applied(step, model):
-    return step(Form.of(model), run_on(model).budget)
+    return step(Form.of(model), run_on(model))
 
 
 @pytest.mark.parametrize("step", [*steps.STEPS, steps.presolved])
@@ -40,7 +40,7 @@ def test_a_best_selection_stays_and_every_one_lifts(step, batch):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_steps_on_rows_keep_every_selection(step, batch):
     for model in simplified_models(batch, 200):
-        assert np.array_equal(selections(step(model, 10**9)[0]), selections(model))
+        assert np.array_equal(selections(step(model, 10**9, watch())[0]), selections(model))
 
 
 @pytest.mark.parametrize("batch", BATCHES)
@@ -48,7 +48,7 @@ def test_all_that_probing_finds_holds_for_every_selection(batch):
     finds = 0
     for model in simplified_models(batch, 200):
         probing, x = Probing(model), selections(model)
-        if not probing.run(10**9):
+        if not probing.run(10**9, watch()):
             assert not len(x)
             continue
         low, high = probing.domain.bounds
@@ -62,7 +62,7 @@ def test_all_that_probing_finds_holds_for_every_selection(batch):
 def test_overlapping_intervals_become_their_cliques():
     pairs = [(a, b) for a in range(12) for b in range(a + 1, min(12, a + 4))]
     rows = [np.isin(np.arange(12), pair) for pair in pairs]
-    merged, _ = with_maximal_cliques(model_of([1] * 12, [1] * 12, rows, [NO_LOW] * len(rows), [1] * len(rows)), 10**9)
+    merged, _ = with_maximal_cliques(model_of([1] * 12, [1] * 12, rows, [NO_LOW] * len(rows), [1] * len(rows)), 10**9, watch())
     assert sorted(np.flatnonzero(row).tolist() for row in merged.dense()) == [list(range(a, a + 4)) for a in range(9)]
 
 

@@ -32,13 +32,17 @@ _RESTART_SHARE = 0.2  # of the variables: with so many settled at the root, a sm
 _NEARLY_DONE = 0.5  # of the tree, which a restart would throw away
 _MOST_ROUNDS = 50  # of cuts
 _STALLED_ROUNDS = 3  # in a row, each with less than
-_WORTHY_GAIN = float(os.environ.get("GAIN", 0.01))  # of the gap
+_WORTHY_GAIN = 0.025  # of the gap
 _PIVOTS_PER_ROW = 3  # that is infeasible, roughly
 _LOOK_BACK = 8  # the forecast goes by the progress since the tree had done one part in so many of its work
 _MOST_SPANS = 100  # like that one, beyond which a forecast is as good as infinite
 _FAIR_TRY = 0.05  # of the work that is to come
 _PESSIMISM = 30  # by which an early forecast may be too high, mostly since the best selection is still to be found
 _CUTTING_SHARE = 0.1  # likewise, for the rounds of cuts after one start
+# Long cuts slow every solve. They stay only if, for doubling the entries, they would close so much of the gap.
+_SHORT_CUT = int(os.environ.get("SHORT", 30))
+_GAP_PER_GROWTH = float(os.environ.get("GPG", 0.4))
+_BYTES_PER_ENTRY = 1000  # that the relaxation may have beyond the memory limit; only its factors can fill in to more
 _LEAST_WORK = 30_000  # for a dive or a separator, however quick the relaxation was
 
 
@@ -60,6 +64,7 @@ class BranchAndCut:
         self.neighbourhoods = Neighbourhoods(run)
         self.relaxation_forecast = 4.0 * costs.BRANCH_AND_CUT.on(run.problem)  # the work that the first solve still needs
         self.history: list[tuple[int, float]] = []  # of the tree: its work and its bound
+        self.longest_cut = run.problem.n
         self.restarts = 0
         self.has_bound = False
         self.has_dived = False
@@ -102,6 +107,10 @@ class BranchAndCut:
             times = min(times, (work / earlier_work) ** max(0, min(spans, _MOST_SPANS)))
         return work * max(1, times - 1)
 
+    def presolved(self) -> BranchAndCut:
+        self._presolve()
+        return self
+
     def advance(self, work: int) -> Steps:
         if self.phase is Phase.PRESOLVE:
             self._presolve()
@@ -119,7 +128,7 @@ class BranchAndCut:
 
     def _presolve(self) -> None:
         run = self.run
-        form = presolved(self.form, run.budget, *self.box)
+        form = presolved(self.form, run, *self.box)
         if form is None:
             self._end()
             return
@@ -174,6 +183,8 @@ class BranchAndCut:
         work_before = lp.work_done
         is_solved = yield from self._call(partial(lp.optimise, work, self.incumbent.goal), work)
         self._tighten(lp.bound)
+        if lp.bytes_used > self.memory_limit + _BYTES_PER_ENTRY * (self.form.model.size + self.form.model.n + 1000):
+            self.phase = Phase.DONE
         work_per_pivot = (lp.work_done - work_before) / (1 + lp.pivots - pivots_before)
         self.relaxation_forecast = 0 if is_solved or self.rounds else _PIVOTS_PER_ROW * lp.infeasible_count * work_per_pivot
         if not is_solved or self.done:
@@ -193,6 +204,13 @@ class BranchAndCut:
         self.stalled_rounds = 0 if is_worthy else self.stalled_rounds + 1
         self.value_before = lp.value
         self.phase = Phase.CUTS
+        if self.rounds >= _STALLED_ROUNDS and self.longest_cut > _SHORT_CUT:
+            lengths = self.separation.cuts()[0]
+            growth = lengths[lengths > _SHORT_CUT].sum() / self.form.model.size
+            if self.first_value - lp.value < _GAP_PER_GROWTH * growth * (gap + self.first_value - lp.value):
+                self.longest_cut = _SHORT_CUT
+                lp.delete_cuts(_SHORT_CUT)
+                self.phase = Phase.RELAXATION
 
     def _cut(self) -> Steps:
         """One round, with a dive before the first and after the last. The relaxation has just been solved."""
@@ -217,7 +235,7 @@ class BranchAndCut:
             self.phase = Phase.TREE
         else:
             lp.drop_slack_rows(2)
-            count = yield from self._call(partial(self.separation.run, KINDS, self.first_work // 4), self.first_work)
+            count = yield from self._call(partial(self.separation.run, KINDS, self.first_work // 4, self.longest_cut), self.first_work)
             self.rounds = self.rounds + 1 if count else _MOST_ROUNDS
             self.phase = Phase.RELAXATION
             if lp.domain.broken:

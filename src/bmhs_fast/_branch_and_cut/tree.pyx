@@ -19,18 +19,15 @@ from bmhs_fast._lp.dual_simplex cimport CUT_OFF, PAUSED, Outcome
 from bmhs_fast._lp.linear_programme cimport BasisEntry, LinearProgramme
 from bmhs_fast._model.domain cimport Domain
 
-import os
-cdef double PLUNGE = float(os.environ.get("PLUNGE", 0.4))  # of the gap: a plunge ends when its bound is so much below the best one
-cdef double TRIAL_SHARE = float(os.environ.get("TRIAL", 0.35))  # of the tree's work, for strong branching
-cdef double DIVING_SHARE = float(os.environ.get("DIVING", 0.1))  # likewise for dives, while they find nothing
+cdef double PLUNGE = 0.3  # of the gap: a plunge ends when its bound is so much below the best one
+cdef double TRIAL_SHARE = 0.35  # of the tree's work, for strong branching
+cdef double DIVING_SHARE = 0.15  # likewise for dives, at first; it follows their success
 cdef double RESTART_SHARE = 0.3  # of the variables: with so many settled at the root, a smaller model pays
-cdef int RELOAD = int(os.environ.get("RELOAD", 2))
 cdef enum:
     FIRST_TRIAL_WORK = 20000
     FEWEST_TRIAL_PIVOTS = 8
     MOST_TRIAL_PIVOTS = 80
     ROW_AGE = 20  # solves for which a slack row stays in the relaxation
-    MOST_PAUSES = 20  # of one node, each time with as much work as the whole tree has had: then its solve is stalled
     WIDE_RANGE = 16
 
 
@@ -48,7 +45,7 @@ cdef class SearchTree:
     cdef ReliabilityBranching branching
     cdef Nodes nodes
     cdef TreeNode* current
-    cdef TreeNode* last_split  # whose basis the relaxation has, or is near to
+    cdef TreeNode* last_split  # whose basis the relaxation still has, if any
     cdef bint is_entered, has_learnt
     cdef Py_ssize_t most_bytes
     cdef int64_t began, node_pivots, diving_before, stalled_at
@@ -84,7 +81,7 @@ cdef class SearchTree:
         self.wants_restart = False
         with nogil:
             while self.current and self.lp.work() < until and self.steps < last and not self.wants_restart:
-                if self.lp.halted():
+                if self.incumbent.is_new or self.lp.halted():  # the run may want more than the least gain
                     break
                 if not self.is_entered and not self.enter(self.current):
                     self.close()
@@ -97,13 +94,12 @@ cdef class SearchTree:
             return False
         if self.root_goal < self.incumbent.goal and not self.settle_the_root():
             return False
-        cdef Py_ssize_t depth = self.nodes.path_size
-        cdef bint is_near = node.depth <= depth < node.depth + RELOAD and self.nodes.path[node.depth - 1].node == node.parent
         if not self.nodes.go_to_parent_of(node) or not self.branching.narrow(node.split, node.upwards):
             return False
-        if not is_near and node.parent.basis:
+        if node.parent != self.last_split and node.parent.basis:
             self.lp.load_basis(node.parent.basis, node.parent.basis_size)
             self.lp.drop_rows(ROW_AGE)
+        self.last_split = NULL
         self.is_entered = True
         self.has_learnt = False
         return True
@@ -218,6 +214,7 @@ cdef class SearchTree:
         self.nodes.stack[self.nodes.stack_size] = self.nodes.make(node, split, upwards)
         self.nodes.stack_size += 1
         self.nodes.let_go(node)
+        self.last_split = node
         self.steps += 1
         self.dive_if_due()
         return self.choose_next()

@@ -16,12 +16,10 @@ from bmhs_fast._model.model cimport Model
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.rng cimport Rng, below, seed_rng
 
-import os
-cdef int MENDING_SAMPLE = int(os.environ.get("MS", 100))  # entries of a violated row that are weighed for one move
-cdef int GAINING_SAMPLE = int(os.environ.get("GS", 60))
-cdef int TENURE = int(os.environ.get("TEN", 3))  # moves, and up to as many more, for which a variable may not move back
 cdef double LEAST_COST = 0.05  # of the usual value, for a move that costs none
 cdef enum:
+    MENDING_SAMPLE = 100  # entries of a violated row that are weighed for one move
+    GAINING_SAMPLE = 60  # variables, likewise; weighing all makes the search go in circles
     MOST_BUMPED = 64  # rows that grow heavier after one move
     STEPS_PER_WORK = 7
     POLL_WORK = 20000
@@ -55,12 +53,13 @@ cdef class Weighting:
     cdef const Py_ssize_t[::1] column_starts
     cdef const int32_t[::1] column_rows
     cdef const int64_t[::1] column_amounts
-    cdef int64_t[::1] x, best, moved_at, free_at, last_step
+    cdef int64_t[::1] x, best, moved_at
     cdef int32_t[::1] violated, gainers, gainer_place, changed, is_changed
     cdef Py_ssize_t violated_count, gainer_count, changed_count
     cdef int64_t value, goal, steps
     cdef int64_t lookup_steps, entry_steps  # more in a large model, which does not fit the cache
     cdef double usual_value
+    cdef WeighedMove last
     cdef readonly int64_t moves, best_value
     cdef readonly bint found
 
@@ -71,11 +70,12 @@ cdef class Weighting:
         self.column_starts, self.column_rows, self.column_amounts = model.columns
         fields = [("total", "i8"), ("low", "i8"), ("high", "i8"), ("weight", "f8"), ("bump", "f8"), ("place", "i4")]
         self.rows = np.zeros(model.m + 1, np.dtype(fields, align=True))
-        self.x, self.best, self.moved_at, self.free_at, self.last_step = np.zeros((5, model.n + 1), np.int64)
+        self.x, self.best, self.moved_at = np.zeros((3, model.n + 1), np.int64)
         self.gainers, self.gainer_place, self.changed, self.is_changed = np.zeros((4, model.n + 1), np.int32)
         self.violated = np.zeros(model.m + 1, np.int32)
         self.usual_value = max(1, model.most / max(1, model.upper[model.values != 0].sum(dtype=float)))
         self.value = -model.floor
+        self.last.variable = -1
         self.lookup_steps = 8 + min(60, model.size // 15000)
         self.entry_steps = 1 + (model.m > 10000)
         cdef Py_ssize_t r, k
@@ -153,7 +153,7 @@ cdef class Weighting:
         cdef Py_ssize_t k, j
         cdef int64_t value, step
         cdef double merit
-        for k in range(min(self.gainer_count, GAINING_SAMPLE)):
+        for k in range(min(self.gainer_count, <Py_ssize_t>GAINING_SAMPLE)):
             j = self.gainers[k if self.gainer_count <= GAINING_SAMPLE else below(&self.rng, self.gainer_count)]
             value = self.model.value_at[j]
             step = 1
@@ -189,8 +189,8 @@ cdef class Weighting:
         return best
 
     cdef inline void compare(self, WeighedMove* best, Py_ssize_t variable, int64_t step, double merit) noexcept nogil:
-        """A move back that comes too soon is the last resort. Among equals, the variable that has rested longest wins."""
-        if self.moves < self.free_at[variable] and (step > 0) != (self.last_step[variable] > 0):
+        """Undoing the last move is the last resort. Among equals, the variable that has rested longest wins."""
+        if variable == self.last.variable and (step > 0) != (self.last.step > 0):
             merit = -1e300
         if merit > best.merit or (merit == best.merit and self.moved_at[variable] < self.moved_at[best.variable]):
             best[0] = WeighedMove(variable, step, merit)
@@ -211,8 +211,7 @@ cdef class Weighting:
         if move.variable >= 0:
             self.move(move.variable, move.step)
             self.moved_at[move.variable] = self.moves
-            self.free_at[move.variable] = self.moves + TENURE + below(&self.rng, TENURE)
-            self.last_step[move.variable] = move.step
+        self.last = move
 
     cdef void move(self, Py_ssize_t variable, int64_t step) noexcept nogil:
         cdef Py_ssize_t k

@@ -16,7 +16,6 @@ cdef double LEAST_EFFICACY = 1e-4  # the distance by which a cut must cut off th
 cdef double SMALL = 1e-5  # of the largest amount: the simplex method has trouble with a wider range
 cdef enum:
     LARGEST_AMOUNT = 1048576  # of a cut, which leaves room to combine it with other rows
-    SHORT_CUT = 200  # entries that any cut may have. Beyond a share of the variables, it slows the solves too much
 
 
 @cython.final
@@ -26,7 +25,6 @@ cdef class Inequality:
     def __init__(self, LinearProgramme lp):
         self.lp = lp
         self.n = lp.n
-        self.longest = SHORT_CUT + self.n // 4
         lp.memory.resize(&self.sums, (self.n + 1) * sizeof(int64_t))
         lp.memory.resize(&self.packed, (self.n + 1) * sizeof(int64_t))
         lp.memory.resize(&self.listed, (self.n + 1) * sizeof(int32_t))

@@ -26,6 +26,7 @@ cdef double FINEST_DIVISOR = 2.0**44  # for Gomory's cuts: the dual values are n
 cdef double LENGTH_WEIGHT = 0.01  # a cut of a hundred entries must be twice as deep as a short one
 cdef enum:
     MOST_TABLEAU_ROWS = 100
+    LONG_CUT = 200  # entries that any cut may have. Beyond a share of the variables, it slows the solves too much
     MOST_CUTS = 300  # of a round
 
 
@@ -37,9 +38,10 @@ cdef class Separation:
         self.conflicts = ConflictCuts(self.base)
         lp.memory.resize(&self.spread, (lp.n + 1) * sizeof(double))
 
-    def run(self, int kinds, int64_t work):
+    def run(self, int kinds, int64_t work, Py_ssize_t longest):
         """For a relaxation that has just been solved. Returns how many cuts have entered it."""
         cdef Py_ssize_t count
+        self.base.longest = min(longest, LONG_CUT + self.lp.n // 4)
         with nogil:
             count = self.add_cuts(kinds, work)
         return count

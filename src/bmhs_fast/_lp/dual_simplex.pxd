@@ -49,7 +49,8 @@ cdef class DualSimplex:
     cdef int32_t* priced
     cdef Py_ssize_t priced_count
     cdef bint needs_factors, needs_pricing, has_shift
-    cdef double objective
+    cdef readonly double objective
+    cdef double dual_tolerance
     cdef int64_t own_effort, polled_at, refresh_effort, effort_on_updates
     cdef readonly int64_t pivots
 

@@ -7,8 +7,11 @@ columns and bounds may all change between two calls.
 Only the variables of the core can enter. This works in floating point and proves nothing: `linear_programme` does that.
 """
 
+import numpy as np
+
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport INT64_MAX
 from libc.string cimport memcpy
 
 from bmhs_fast._lp.ratio_test cimport drop_the_unreachable, pass_breakpoints, stable_choice
@@ -19,7 +22,6 @@ from bmhs_fast._support.compat cimport bit, holds, lowest_bit, toggle
 
 # The caller scales entries and costs to about 1.
 cdef double PRIMAL_TOLERANCE = 1e-8
-cdef double DUAL_TOLERANCE = 1e-10
 cdef double RELATIVE_TOLERANCE = 1e-13  # of a level, for wide ranges
 cdef double SMALLEST_PIVOT = 1e-8
 cdef double DISAGREEMENT = 1e-7  # between the pivot by its row and by its column, beyond which the factors are worn
@@ -34,10 +36,12 @@ cdef enum:
 cdef class DualSimplex:
     """Effort counts in steps of about a nanosecond."""
 
-    def __init__(self, Memory memory, Watch watch):
+    def __init__(self, Watch watch, Memory memory=None):
+        memory = memory or Memory()
         self.memory = memory
         self.watch = watch
         self.factors = Factors(memory, watch)
+        self.dual_tolerance = 1e-10
         self.needs_factors = True
         self.needs_pricing = True
         clear_lists(&self.columns, memory, 0)
@@ -190,7 +194,7 @@ cdef class DualSimplex:
         cdef SimplexVariable* one = &self.variables[variable]
         cdef Price* price = &self.prices[variable]
         cdef bint is_low = price.reduced > 0
-        if fabs(price.reduced) <= 10 * DUAL_TOLERANCE:
+        if fabs(price.reduced) <= 10 * self.dual_tolerance:
             is_low = one.level - one.lower <= one.upper - one.level
         price.heading = 0
         if one.is_priced and one.lower < one.upper:
@@ -499,15 +503,15 @@ cdef class DualSimplex:
                 points[count] = DualBreakpoint(distance / pivot, pivot, relief, j)
                 count += 1
                 if relief >= infeasibility:  # no step can pass it
-                    longest = min(longest, (distance + DUAL_TOLERANCE) / pivot)
+                    longest = min(longest, (distance + self.dual_tolerance) / pivot)
                 elif count >= crowded:
-                    count = drop_the_unreachable(points, count, infeasibility, &longest, DUAL_TOLERANCE)
+                    count = drop_the_unreachable(points, count, infeasibility, &longest, self.dual_tolerance)
                     crowded = 2 * count + FIRST_CROWD
         self.own_effort += 2 * self.tableau_row.count + 40 * count
         cdef Py_ssize_t passed = pass_breakpoints(points, count, infeasibility)
         if passed == count:
             return -1
-        cdef DualBreakpoint chosen = points[stable_choice(points, count, passed, DUAL_TOLERANCE)]
+        cdef DualBreakpoint chosen = points[stable_choice(points, count, passed, self.dual_tolerance)]
         flips[0] = 0
         for k in range(passed):
             if points[k].ratio <= chosen.ratio and points[k].variable != chosen.variable:
@@ -607,3 +611,29 @@ cdef class DualSimplex:
         self.basic[one.position] = entering
         self.rate(one.position)
         return self.factors.replace(self.leaving, pivot)
+
+    # For Python. Rows are known by their numbers, and columns and slacks by those of their variables.
+
+    def append_column(self, double cost, double lower, double upper, rows, entries):
+        cdef Py_ssize_t variable = self.add_column(cost, lower, upper)
+        for row, entry in zip(rows, entries):
+            self.add_entry(row, variable, entry)
+        return variable
+
+    def append_row(self, double lower, double upper, variables, entries):
+        cdef Py_ssize_t row = self.add_row(lower, upper, len(variables))
+        for variable, entry in zip(variables, entries):
+            self.add_entry(row, variable, entry)
+        return self.slack_of[row]
+
+    def delete(self, variables):
+        """The others move up."""
+        cdef uint8_t[::1] is_going = np.isin(np.arange(self.count + 1), variables).view(np.uint8)
+        self.remove(&is_going[0])
+
+    def minimise(self):
+        """The levels of all variables, or None if nothing fits or the run is halted."""
+        cdef Outcome outcome
+        with nogil:
+            outcome = self.optimise(INFINITY, INT64_MAX // 2, INT64_MAX // 2)
+        return np.array([self.variables[j].level for j in range(self.count)]) if outcome == SOLVED else None

@@ -28,9 +28,10 @@ _WORKING_SHARE = 1 / 16  # of all items, if that is more: a narrower set needs m
 _ITEMS_PER_ROW = 4  # below which a working set seldom holds the relaxation's basis
 _USUAL_ROUNDS, _ROUNDS = 4, 8  # of working sets: what the work is planned for, and the most
 _SIMPLEX_SHARE = 2 / 3  # of the work on a model, which leaves enough for another method if it fails
-_DENSE = 0.1  # the share of amounts that are not zero, from which a tableau is quicker than sparse factors
-_FEW_ENTRIES = 20_000  # beyond which the sparse simplex method seldom ends within
-_QUICK_SIMPLEX = 200_000  # work; the method of multipliers comes very near in less
+_DENSE = 0.3  # the share of amounts that are not zero, from which a tableau is quicker than sparse factors
+_QUICK_SIMPLEX = 50_000  # work that the sparse simplex method may always have,
+_WORK_PER_ROW_AND_ENTRY = 1 / 8  # and what it usually needs besides
+_LEAST_WORK = 200_000  # for the method of multipliers
 _WORK_PER_VARIABLE = 500  # at most, for that method: with so many rows as to need more, the bound is weak anyway
 _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method and in its place
 _SAMPLE = 100_000  # weights that are enough to locate the margin
@@ -58,9 +59,9 @@ def _of_model(run: Run[Model], until: float) -> Relaxation:
             found.append(_at(run, _simplex(run, model, halfway)))
             if budget.work < halfway and not run.watch.poll():
                 return found[0]
-    elif model.size <= _FEW_ENTRIES:
+    elif (likely := _QUICK_SIMPLEX + _WORK_PER_ROW_AND_ENTRY * model.m * model.size) < halfway - budget.work:
         lp = LinearProgramme(Domain(model), run.watch)
-        is_solved = lp.optimise(int(min(_QUICK_SIMPLEX, halfway - budget.work)))
+        is_solved = lp.optimise(int(likely))
         if is_solved:
             lp.sharpen()
             lp.optimise(lp.work_done)
@@ -69,7 +70,7 @@ def _of_model(run: Run[Model], until: float) -> Relaxation:
         if is_solved:
             return found[0]
     multipliers = Multipliers(model, run.watch)
-    work = min(until - budget.work, max(_QUICK_SIMPLEX, _WORK_PER_VARIABLE * model.n))
+    work = min(until - budget.work, max(_LEAST_WORK, _WORK_PER_VARIABLE * model.n))
     found.append(replace(_evaluate(run, multipliers.run(int(work))), levels=multipliers.solution))
     budget.charge(multipliers.work)
     return min(found, key=lambda relaxation: relaxation.bound)

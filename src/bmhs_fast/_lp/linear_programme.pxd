@@ -25,7 +25,7 @@ cdef class LinearProgramme:
     cdef Watch watch
     cdef RowPool pool
     cdef DualSimplex simplex
-    cdef Py_ssize_t n, row_room
+    cdef Py_ssize_t n, row_room, longest_column
     cdef int64_t effort, polled_at
     cdef double value_scale, value_magnitude, perturbation
     cdef double* units  # the copies of each variable that make a level of 1 in the simplex method

@@ -21,7 +21,8 @@ from bmhs_fast._support.rounding_error cimport allowance
 from bmhs_fast._support.sorting cimport select_least, sort_by_key
 
 cdef double FIRST_PERTURBATION = 5e-7  # of each cost and of the mean cost; it keeps ties from stalling the method
-cdef double LEAST_PERTURBATION = 1e-11  # below which the method's own tolerance hides it
+cdef double TOLERANCE_SHARE = 2e-4  # of the perturbation, for the reduced costs
+cdef double LEAST_TOLERANCE = 1e-14  # near their rounding errors
 cdef double VIOLATION = 1e-6  # over a row's norm, from which it enters
 cdef double ENTER_ALL_FROM = 0.3  # the share of the optional rows that have entered, from which the rest follow
 cdef enum:
@@ -51,10 +52,10 @@ cdef class LinearProgramme:
         self.n = domain.n
         self.memory = Memory()
         self.pool = RowPool(domain.model, self.memory)
-        self.simplex = DualSimplex(self.memory, watch)
+        self.simplex = DualSimplex(watch, self.memory)
         self.bound = INFINITY
         self.perturbation = FIRST_PERTURBATION
-        cdef Py_ssize_t size = (self.n + 1) * 8, j, number, valued = 0
+        cdef Py_ssize_t size = (self.n + 1) * 8, j, number, length, valued = 0
         self.memory.resize(&self.units, size)
         self.memory.resize(&self.low, size)
         self.memory.resize(&self.high, size)
@@ -72,7 +73,9 @@ cdef class LinearProgramme:
                 total += fabs(<double>domain.values[j]) * self.units[j]
                 valued += domain.values[j] != 0
                 self.simplex.add_column(-domain.values[j], 0, 0)
-                reserve(&self.simplex.columns, j, domain.column_starts[j + 1] - domain.column_starts[j])
+                length = domain.column_starts[j + 1] - domain.column_starts[j]
+                reserve(&self.simplex.columns, j, length)
+                self.longest_column = max(self.longest_column, length)
             self.value_scale = power_of_two_near(max(1, total) / max(1, valued))
             self.set_costs()
             for number in range(domain.m):
@@ -118,13 +121,14 @@ cdef class LinearProgramme:
             cost = -self.domain.values[j] * (self.units[j] / self.value_scale)
             size = self.perturbation * (1 + fabs(cost)) * (1 + (splitmix(&state) >> 44) / 1048576.0)
             self.simplex.variables[j].cost = cost + size if cost >= 0 else cost - size
+        self.simplex.dual_tolerance = max(LEAST_TOLERANCE, TOLERANCE_SHARE * self.perturbation)
         self.simplex.needs_factors = True
 
     cdef bint perturb_less(self) noexcept nogil:
         """False if there is no perturbation left."""
         if self.perturbation == 0:
             return False
-        self.perturbation = self.perturbation / 30 if self.perturbation > LEAST_PERTURBATION else 0
+        self.perturbation = self.perturbation / 30 if self.perturbation > 100 * LEAST_TOLERANCE else 0
         self.set_costs()
         return True
 
@@ -246,8 +250,9 @@ cdef class LinearProgramme:
         """
         cdef const int64_t* low = self.domain.low
         cdef const int64_t* high = self.domain.high
-        cdef double bound = 0, magnitude = with_values * self.value_magnitude, dual, limit
-        cdef Py_ssize_t place, j, k, used = 0
+        cdef double bound = 0, dual, term
+        cdef double bound_magnitude = 0, reduced_magnitude = with_values * self.value_magnitude
+        cdef Py_ssize_t place, j, k, cuts = 0
         cdef const PoolRow* row
         for j in range(self.n):
             reduced[j] = self.domain.values[j] if with_values else 0
@@ -260,18 +265,22 @@ cdef class LinearProgramme:
                 self.multipliers[place] = 0
                 continue
             self.multipliers[place] = dual
-            limit = row.high if dual > 0 else row.low
-            bound += dual * limit
-            magnitude += fabs(dual) * (fabs(limit) + <double>row.most - <double>row.least)
+            term = dual * (row.high if dual > 0 else row.low)
+            bound += term
+            bound_magnitude += fabs(term)
+            reduced_magnitude += fabs(dual) * (<double>row.most - <double>row.least)
             for k in range(row.length):
                 reduced[row.variables[k]] -= dual * row.amounts[k]
-            used += 1
+            cuts += self.row_at[place] >= self.domain.m
             self.effort += 10 + row.length
         for j in range(self.n):
-            bound += reduced[j] * (high[j] if reduced[j] > 0 else low[j])
+            term = reduced[j] * (high[j] if reduced[j] > 0 else low[j])
+            bound += term
+            bound_magnitude += fabs(term)
         self.effort += 50 + 2 * self.n + 2 * self.simplex.m
-        # The allowance is once for the bound, and once for any one reduced cost.
-        return bound + 2 * allowance(magnitude, self.n + 2 * used + 8)
+        # The errors of the reduced costs count once for the bound, and once for any one of them.
+        cdef double error = 2 * allowance(reduced_magnitude, self.longest_column + cuts + 4)
+        return bound + (error + allowance(bound_magnitude + error, self.n + self.simplex.m + 4))
 
     # The core of the columns.
 
@@ -405,16 +414,16 @@ cdef class LinearProgramme:
         self.effort += 2 * self.simplex.m
 
     cdef int drop_rows(self, int32_t age) except -1 nogil:
-        """The optional ones that have been slack for so many solves go back to the pool."""
+        """The optional ones that have been slack for so many solves go back to the pool, and deleted cuts go too."""
         cdef Py_ssize_t place, number, kept = 0
+        cdef bint is_slack
         cdef PoolRow* row
         memset(self.flags, 0, self.n)
         for place in range(self.simplex.m):
             number = self.row_at[place]
             row = &self.pool.rows[number]
-            self.flags[self.n + place] = (
-                row.is_optional and row.age >= age and self.simplex.variables[self.n + place].position != NONBASIC
-            )
+            is_slack = self.simplex.variables[self.n + place].position != NONBASIC
+            self.flags[self.n + place] = row.is_optional and (row.length == 0 or (is_slack and row.age >= age))
             if self.flags[self.n + place]:
                 row.place = -1
                 row.age = 0
@@ -501,6 +510,14 @@ cdef class LinearProgramme:
         """Those that were slack at so many calls before."""
         self.age_rows()
         self.drop_rows(age + 1)
+
+    def delete_cuts(self, Py_ssize_t longest):
+        """Those with more entries."""
+        cdef Py_ssize_t number
+        for number in range(self.domain.m, self.pool.count):
+            if self.pool.rows[number].length > longest:
+                self.pool.delete_cut(number)
+        self.drop_rows(1)
 
     def sharpen(self):
         """Do without the perturbation from here on."""

@@ -13,20 +13,22 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from bmhs_fast._lp.sparse cimport SparseLists, Extent, add_list, clear_lists, put, transpose
 from bmhs_fast._model.model cimport Model
+from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.memory cimport Memory
 
 cdef enum:
+    POLL = 256  # rows or variables between two looks at the watch
     STEPS_PER_WORK = 12
 
 
-def with_maximal_cliques(Model model, int64_t work):
+def with_maximal_cliques(Model model, int64_t work, Watch watch):
     """A model with the same selections, as far as about so much work allows; and the work. For a presolved model."""
     cdef Merger merger = Merger(model)
     cdef const Py_ssize_t[::1] order = np.argsort(-np.diff(model.starts), kind="stable")
     cdef Py_ssize_t k
     with nogil:
         for k in range(model.m):
-            if merger.steps > STEPS_PER_WORK * work:
+            if merger.steps > STEPS_PER_WORK * work or (k % POLL == 0 and watch.halted()):
                 break
             merger.merge_into(order[k])
     return merger.result(), 2000 + model.m + merger.steps // STEPS_PER_WORK

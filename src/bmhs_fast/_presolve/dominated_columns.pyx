@@ -11,9 +11,11 @@ from libc.stdint cimport INT64_MAX, int64_t, uint64_t
 
 from bmhs_fast._model.domain cimport Domain, RowRange
 from bmhs_fast._model.model cimport Model
+from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.compat cimport bit
 
 cdef enum:
+    POLL = 256  # rows or variables between two looks at the watch
     STEPS_PER_WORK = 14
     REWARD = 20  # times its own work, by which a variable that goes lengthens the search
     MOST_TIMES = 10  # by which all rewards can
@@ -25,7 +27,7 @@ cdef struct RowSignature:
     int64_t value  # or the least there is, if it cannot be a rival
 
 
-def without_dominated_columns(Model model, int64_t work):
+def without_dominated_columns(Model model, int64_t work, Watch watch):
     """The model's `upper`, with 0 for those that about so much work finds; and the work. For a presolved model."""
     cdef Rivals rivals = Rivals(model)
     upper = model.upper.copy()
@@ -36,7 +38,7 @@ def without_dominated_columns(Model model, int64_t work):
     with nogil:
         for j in range(model.n - 1, -1, -1):
             before = rivals.steps
-            if before > min(until, last):
+            if before > min(until, last) or (j % POLL == 0 and watch.halted()):
                 break
             if rivals.has_rival(j):
                 upper_of[j] = 0

@@ -6,12 +6,14 @@ from libc.stdint cimport int64_t, uint8_t
 
 from bmhs_fast._model.domain cimport Domain, RowRange
 from bmhs_fast._model.model cimport Model
+from bmhs_fast._run.watch cimport Watch
 
 cdef enum:
+    POLL = 256  # rows or variables between two looks at the watch
     STEPS_PER_WORK = 12
 
 
-def without_dominated_rows(Model model, int64_t work):
+def without_dominated_rows(Model model, int64_t work, Watch watch):
     """A model with the same selections, as far as about so much work allows; and the work. For a presolved model.
 
     Only a row whose variables are all in another is tried on that one. It is found by its rarest variable.
@@ -33,7 +35,7 @@ def without_dominated_rows(Model model, int64_t work):
             following[row] = first[rarest]
             first[rarest] = row
         for row in range(model.m):
-            if steps > STEPS_PER_WORK * work:
+            if steps > STEPS_PER_WORK * work or (row % POLL == 0 and watch.halted()):
                 break
             for k in range(model.start_at[row], model.start_at[row + 1]):
                 amounts[model.variable_at[k]] = model.amount_at[k]

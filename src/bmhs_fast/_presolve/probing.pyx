@@ -12,12 +12,14 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t
 
 from bmhs_fast._model.domain cimport Domain, RowRange
 from bmhs_fast._model.model cimport Model
+from bmhs_fast._run.watch cimport Watch
 
 cdef double GOLDEN_RATIO = 0.6180339887498949
 cdef enum:
     REWARD = 3  # times its own work, by which a probe that finds something lengthens the search
     WORK_PER_CHANGE = 200  # by which each bound that it narrows does
     MOST_TIMES = 10  # by which all rewards can
+    POLL_WORK = 20000
 
 
 @cython.final
@@ -53,12 +55,12 @@ cdef class Probing:
                 self.may_strengthen[r] = True
                 self.has_rows_to_strengthen = True
 
-    def run(self, int64_t work):
+    def run(self, int64_t work, Watch watch):
         """The variables in the most rows first. False if no selection fits."""
         # Ties go in a scattered order, so that the probes along a chain halve it again and again.
         scattered = np.arange(self.domain.n) * GOLDEN_RATIO % 1
         cdef const Py_ssize_t[::1] order = np.argsort(scattered - np.diff(self.domain.model.columns[0]), kind="stable")
-        cdef int64_t until = self.domain.work + work, before
+        cdef int64_t until = self.domain.work + work, polled_at = 0, before
         cdef Py_ssize_t k, j, finds, settled
         cdef bint fits
         with nogil:
@@ -67,6 +69,10 @@ cdef class Probing:
                 j = order[k]
                 if not fits or self.domain.work > min(until, MOST_TIMES * work):
                     break
+                if self.domain.work > polled_at + POLL_WORK:
+                    polled_at = self.domain.work
+                    if watch.halted():
+                        break
                 if self.domain.low[j] == 0 and self.domain.high[j] == 1 and self.leader_of[j] == j:
                     before = self.domain.work
                     finds = self.finds

@@ -4,6 +4,7 @@ from types import GenericAlias
 
 import numpy as np
 
+from bmhs_fast._model.units import FLOAT_MARGIN
 from bmhs_fast._run.workers import Workers
 from bmhs_fast.methods import Auto, Exact
 
@@ -145,6 +146,9 @@ cdef class Run:
     cdef int keep(self, x, int64_t value, finder, iteration) except -1:
         if value > self.value:
             take(self, x, value, finder)
+            if not (self.units.exact or isinstance(self.problem, Problem)):  # a model's own margin is for any value
+                margin = int(FLOAT_MARGIN * abs(value + self.units.offset))
+                self.to_beat = max(self.to_beat, min(LARGEST, value + margin))
         self.watch.improved(value, self.watch.iterations if iteration is None else iteration)
         return 0
 

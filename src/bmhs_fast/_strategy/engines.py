@@ -10,16 +10,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from .._any_constraints.conflict_prover import MOST_ITEMS, MOST_ROWS, ConflictProver
+from .._any_constraints.conflict_prover import ConflictProver
 from .._any_constraints.few_items import search_few_items, suits_a_small_tree
 from .._any_constraints.prover import TreeProver
 from .._any_constraints.regions import RegionSolver
 from .._bmhs_plus.search import annealing_search, core_search, flip_search, offer_greedy
 from .._branch_and_cut.weighting_search import WeightingSearch
 from .._few_constraints.prover import MatchingProver
-from .._model.model import NO_LOW
 from .._multiple_knapsacks import bins
 from .._multiple_knapsacks.assigning import JobAnnealing, JobProver
 from .._multiple_knapsacks.diving import Diving
@@ -27,20 +24,42 @@ from .._multiple_knapsacks.exchanging import ExchangeSearch
 from .._multiple_knapsacks.forms import can_expand, in_every_knapsack
 from .._multiple_knapsacks.next_best import NextBestSearch
 from .._multiple_knapsacks.packer import MOST_KNAPSACKS
-from .._multiple_knapsacks.repacking import MOST_COPIES
 from .._multiple_knapsacks.splitter import SplitRepacking
-from .._one_constraint.groups import GroupProver, grouping
+from .._one_constraint.groups import GroupProver
 from .._one_constraint.nested import NestedBudgets
 from .._one_constraint.prover import OneConstraintProver
 from .._run import costs
 from .._run.budget import SECOND
 from .._run.engine import BETTER, BOUNDS, FIRST, PROOFS, Declaration
-from .._run.state import NOTHING
 from ..methods import BMHS, Exact
 from . import names, subproblems
 from .plan import Plan
 from .structure import BINS, FUNCTION, KNAPSACKS, MODEL, PACKING, TOP
 from .subproblems import KnapsackRelaxation, Reformulation
+from .suitability import (
+    HALF,
+    MAJOR,
+    MINOR,
+    TOKEN,
+    branch_and_cut_share,
+    harmony_share,
+    has_a_range,
+    has_dense_rows,
+    has_few_conflicts,
+    has_many_copies,
+    has_quick_pieces,
+    has_two_limits,
+    is_a_knapsack,
+    is_assignment,
+    matching_finds_selections,
+    may_fit_whole,
+    neighbourhoods_share,
+    root_work,
+    side_row_share,
+    suits_flips,
+    suits_the_clique_tree,
+    weighting_share,
+)
 from .top import Enumeration
 
 # Openings, in units of work.
@@ -49,24 +68,7 @@ QUICK_TRY = 300_000  # for a tree to end, or for harmony search to find what a p
 WARM_UP = 100_000  # the same under rules, where a tree has had its try first
 UNTIL_DONE = math.inf
 
-# Shares.
-TOKEN = 1 / 32  # enough to keep a prover's forecast up to date
-SLIGHT = 1 / 8  # enough to show whether an engine delivers
-MINOR = 1 / 4  # for an engine that finds better selections now and then
-HALF = 1 / 2  # just low enough to earn more by delivering
-MAJOR = 3
-
-# Gaps between the best selection and the bound, as a share of those: up to which the relaxation is a good guide, and from
-# which it is a poor one.
-NARROW_GAP, WIDE_GAP = 0.04, 0.16
-
 FEW_ITEMS = 40  # up to which a quick try of branch and bound often ends with a proof on dense rows too
-MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
-# Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
-SOME_CONFLICTS, MANY_CONFLICTS = 3, 10
-MOSTLY_DENSE = 0.5  # the share of amounts that are not zero, from which a core of 64 items with all its rows is best
-MOST_REPACKED = 300  # items with several weights, beyond which exchanges gain more in the same work
-MOST_FLIPS = 20_000  # variables, beyond which weighing every flip for each step is slower than drawing moves
 
 BUDGETS = "separate budgets"
 JOB_ANNEALING = "assignment annealing"
@@ -87,118 +89,6 @@ def once(step: Callable[[Plan], object]) -> Callable[[Plan], None]:
 def subproblem(make: Callable[[Any], Any]) -> Callable[[Plan], Reformulation]:
     """The start of an engine that is a subproblem, which `make` derives from the run."""
     return lambda plan: Reformulation(partial(make, plan.run))
-
-
-def is_assignment(plan: Plan) -> bool:
-    return plan.structure.assignment is not None
-
-
-def side_row_share(plan: Plan) -> float:
-    assert plan.structure.assignment is not None
-    return float(plan.structure.assignment.side_rows.size / plan.problem.size)
-
-
-def has_two_limits(plan: Plan) -> bool:
-    return bool(plan.problem.m == 1 and plan.problem.low[0] > NO_LOW)
-
-
-def has_a_range(plan: Plan) -> bool:
-    return has_two_limits(plan) and bool(plan.problem.low[0] < plan.problem.high[0])
-
-
-def conflicts_per_item(plan: Plan) -> float:
-    """0 if the tree on bit sets cannot take the problem."""
-    structure, problem = plan.structure, plan.problem
-    if not len(structure.conflicts) or structure.has_copies or problem.n > MOST_ITEMS:
-        return 0
-    checked = problem.m - len(structure.conflicts) - (problem.low[structure.groups] < 1).sum()
-    return len(structure.conflicts) / problem.n if checked <= MOST_ROWS else 0
-
-
-def has_dense_rows(plan: Plan) -> bool:
-    """A core of 64 items has all rows, so they must be mostly dense. A swap almost never keeps an exact sum."""
-    structure, problem = plan.structure, plan.problem
-    if structure.kind == PACKING:
-        return True
-    is_dense = problem.size >= MOSTLY_DENSE * problem.n * problem.m
-    return is_dense and not structure.has_copies and not structure.has_exact_sums
-
-
-def is_a_knapsack(plan: Plan) -> bool:
-    """Whether it has only dense rows, perhaps with groups that do not overlap. A tableau and matching suit that."""
-    structure, problem = plan.structure, plan.problem
-    if structure.kind == PACKING or has_dense_rows(plan):
-        return True
-    if len(structure.dense) + len(structure.groups) + len(structure.conflicts) < problem.m:
-        return False
-    return bool(len(structure.dense) and problem.size - np.diff(problem.starts)[structure.dense].sum() <= problem.n)
-
-
-def has_scattered_conflicts(plan: Plan) -> bool:
-    """So many, and in such small cliques, that the linear relaxation says little."""
-    return conflicts_per_item(plan) >= MANY_CONFLICTS and not plan.structure.has_cliques
-
-
-def suits_flips(plan: Plan) -> bool:
-    structure, problem = plan.structure, plan.problem
-    if structure.has_exact_sums or problem.n > MOST_FLIPS:
-        return False
-    if not structure.has_copies:
-        return True
-    has_pairs = len(structure.dense) + len(structure.left_over) < problem.m  # else annealing moves copies more freely
-    pieces: float = problem.n + sum(map(math.log2, problem.upper.tolist()))
-    return bool(has_pairs) and pieces <= MOST_FLIPS
-
-
-def by_gap(plan: Plan, narrow: float, wide: float) -> float:
-    """A share that goes from the one to the other as the gap widens. Without a selection, the gap counts as narrow."""
-    run = plan.run
-    if run.value == NOTHING:
-        return narrow
-    size = max(abs(run.bound + plan.problem.floor), abs(run.value + plan.problem.floor), 1)
-    way = ((run.bound - run.goal) / size - NARROW_GAP) / (WIDE_GAP - NARROW_GAP)
-    return float(narrow * (wide / narrow) ** max(0, min(1, way)))
-
-
-def is_mostly_pairs(plan: Plan) -> bool:
-    return bool(2 * (len(plan.structure.conflicts) + len(plan.structure.requirements)) > plan.problem.m)
-
-
-def harmony_share(plan: Plan) -> float:
-    return 1 if plan.is_bmhs_plus or is_a_knapsack(plan) else by_gap(plan, SLIGHT, 1 if is_mostly_pairs(plan) else MINOR)
-
-
-def branch_and_cut_share(plan: Plan) -> float:
-    if plan.branch_and_cut.is_out_of_reach or is_a_knapsack(plan):
-        return TOKEN
-    if plan.branch_and_cut.is_starting and root_work(plan):
-        return MAJOR
-    return by_gap(plan, MAJOR if plan.branch_and_cut.may_prove else MINOR, TOKEN if is_mostly_pairs(plan) else HALF)
-
-
-def root_work(plan: Plan) -> float:
-    """What branch and cut usually needs for its relaxation and a first selection, where those are worth having."""
-    if has_scattered_conflicts(plan) or is_a_knapsack(plan) or plan.branch_and_cut.is_out_of_reach:
-        return 0
-    return min(SECOND / 10, costs.ROOT.on(plan.problem))
-
-
-def matching_finds_selections(plan: Plan) -> bool:
-    return bool(plan.structure.kind == MODEL or plan.problem.m < MANY_ROWS)
-
-
-def may_fit_whole(plan: Plan) -> bool:
-    """Whether repacking has a fair chance of placing all of the surrogate's selection."""
-    return bool(len(plan.problem.knapsacks.weights) == 1 or plan.problem.n <= MOST_REPACKED)
-
-
-def has_many_copies(plan: Plan) -> bool:
-    return bool(plan.problem.most > MOST_COPIES)
-
-
-def has_quick_pieces(plan: Plan) -> bool:
-    """Whether an exact engine will solve the pieces into which the k best are partitioned."""
-    return bool(plan.problem.m <= 1 or grouping(plan.problem) is not None)
 
 
 ENGINES = (
@@ -306,9 +196,8 @@ ENGINES = (
     Declaration(
         names.BRANCH_AND_CUT,
         solves=(MODEL,),
-        applies=lambda plan: not has_dense_rows(plan),
         gives=(BETTER, BOUNDS, PROOFS),
-        start=lambda plan: plan.branch_and_cut,
+        start=lambda plan: plan.branch_and_cut.presolved(),
         set_up=costs.BRANCH_AND_CUT.on,
         opening=root_work,
         share=branch_and_cut_share,
@@ -395,7 +284,7 @@ ENGINES = (
     Declaration(
         "matching",
         solves=(PACKING, MODEL),
-        applies=lambda plan: conflicts_per_item(plan) < MANY_CONFLICTS,
+        applies=has_few_conflicts,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: MatchingProver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
@@ -406,7 +295,7 @@ ENGINES = (
     Declaration(
         "clique tree",
         solves=(MODEL,),
-        applies=lambda plan: conflicts_per_item(plan) >= SOME_CONFLICTS and not plan.structure.has_cliques,
+        applies=suits_the_clique_tree,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: ConflictProver(plan.run, plan.relaxation),
         share=TOKEN,
@@ -415,7 +304,7 @@ ENGINES = (
     Declaration(
         "neighbourhood search",
         solves=(MODEL,),
-        applies=lambda plan: conflicts_per_item(plan) < MANY_CONFLICTS,
+        applies=has_few_conflicts,
         gives=(BETTER,),
         start=lambda plan: RegionSolver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
@@ -425,22 +314,22 @@ ENGINES = (
     Declaration(
         "large neighbourhoods",
         solves=(MODEL,),
-        applies=lambda plan: not has_dense_rows(plan),
+        applies=lambda plan: not is_a_knapsack(plan),
         gives=(BETTER,),
         start=lambda plan: plan.neighbourhoods(),
         set_up=costs.RELAXATION.on,
-        share=lambda plan: by_gap(plan, HALF, TOKEN if is_mostly_pairs(plan) else HALF),
+        share=neighbourhoods_share,
         replaced_by=SPECIALISTS,
     ),
     Declaration(
         "row weighting",
         solves=(MODEL,),
-        applies=lambda plan: not has_dense_rows(plan),
+        applies=lambda plan: not is_a_knapsack(plan),
         gives=(FIRST, BETTER),
         start=lambda plan: WeightingSearch(plan.run, plan.relaxation),
         set_up=costs.RELAXATION.on,
         opening=lambda plan: costs.MENDING.on(plan.problem),
-        share=lambda plan: HALF if plan.run.value == NOTHING else by_gap(plan, SLIGHT, TOKEN if is_mostly_pairs(plan) else HALF),
+        share=weighting_share,
         replaced_by=SPECIALISTS,
     ),
     # Several knapsacks.

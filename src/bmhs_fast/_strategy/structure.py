@@ -41,6 +41,7 @@ class Structure(NamedTuple):
     dense: Array = _NO_ROWS
     left_over: Array = _NO_ROWS
     has_copies: bool = False
+    is_a_knapsack: bool = False  # whether it has only dense rows, perhaps with groups that do not overlap
     has_cliques: bool = False  # whether the conflicts are mostly those of larger cliques, as of overlapping intervals
     has_exact_sums: bool = False  # other than counts
     choices: Grouping | None = None  # if all is groups under one limit
@@ -110,6 +111,7 @@ def _by_rows(model: Model) -> Structure:
         requirements=np.flatnonzero(is_requirement),
         dense=np.flatnonzero(is_dense),
         left_over=np.flatnonzero(is_general & ~is_dense),
+        is_a_knapsack=bool(is_dense.any() and (is_dense | is_clique).all() and lengths[is_clique].sum() <= model.n),
         has_cliques=_are_clustered(model, is_conflict),
         has_copies=bool(model.upper.max() > 1),
         has_exact_sums=bool(len(exact) and np.abs(model.only_rows(exact).amounts).max() > 1),

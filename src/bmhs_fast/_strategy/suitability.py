@@ -1,0 +1,162 @@
+"""What the declarations of the engines ask about a plan: whether an engine suits it, and how much work it deserves."""
+
+from __future__ import annotations
+
+import math
+
+from .._any_constraints.conflict_prover import MOST_ITEMS, MOST_ROWS
+from .._model.model import NO_LOW
+from .._multiple_knapsacks.repacking import MOST_COPIES
+from .._one_constraint.groups import grouping
+from .._run import costs
+from .._run.budget import SECOND
+from .._run.state import NOTHING
+from .plan import Plan
+from .structure import MODEL, PACKING
+
+# Shares.
+TOKEN = 1 / 32  # enough to keep a prover's forecast up to date
+SLIGHT = 1 / 8  # enough to show whether an engine delivers
+MINOR = 1 / 4  # for an engine that finds better selections now and then
+HALF = 1 / 2  # just low enough to earn more by delivering
+MAJOR = 3
+
+# Gaps between the best selection and the bound, as a share of those: up to which the relaxation is a good guide, and from
+# which it is a poor one.
+NARROW_GAP, WIDE_GAP = 0.04, 0.12
+
+MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
+# Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
+SOME_CONFLICTS, MANY_CONFLICTS = 3, 10
+MOSTLY_DENSE = 0.5  # the share of amounts that are not zero, from which a core of 64 items with all its rows is best
+MOST_REPACKED = 300  # items with several weights, beyond which exchanges gain more in the same work
+MOST_FLIPS = 20_000  # variables, beyond which weighing every flip for each step is slower than drawing moves
+
+
+def is_assignment(plan: Plan) -> bool:
+    return plan.structure.assignment is not None
+
+
+def side_row_share(plan: Plan) -> float:
+    assert plan.structure.assignment is not None
+    return float(plan.structure.assignment.side_rows.size / plan.problem.size)
+
+
+def has_two_limits(plan: Plan) -> bool:
+    return bool(plan.problem.m == 1 and plan.problem.low[0] > NO_LOW)
+
+
+def has_a_range(plan: Plan) -> bool:
+    return has_two_limits(plan) and bool(plan.problem.low[0] < plan.problem.high[0])
+
+
+def conflicts_per_item(plan: Plan) -> float:
+    """0 if the tree on bit sets cannot take the problem."""
+    structure, problem = plan.structure, plan.problem
+    if not len(structure.conflicts) or structure.has_copies or problem.n > MOST_ITEMS:
+        return 0
+    checked = problem.m - len(structure.conflicts) - (problem.low[structure.groups] < 1).sum()
+    return len(structure.conflicts) / problem.n if checked <= MOST_ROWS else 0
+
+
+def has_dense_rows(plan: Plan) -> bool:
+    """A core of 64 items has all rows, so they must be mostly dense. A swap almost never keeps an exact sum."""
+    structure, problem = plan.structure, plan.problem
+    if structure.kind == PACKING:
+        return True
+    is_dense = problem.size >= MOSTLY_DENSE * problem.n * problem.m
+    return is_dense and not structure.has_copies and not structure.has_exact_sums
+
+
+def is_a_knapsack(plan: Plan) -> bool:
+    """Whether a dense tableau and matching suit it better than branch and cut does."""
+    return plan.structure.is_a_knapsack or has_dense_rows(plan)
+
+
+def has_few_conflicts(plan: Plan) -> bool:
+    return conflicts_per_item(plan) < MANY_CONFLICTS
+
+
+def suits_the_clique_tree(plan: Plan) -> bool:
+    return conflicts_per_item(plan) >= SOME_CONFLICTS and not plan.structure.has_cliques
+
+
+def has_scattered_conflicts(plan: Plan) -> bool:
+    """So many, and in such small cliques, that the linear relaxation says little."""
+    return conflicts_per_item(plan) >= MANY_CONFLICTS and not plan.structure.has_cliques
+
+
+def suits_flips(plan: Plan) -> bool:
+    structure, problem = plan.structure, plan.problem
+    if structure.has_exact_sums or problem.n > MOST_FLIPS:
+        return False
+    if not structure.has_copies:
+        return True
+    has_pairs = len(structure.dense) + len(structure.left_over) < problem.m  # else annealing moves copies more freely
+    pieces: float = problem.n + sum(map(math.log2, problem.upper.tolist()))
+    return bool(has_pairs) and pieces <= MOST_FLIPS
+
+
+def by_gap(plan: Plan, narrow: float, wide: float) -> float:
+    """One share for a narrow gap, another for a wide one, and their mean between. Without a selection, it is narrow."""
+    run = plan.run
+    size = max(abs(run.bound + plan.problem.floor), abs(run.value + plan.problem.floor), 1)
+    gap = (run.bound - run.goal) / size
+    if run.value == NOTHING or gap < NARROW_GAP:
+        return narrow
+    return wide if gap > WIDE_GAP else math.sqrt(narrow * wide)
+
+
+def is_mostly_pairs(plan: Plan) -> bool:
+    """Where the relaxation of such a model is loose, the search by flips does far better than anything else."""
+    return bool(2 * (len(plan.structure.conflicts) + len(plan.structure.requirements)) > plan.problem.m)
+
+
+def harmony_share(plan: Plan) -> float:
+    if plan.is_bmhs_plus or is_a_knapsack(plan):
+        return 1
+    return by_gap(plan, SLIGHT, 1 if is_mostly_pairs(plan) else MINOR)
+
+
+def neighbourhoods_share(plan: Plan) -> float:
+    return by_gap(plan, MINOR, TOKEN if is_mostly_pairs(plan) else HALF)
+
+
+def weighting_share(plan: Plan) -> float:
+    if plan.run.value == NOTHING:
+        return HALF
+    return TOKEN if is_mostly_pairs(plan) else by_gap(plan, SLIGHT, HALF)
+
+
+def branch_and_cut_share(plan: Plan) -> float:
+    engine = plan.branch_and_cut
+    if not root_work(plan):
+        return TOKEN
+    if engine.is_starting:
+        return MAJOR
+    return by_gap(plan, MAJOR if engine.may_prove else MINOR, TOKEN if is_mostly_pairs(plan) else HALF)
+
+
+def root_work(plan: Plan) -> float:
+    """What branch and cut usually needs for its relaxation and a first selection, where those are worth having."""
+    if has_scattered_conflicts(plan) or is_a_knapsack(plan) or plan.branch_and_cut.is_out_of_reach:
+        return 0
+    return min(SECOND / 10, costs.ROOT.on(plan.problem))
+
+
+def matching_finds_selections(plan: Plan) -> bool:
+    return bool(plan.structure.kind == MODEL or plan.problem.m < MANY_ROWS)
+
+
+def may_fit_whole(plan: Plan) -> bool:
+    """Whether repacking has a fair chance of placing all of the surrogate's selection."""
+    return bool(len(plan.problem.knapsacks.weights) == 1 or plan.problem.n <= MOST_REPACKED)
+
+
+def has_many_copies(plan: Plan) -> bool:
+    return bool(plan.problem.most > MOST_COPIES)
+
+
+def has_quick_pieces(plan: Plan) -> bool:
+    """Whether an exact engine will solve the pieces into which the k best are partitioned."""
+    return bool(plan.problem.m <= 1 or grouping(plan.problem) is not None)
