@@ -53,9 +53,20 @@ class Comparison:
 def large_row(make: Callable[..., Programme], size: int, limit: float) -> list[object]:
     task = make(np.random.default_rng(9101), size)
     answer, megabytes = peak_megabytes(lambda: ours(task, limit))
-    to_bound = math.inf if answer.value is None else abs(answer.bound - answer.value) / max(abs(answer.bound), abs(answer.value))
+    to_bound = (
+        math.inf
+        if answer.value is None
+        else abs(answer.bound - answer.value) / max(abs(answer.bound), abs(answer.value))
+    )
     name = make.__name__.replace("_", " ")
-    return [name, f"{size:,}", f"{task.matrix.nnz:,}", duration(answer.seconds), f"{to_bound:.2%}", f"{megabytes:,.0f} MB"]
+    return [
+        name,
+        f"{size:,}",
+        f"{task.matrix.nnz:,}",
+        duration(answer.seconds),
+        f"{to_bound:.2%}",
+        f"{megabytes:,.0f} MB",
+    ]
 
 
 def large_rows() -> Iterator[list[object]]:
@@ -76,15 +87,24 @@ def main() -> None:
     comparison = Comparison(given.peer_limit)
     headings = ["Model", "Items × rows", "auto", *PEERS]
     if "files" in given.only:
-        files = ((f"{name}/{file}", task, LONGER.get(file, 1), best) for name in READERS for file, task, best in general_set(given.instances, name, given.half))
+        files = (
+            (f"{name}/{file}", task, LONGER.get(file, 1), best)
+            for name in READERS
+            for file, task, best in general_set(given.instances, name, given.half)
+        )
         table(headings, (comparison.row(*file) for file in files))
     if "mixtures" in given.only:
         table(headings, (comparison.row(name, make(np.random.default_rng(seed)), 1) for name, make in MIXTURES.items()))
     if "structured" in given.only:
-        table(headings, (comparison.row(make.__name__, make(np.random.default_rng(seed)), 1) for make in (matching, chain)))
+        table(
+            headings,
+            (comparison.row(make.__name__, make(np.random.default_rng(seed)), 1) for make in (matching, chain)),
+        )
     if comparison.ratios:
         mean = statistics.geometric_mean(comparison.ratios)
-        print(f"\nOn the {len(comparison.ratios)} models that both prove, HiGHS takes {mean:.1f} times as long, in the geometric mean.")
+        print(
+            f"\nOn the {len(comparison.ratios)} models that both prove, HiGHS takes {mean:.1f} times as long, in the geometric mean."
+        )
     if "large" in given.only:
         table(["Model", "Items", "Entries", "Time", "Gap to our bound", "Memory beyond the input"], large_rows())
 

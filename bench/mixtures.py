@@ -45,7 +45,9 @@ class Builder:
         self.rows(np.stack(np.broadcast_arrays(ones, others), axis=-1), [1, -1], high=0)
 
     def programme(self) -> Programme:
-        variables, amounts, low, high = (np.concatenate([one.ravel() for one in part]) for part in zip(*self.blocks, strict=True))
+        variables, amounts, low, high = (
+            np.concatenate([one.ravel() for one in part]) for part in zip(*self.blocks, strict=True)
+        )
         lengths = np.concatenate([np.full(len(block[0]), block[0].shape[1]) for block in self.blocks])
         places = np.repeat(np.arange(len(lengths)), lengths), variables
         matrix = sparse.csr_array((amounts.astype(np.int64), places), (len(lengths), self.count))

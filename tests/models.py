@@ -48,7 +48,11 @@ def random_row(draw, kind, upper, planted, earlier):
         row[members[0]] = 0
         row[members[0]] = -(row @ upper) // (2 * upper[members[0]])
     slack = int(np.abs(row).max() * draw.random())
-    return row, row @ planted - slack // 2 if kind == "range" else NO_LOW, row @ planted + slack - (draw.random() < 0.03)
+    return (
+        row,
+        row @ planted - slack // 2 if kind == "range" else NO_LOW,
+        row @ planted + slack - (draw.random() < 0.03),
+    )
 
 
 def random_model(seed, most_selections=5000, kinds=None):
@@ -59,7 +63,9 @@ def random_model(seed, most_selections=5000, kinds=None):
     kinds = kinds or draw.choice(ROW_KINDS, draw.integers(1, 5))
     rows, low, high = [], [], []
     for _ in range(draw.integers(2, 2 * len(upper))):
-        for part, one in zip((rows, low, high), random_row(draw, draw.choice(kinds), upper, planted, rows), strict=True):
+        for part, one in zip(
+            (rows, low, high), random_row(draw, draw.choice(kinds), upper, planted, rows), strict=True
+        ):
             part.append(one)
     values = amounts(draw, len(upper), draw.choice([1, -8])) // 8 ** int(len(upper) > 16) * draw.choice([1, 1, -1])
     matrix = np.array(rows)

@@ -17,7 +17,9 @@ ROWS = [[2, 3, 1, 0], [1, 0, 0, -1]]
 RULE = bf.Linear(ROWS, at_most=[4, 0], names=["hours", "licence"])
 
 
-@pytest.mark.parametrize("form", [list, np.array, np.float32, sparse.csr_array, sparse.coo_matrix, sparse.lil_array, iter])
+@pytest.mark.parametrize(
+    "form", [list, np.array, np.float32, sparse.csr_array, sparse.coo_matrix, sparse.lil_array, iter]
+)
 def test_every_form_of_a_matrix(form):
     rule = bf.Linear(form(ROWS), at_most=[4, 0], names=["hours", "licence"])
     result = bf.solve(VALUES, rules=[rule])
@@ -65,15 +67,24 @@ def test_an_empty_row_can_be_impossible(limits):
 
 
 def test_it_counts_copies_and_limits_unlimited_ones():
-    assert bf.solve([3, 2], rules=[bf.Linear([[1, 1], [1, -2]], at_most=[9, 0])], quantity=math.inf).counts.tolist() == [6, 3]
+    assert bf.solve(
+        [3, 2], rules=[bf.Linear([[1, 1], [1, -2]], at_most=[9, 0])], quantity=math.inf
+    ).counts.tolist() == [6, 3]
 
 
 def test_it_is_stored_as_version_4(tmp_path):
-    instance = bf.Instance(VALUES, rules=[RULE, bf.Linear(ROWS, [-math.inf, 0], math.inf), bf.Linear(ROWS, exactly=[0.5, 1])])
+    instance = bf.Instance(
+        VALUES, rules=[RULE, bf.Linear(ROWS, [-math.inf, 0], math.inf), bf.Linear(ROWS, exactly=[0.5, 1])]
+    )
     bf.write(instance, tmp_path / "rows.json")
     stored = json.loads((tmp_path / "rows.json").read_text(), parse_constant=pytest.fail)
     assert stored["format_version"] == 4
-    assert stored["rules"][0]["matrix"] == {"columns": 4, "starts": [0, 3, 5], "items": [0, 1, 2, 0, 3], "amounts": [2, 3, 1, 1, -1]}
+    assert stored["rules"][0]["matrix"] == {
+        "columns": 4,
+        "starts": [0, 3, 5],
+        "items": [0, 1, 2, 0, 3],
+        "amounts": [2, 3, 1, 1, -1],
+    }
     assert bf.read(tmp_path / "rows.json").rules == pickle.loads(pickle.dumps(instance)).rules == instance.rules
 
 

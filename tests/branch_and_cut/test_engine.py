@@ -7,7 +7,7 @@ from graphs import BATCHES
 from models import best_value, model_of, random_model, run_on, simplified_models, watch
 
 from bmhs_fast._any_constraints.prover import TreeProver
-from bmhs_fast._branch_and_cut import prover
+from bmhs_fast._branch_and_cut import progress
 from bmhs_fast._branch_and_cut.diving import Diver
 from bmhs_fast._branch_and_cut.incumbent import Incumbent
 from bmhs_fast._branch_and_cut.prover import BranchAndCut
@@ -53,20 +53,24 @@ def test_the_tree_without_presolve_or_cuts(batch, most_bytes):
 @pytest.mark.parametrize("rounds", [0, 50])
 @pytest.mark.parametrize("batch", BATCHES)
 def test_larger_models_against_the_other_tree(batch, rounds, monkeypatch):
-    monkeypatch.setattr(prover, "_MOST_ROUNDS", rounds)
+    monkeypatch.setattr(progress, "_MOST_ROUNDS", rounds)
+    proofs = 0
     for seed in range(40 * batch, 40 * batch + 40):
         model = random_model(seed, 2**45)
         ours, other = run_on(model), run_on(model)
         spend(ours, BranchAndCut(ours, PLENTY), 3_000_000)
         spend(other, TreeProver(other, PLENTY, None), 3_000_000)
         assert max(ours.value, other.value) <= min(ours.bound, other.bound)
-        assert ours.proven or not other.proven or seed % 40 and ours.value >= 0
+        proofs += ours.proven
+    assert proofs >= 36
 
 
 def test_a_full_memory_makes_the_search_depth_first():
     draw = np.random.default_rng(0)
     rows = draw.integers(1, 1000, (8, 45))
-    model = model_of(rows.sum(axis=0) // 8 + draw.integers(0, 300, 45), [1] * 45, rows, [NO_LOW] * 8, rows.sum(axis=1) // 2)
+    model = model_of(
+        rows.sum(axis=0) // 8 + draw.integers(0, 300, 45), [1] * 45, rows, [NO_LOW] * 8, rows.sum(axis=1) // 2
+    )
     peaks, values = [], []
     for most_bytes in (PLENTY, 100_000):
         (tree, incumbent, lp), peak = tree_on(model, most_bytes), 0

@@ -32,7 +32,9 @@ def signed(draw):
 def degenerate(draw):
     """Equal values, and equations that depend on each other."""
     rows = (draw.random((40, 200)) < 0.05).astype(int)
-    return planted(draw, np.vstack([rows, rows[:10] + rows[10:20], rows[:5]]), np.ones(200, int), np.ones(200, int), 0.7)
+    return planted(
+        draw, np.vstack([rows, rows[:10] + rows[10:20], rows[:5]]), np.ones(200, int), np.ones(200, int), 0.7
+    )
 
 
 def matching(draw):
@@ -144,7 +146,9 @@ def test_the_bound_is_true_at_every_pause(shape):
 
 
 def test_rows_that_contradict_each_other_are_refuted():
-    model = model_of([1, 1, 1], [9, 9, 9], [[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 1, 1]], [4, 4, 4, NO_LOW], [NO_HIGH] * 3 + [5])
+    model = model_of(
+        [1, 1, 1], [9, 9, 9], [[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 1, 1]], [4, 4, 4, NO_LOW], [NO_HIGH] * 3 + [5]
+    )
     assert solved(model).bound == -math.inf
 
 

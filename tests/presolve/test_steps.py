@@ -62,7 +62,9 @@ def test_all_that_probing_finds_holds_for_every_selection(batch):
 def test_overlapping_intervals_become_their_cliques():
     pairs = [(a, b) for a in range(12) for b in range(a + 1, min(12, a + 4))]
     rows = [np.isin(np.arange(12), pair) for pair in pairs]
-    merged, _ = with_maximal_cliques(model_of([1] * 12, [1] * 12, rows, [NO_LOW] * len(rows), [1] * len(rows)), 10**9, watch())
+    merged, _ = with_maximal_cliques(
+        model_of([1] * 12, [1] * 12, rows, [NO_LOW] * len(rows), [1] * len(rows)), 10**9, watch()
+    )
     assert sorted(np.flatnonzero(row).tolist() for row in merged.dense()) == [list(range(a, a + 4)) for a in range(9)]
 
 

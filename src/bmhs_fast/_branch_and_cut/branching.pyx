@@ -68,7 +68,8 @@ cdef class ReliabilityBranching:
 
     cdef inline double score(self, double down, double up) noexcept nogil:
         cdef const Pseudocost* usual = &self.pseudocosts[2 * self.lp.n]
-        cdef double least = LEAST_LOSS * (1e-6 + usual[0].total + usual[1].total) / (1 + usual[0].count + usual[1].count)
+        cdef double mean = (1e-6 + usual[0].total + usual[1].total) / (1 + usual[0].count + usual[1].count)
+        cdef double least = LEAST_LOSS * mean
         return (down + least) * (up + least)
 
     cdef inline double expected_loss(self, Disjunction split, bint upwards) noexcept nogil:

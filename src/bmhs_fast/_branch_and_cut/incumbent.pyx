@@ -125,7 +125,8 @@ cdef class Incumbent:
         self.domain.work += 1 + (last - first) // 16
 
     cdef inline int64_t free_steps(self, Py_ssize_t variable, int64_t direction) noexcept nogil:
-        cdef int64_t steps = self.model.upper_at[variable] - self.trial[variable] if direction > 0 else self.trial[variable]
+        cdef int64_t copies = self.trial[variable]
+        cdef int64_t steps = self.model.upper_at[variable] - copies if direction > 0 else copies
         cdef int64_t amount, total, room
         cdef Py_ssize_t k, row
         for k in range(self.domain.column_starts[variable], self.domain.column_starts[variable + 1]):

@@ -5,7 +5,6 @@ Three kinds of neighbourhood take turns. Each grows while its subproblems are so
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -21,7 +20,7 @@ from .._support.draws import Draws
 from .._support.types import Array, Integers
 from .rounding import fix_until
 
-_TRY = int(os.environ.get("TRY", 400_000))  # work for one subproblem, at least
+_TRY = 400_000  # work for one subproblem, at least
 _TRY_SHARE = 1 / 50  # of the run's work so far, if that is more
 _SPARE = 100  # variables in the first neighbourhoods, besides twice the fractional ones
 _STEP = 1.3  # of the size, after each subproblem
@@ -95,8 +94,6 @@ class Neighbourhoods:
             is_solved = part.proven
             kind.work += costs.SUBPROBLEM.fixed + allowance - part.allowance
             kind.successes += part.value + box.offset > value_before and part.value != NOTHING
-        if os.environ.get("DEBUG") and run.parent.allowance > 1e18:
-            print(f"{run.settings.elapsed:.4f} lns {kind.choose.__name__} size={size} n={box and box.model.n} solved={is_solved} work={box and allowance - part.allowance} gain={run.value - value_before}")
         kind.scale *= _STEP if is_solved else 1 / _STEP
 
     def _doubts(self) -> Array:

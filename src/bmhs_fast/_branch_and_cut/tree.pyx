@@ -1,17 +1,19 @@
 """The search tree of branch and cut: best bound first, with plunges into the depth.
 
-What prunes a node is a contradiction in integers or a bound with an allowance for rounding, and what accepts a selection
-is integer arithmetic on all rows.
+What prunes a node is a contradiction in integers or a bound with an allowance for rounding, and what accepts a
+selection is integer arithmetic on all rows.
 """
 
 import numpy as np
 
 cimport cython
-from libc.math cimport INFINITY, floor
+from libc.math cimport INFINITY
 from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 
-from bmhs_fast._branch_and_cut.branching cimport HOPELESS, NARROWED, SPLIT, WHOLE, ReliabilityBranching, Disjunction, Verdict
+from bmhs_fast._branch_and_cut.branching cimport (
+    HOPELESS, NARROWED, SPLIT, WHOLE, Disjunction, ReliabilityBranching, Verdict,
+)
 from bmhs_fast._branch_and_cut.diving cimport Diver
 from bmhs_fast._branch_and_cut.incumbent cimport Incumbent, fix_by_reduced_cost, settle_by_reduced_cost
 from bmhs_fast._branch_and_cut.nodes cimport TreeNode, Nodes
@@ -28,6 +30,7 @@ cdef enum:
     FEWEST_TRIAL_PIVOTS = 8
     MOST_TRIAL_PIVOTS = 80
     ROW_AGE = 20  # solves for which a slack row stays in the relaxation
+    STALLED = 50  # pivots for each row, after which a node is split without the end of its solve
     WIDE_RANGE = 16
 
 
@@ -41,14 +44,14 @@ cdef class SearchTree:
     cdef LinearProgramme lp
     cdef Domain domain
     cdef Incumbent incumbent
-    cdef Diver diving
+    cdef Diver diver
     cdef ReliabilityBranching branching
     cdef Nodes nodes
     cdef TreeNode* current
     cdef TreeNode* last_split  # whose basis the relaxation still has, if any
     cdef bint is_entered, has_learnt
     cdef Py_ssize_t most_bytes
-    cdef int64_t began, node_pivots, diving_before, stalled_at
+    cdef int64_t began, node_pivots, diving_before, pivots_in_this_solve
 
     # The root's relaxation, which settles more variables as the goal rises.
     cdef double[::1] root_reduced
@@ -59,11 +62,11 @@ cdef class SearchTree:
     cdef readonly double explored  # the share of the tree that is done
     cdef readonly bint wants_restart
 
-    def __init__(self, LinearProgramme lp, Incumbent incumbent, Diver diving, Py_ssize_t most_bytes):
+    def __init__(self, LinearProgramme lp, Incumbent incumbent, Diver diver, Py_ssize_t most_bytes):
         self.lp = lp
         self.domain = lp.domain
         self.incumbent = incumbent
-        self.diving = diving
+        self.diver = diver
         self.branching = ReliabilityBranching(lp)
         self.nodes = Nodes(lp.domain, lp.memory)
         self.most_bytes = most_bytes
@@ -72,7 +75,7 @@ cdef class SearchTree:
         self.is_entered = True
         self.has_learnt = True
         self.began = lp.work()
-        self.diving_before = diving.work
+        self.diving_before = diver.work
 
     def run(self, int64_t work, int64_t steps):
         """For about so much more work, and at most so many more nodes."""
@@ -127,10 +130,10 @@ cdef class SearchTree:
         cdef Outcome outcome = self.lp.solve(goal, until)
         self.node_pivots += self.lp.simplex.pivots - pivots
         node.bound = min(node.bound, self.lp.bound)
-        self.stalled_at += self.lp.simplex.pivots - pivots
-        if outcome == PAUSED and self.stalled_at < 1000 + 50 * self.lp.simplex.m:
+        self.pivots_in_this_solve += self.lp.simplex.pivots - pivots
+        if outcome == PAUSED and self.pivots_in_this_solve < STALLED * (STALLED + self.lp.simplex.m):
             return 0
-        self.stalled_at = 0
+        self.pivots_in_this_solve = 0
         if not self.has_learnt:
             self.has_learnt = True
             self.learn(node, outcome)
@@ -182,8 +185,9 @@ cdef class SearchTree:
                 return NARROWED
         if chosen < 0:
             return HOPELESS
-        if self.incumbent.broken_row >= 0:
-            for k in range(self.domain.starts[self.incumbent.broken_row], self.domain.starts[self.incumbent.broken_row + 1]):
+        cdef Py_ssize_t broken = self.incumbent.broken_row
+        if broken >= 0:
+            for k in range(self.domain.starts[broken], self.domain.starts[broken + 1]):
                 j = self.domain.variables[k]
                 if self.domain.low[j] < self.domain.high[j]:
                     chosen = j
@@ -220,11 +224,11 @@ cdef class SearchTree:
         return self.choose_next()
 
     cdef int dive_if_due(self) except -1 nogil:
-        cdef double share = DIVING_SHARE * min(4, (1.0 + 8 * self.diving.successes) / (1 + self.diving.dives / 8.0))
-        cdef double allowed = share * (self.lp.work() - self.began) - (self.diving.work - self.diving_before)
-        cdef double usual = self.diving.work / (1.0 + self.diving.dives)
+        cdef double share = DIVING_SHARE * min(4, (1.0 + 8 * self.diver.successes) / (1 + self.diver.dives / 8.0))
+        cdef double allowed = share * (self.lp.work() - self.began) - (self.diver.work - self.diving_before)
+        cdef double usual = self.diver.work / (1.0 + self.diver.dives)
         if allowed > usual and self.steps % 4 == 1:
-            self.diving.dive(<int64_t>(FIRST_TRIAL_WORK + 4 * allowed))
+            self.diver.dive(<int64_t>(FIRST_TRIAL_WORK + 4 * allowed))
         return 0
 
     cdef int close(self) except -1 nogil:
@@ -239,7 +243,7 @@ cdef class SearchTree:
         cdef double least = best - PLUNGE * (best - <double>self.incumbent.goal)
         cdef TreeNode* node
         self.is_entered = False
-        self.stalled_at = 0
+        self.pivots_in_this_solve = 0
         self.lp.effort += 200 + 2 * self.nodes.stack_size
         while self.nodes.stack_size:
             self.nodes.stack_size -= 1
@@ -263,14 +267,6 @@ cdef class SearchTree:
     @property
     def work(self):
         return self.lp.work() - self.began
-
-    @property
-    def trial_work(self):
-        return self.branching.trial_work
-
-    @property
-    def open_nodes(self):
-        return self.nodes.heap_size + self.nodes.stack_size
 
     @property
     def bound(self):

@@ -159,7 +159,7 @@ cdef class Weighting:
             step = 1
             if self.model.upper_at[j] > 1:
                 step = (self.goal - self.value - 1) // llabs(value) + 1
-            step = min(step, self.model.upper_at[j] - self.x[j]) if value > 0 else -min(step, self.x[j])
+            step = self.within_bounds(j, step if value > 0 else -step)
             merit = (self.relief(j, step) - 1e-6) / (<double>value * step)
             self.compare(&best, j, step, merit)
         return best
@@ -176,7 +176,7 @@ cdef class Weighting:
             j = self.model.variable_at[first + at]
             amount = self.model.amount_at[first + at]
             step = 1 if self.model.upper_at[j] == 1 else (llabs(lack) - 1) // llabs(amount) + 1
-            step = min(step, self.model.upper_at[j] - self.x[j]) if (lack > 0) == (amount > 0) else -min(step, self.x[j])
+            step = self.within_bounds(j, step if (lack > 0) == (amount > 0) else -step)
             self.steps += 2
             if step == 0:
                 continue
@@ -187,6 +187,9 @@ cdef class Weighting:
             if weighed == MENDING_SAMPLE:
                 break
         return best
+
+    cdef inline int64_t within_bounds(self, Py_ssize_t variable, int64_t step) noexcept nogil:
+        return max(-self.x[variable], min(step, self.model.upper_at[variable] - self.x[variable]))
 
     cdef inline void compare(self, WeighedMove* best, Py_ssize_t variable, int64_t step, double merit) noexcept nogil:
         """Undoing the last move is the last resort. Among equals, the variable that has rested longest wins."""
@@ -200,9 +203,11 @@ cdef class Weighting:
         cdef const WeightedRow* row
         cdef Py_ssize_t k, first = self.column_starts[variable], last = self.column_starts[variable + 1]
         cdef double relief = 0
+        cdef int64_t total
         for k in range(first, last):
             row = &self.rows[self.column_rows[k]]
-            relief += row.weight * (violation(row, row.total) - violation(row, row.total + step * self.column_amounts[k]))
+            total = row.total + step * self.column_amounts[k]
+            relief += row.weight * (violation(row, row.total) - violation(row, total))
         self.steps += self.lookup_steps + (last - first) * self.entry_steps
         return relief
 
@@ -214,17 +219,17 @@ cdef class Weighting:
         self.last = move
 
     cdef void move(self, Py_ssize_t variable, int64_t step) noexcept nogil:
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, first = self.column_starts[variable], last = self.column_starts[variable + 1]
         self.x[variable] += step
         self.value += step * self.model.value_at[variable]
         self.changed[self.changed_count] = variable
         self.changed_count += not self.is_changed[variable]
         self.is_changed[variable] = True
         self.list_variable(variable)
-        for k in range(self.column_starts[variable], self.column_starts[variable + 1]):
+        for k in range(first, last):
             self.rows[self.column_rows[k]].total += step * self.column_amounts[k]
             self.list_row(self.column_rows[k])
-        self.steps += 2 * self.lookup_steps + 3 * self.entry_steps * (self.column_starts[variable + 1] - self.column_starts[variable])
+        self.steps += 2 * self.lookup_steps + 3 * self.entry_steps * (last - first)
 
     cdef inline void list_row(self, Py_ssize_t r) noexcept nogil:
         cdef WeightedRow* row = &self.rows[r]
@@ -255,9 +260,10 @@ cdef class Weighting:
             self.gainer_place[j] = -1
 
     cdef void weigh_the_violated(self) noexcept nogil:
-        cdef Py_ssize_t k, count = min(self.violated_count, <Py_ssize_t>MOST_BUMPED)
+        cdef Py_ssize_t k, place, count = min(self.violated_count, <Py_ssize_t>MOST_BUMPED)
         cdef WeightedRow* row
         for k in range(count):
-            row = &self.rows[self.violated[k if count == self.violated_count else below(&self.rng, self.violated_count)]]
+            place = k if count == self.violated_count else below(&self.rng, self.violated_count)
+            row = &self.rows[self.violated[place]]
             row.weight += row.bump
         self.steps += count

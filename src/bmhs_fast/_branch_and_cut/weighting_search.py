@@ -9,7 +9,7 @@ import numpy as np
 
 from .._lp.bound import Relaxation
 from .._model.model import Model
-from .._model.restriction import restricted
+from .._model.restriction import Restriction, restricted
 from .._run import costs
 from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
@@ -21,11 +21,15 @@ _WORTH_STARTING = 0.7  # of its variables: if a better selection leaves fewer op
 class WeightingSearch:
     """Once there is a selection, it searches only what the relaxation's reduced costs leave open."""
 
+    part: Restriction
+
     def __init__(self, run: Run[Model], relaxation: Relaxation) -> None:
         self.run = run
         self.relaxation = relaxation
         self.search: Weighting | None = None
         self.known = NOTHING  # the best value that it has found or been told
+        self.charged = 0  # of its work
+        self.open_count = run.problem.n
         self.done = False
 
     def advance(self, work: int) -> Iterator[Tasks]:
@@ -51,7 +55,7 @@ class WeightingSearch:
         low, high = self.relaxation.box(model.upper, run.goal)
         run.budget.charge(costs.SETTLED_ITEMS.on(model))
         if self.search is None or np.count_nonzero(low < high) < _WORTH_STARTING * self.open_count:
-            self.open_count = np.count_nonzero(low < high)
+            self.open_count = int(np.count_nonzero(low < high))
             part, work = restricted(model, low, high)
             run.budget.charge(work)
             if part is None:

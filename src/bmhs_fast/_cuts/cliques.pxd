@@ -11,7 +11,7 @@ from bmhs_fast._support.sorting cimport Keyed
 cdef class ConflictCuts:
     cdef LinearProgramme lp
     cdef Inequality cut
-    cdef SparseLists excluded  # for each literal: those that it rules out, each with the bound that is left to its variable
+    cdef SparseLists excluded  # for each literal: those that it rules out, with the bounds that are left
     cdef uint8_t* is_probed
     cdef Keyed* nodes  # the literals that are neither 0 nor 1, each with its level negated
     cdef Py_ssize_t node_count, words

@@ -46,7 +46,7 @@ cdef int round_with_best_divisor(Inequality base) except -1 nogil:
     cdef int64_t tried[MOST_DIVISORS]
     cdef int64_t divisor, best_divisor = 0
     cdef double best = 0, one
-    cdef Py_ssize_t k, at, count = 0
+    cdef Py_ssize_t k, at, _halving, count = 0
     for k in range(base.count):
         divisor = llabs(base.terms[k].amount)
         if base.terms[k].level < INSIDE or divisor < 2 or count == MOST_DIVISORS:
@@ -64,7 +64,7 @@ cdef int round_with_best_divisor(Inequality base) except -1 nogil:
     if not best_divisor:
         return 0
     divisor = best_divisor
-    for k in range(HALVINGS):
+    for _halving in range(HALVINGS):
         divisor = max(2, (divisor + 1) // 2)
         one = efficacy(base, divisor)
         if one > best:

@@ -42,7 +42,9 @@ class SparseRows(Sequence[Array]):
         self.amounts = read_column(amounts, f"the stored {self.called}").array
         ends = self.starts[[0, -1]].tolist() if self.starts.ndim == 1 and len(self.starts) else None
         if ends != [0, len(self.amounts)] or self.items.shape != self.amounts.shape or (np.diff(self.starts) < 0).any():
-            raise ValueError(f"the starts, items and amounts of the sparse {self.called} are damaged: they do not agree")
+            raise ValueError(
+                f"the starts, items and amounts of the sparse {self.called} are damaged: they do not agree"
+            )
         rows = np.repeat(np.arange(len(self), dtype=np.int64), np.diff(self.starts))
         if ((self.items < 0) | (self.items >= n)).any() or (np.diff(rows * n + self.items) <= 0).any():
             raise ValueError(f"each row of sparse {self.called} must list items from 0 to {n - 1} in rising order")

@@ -169,7 +169,7 @@ cdef class Elimination:
         return 0
 
     cdef void keep_the_nucleus(self) noexcept nogil:
-        """Clear the columns of the rows that are done. Rows keep the columns that are done, and their users skip those."""
+        """Clear the columns of the rows that are done. Rows keep the columns that are done, to be skipped."""
         cdef Py_ssize_t which, k, end
         cdef Extent* span
         for k in range(max(self.m, self.columns.count) + 1):

@@ -1,8 +1,8 @@
 """The LU factors of a basis, with Forrest and Tomlin's updates (1972).
 
 Rows and basic columns are numbered by position, which is their step in the elimination. An update gives the entering
-column the next free position, and leaves the entries of the leaving one where they are. The inverse of its pivot becomes
-zero, so whatever a solve sends there is lost. That makes an update easy to undo, as strong branching needs.
+column the next free position, and leaves the entries of the leaving one where they are. The inverse of its pivot
+becomes zero, so whatever a solve sends there is lost. That makes an update easy to undo, as strong branching needs.
 """
 
 cimport cython

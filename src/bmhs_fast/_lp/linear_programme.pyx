@@ -364,7 +364,7 @@ cdef class LinearProgramme:
         return 0
 
     cdef bint enter_violated_rows(self, bint all_of_them) except -1 nogil:
-        """False if there are none. Of the pairs, only those enter that bring a further variable, lest they be too many."""
+        """False if there are none. Pairs are many, so only those enter that bring a further variable."""
         cdef Py_ssize_t first = 0 if self.waiting_rows else self.domain.m, count = 0, number, k
         cdef double total, violation
         cdef PoolRow* row
@@ -444,7 +444,8 @@ cdef class LinearProgramme:
         for j in range(self.simplex.count):
             one = &self.simplex.variables[j]
             if (one.position == NONBASIC) == (j >= self.n):
-                entries[count] = BasisEntry(j if j < self.n else self.n + self.row_at[j - self.n], min(1e30, one.weight))
+                entries[count].index = j if j < self.n else self.n + self.row_at[j - self.n]
+                entries[count].weight = min(1e30, one.weight)
                 count += 1
         self.effort += 2 * self.simplex.count
         return count
@@ -491,10 +492,6 @@ cdef class LinearProgramme:
     @property
     def pivots(self):
         return self.simplex.pivots
-
-    @property
-    def row_count(self):
-        return self.simplex.m
 
     def optimise(self, int64_t work, double goal=-INFINITY):
         """For about so much more work. Whether it has ended, with the optimum or with a bound below the goal."""

@@ -1,7 +1,8 @@
 # The dual ratio test with bound flipping (Kostina, 2002), and Harris's tolerance for the sake of a large pivot.
 #
-# As the dual step grows, one reduced cost after another reaches zero. Such a variable can flip to its other bound, which
-# mends a part of the leaving variable's infeasibility. The first whose flip would mend too much must enter instead.
+# As the dual step grows, one reduced cost after another reaches zero. Such a variable can flip to its other bound,
+# which mends a part of the leaving variable's infeasibility. The first whose flip would mend too much must enter
+# instead.
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t

@@ -1,7 +1,7 @@
 """Variables that a best selection can do without, because a rival is as good in its value and in every row.
 
-A copy can then be handed to the rival, unless that is taken already. So the variable can go if the two exclude each other,
-or if the rival leaves it nothing to do, as when it covers the same rows.
+A copy can then be handed to the rival, unless that is taken already. So the variable can go if the two exclude each
+other, or if the rival leaves it nothing to do, as when it covers the same rows.
 """
 
 import numpy as np
@@ -68,7 +68,7 @@ cdef class Rivals:
         self.steps = 3 * model.size
 
     cdef bint has_rival(self, Py_ssize_t variable) noexcept nogil:
-        """It is sought in the shortest row that the variable helps, or else in each in which it takes over half the room."""
+        """It is sought in the shortest row that the variable helps, or else in each that it more than half fills."""
         cdef Py_ssize_t k, row, length, shortest = -1, least = self.domain.n + 1
         cdef const RowRange* limits
         for k in range(self.domain.column_starts[variable], self.domain.column_starts[variable + 1]):
@@ -80,8 +80,8 @@ cdef class Rivals:
                 if length < least:
                     shortest = row
                     least = length
-            elif not self.signatures[variable].helps and self.domain.column_amounts[k] > (limits.high - limits.least) // 2:
-                if self.has_rival_in(variable, row):
+            elif self.domain.column_amounts[k] > (limits.high - limits.least) // 2:
+                if not self.signatures[variable].helps and self.has_rival_in(variable, row):
                     return True
         return shortest >= 0 and self.has_rival_in(variable, shortest)
 

@@ -60,8 +60,10 @@ def without_dominated_rows(Model model, int64_t work, Watch watch):
     return model.only_rows(np.flatnonzero(is_kept)), work + 2000
 
 
-cdef bint absorbs(Domain domain, Py_ssize_t shorter, Py_ssize_t longer, const int64_t* amounts, int64_t* steps) noexcept nogil:
-    """Whether the long row, which has these amounts, can go. If the two are parallel, the short one takes its limits."""
+cdef bint absorbs(
+    Domain domain, Py_ssize_t shorter, Py_ssize_t longer, const int64_t* amounts, int64_t* steps
+) noexcept nogil:
+    """Whether the longer row, of these amounts, can go. If the two are parallel, the other takes its limits."""
     cdef RowRange* inner = &domain.rows[shorter]
     cdef const RowRange* outer = &domain.rows[longer]
     cdef Py_ssize_t k, j, first = domain.starts[shorter], last = domain.starts[shorter + 1]

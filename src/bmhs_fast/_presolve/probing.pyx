@@ -1,8 +1,8 @@
 """Probing: set a 0-1 variable either way, and propagate the rows (Savelsbergh, 1994).
 
-What follows both ways holds anyway. A variable that is settled both ways is a function of the probed one. And a row that
-one way leaves with room to spare can charge that room to the decision. So "at most 50 at this site" and "nothing at a
-closed site" become "at most 50 times its being open".
+What follows both ways holds anyway. A variable that is settled both ways is a function of the probed one. And a row
+that one way leaves with room to spare can charge that room to the decision. So "at most 50 at this site" and "nothing
+at a closed site" become "at most 50 times its being open".
 """
 
 import numpy as np

@@ -68,7 +68,7 @@ HARMONY = Cost(10, entry=1)
 # Branch and bound, and matching. A plan's items are its moves.
 REGION = Cost(10_000, item=1 / 2)
 BRANCH_AND_CUT = Cost(item=20, entry=10, row=10)  # its presolve, which cannot be cut short
-ROOT = Cost(500_000, entry=60)
+ROOT = Cost(150_000, entry=60)
 MENDING = Cost(20_000, item=20)  # of a rounded solution, by weighting rows
 NEIGHBOURHOOD = Cost(8000, item=3)
 BIT_SETS = Cost(10_000, item=30, entry=1)

@@ -41,6 +41,7 @@ class Structure(NamedTuple):
     dense: Array = _NO_ROWS
     left_over: Array = _NO_ROWS
     has_copies: bool = False
+    has_demands: bool = False  # whether taking an item can help to keep a row
     is_a_knapsack: bool = False  # whether it has only dense rows, perhaps with groups that do not overlap
     has_cliques: bool = False  # whether the conflicts are mostly those of larger cliques, as of overlapping intervals
     has_exact_sums: bool = False  # other than counts
@@ -111,6 +112,7 @@ def _by_rows(model: Model) -> Structure:
         requirements=np.flatnonzero(is_requirement),
         dense=np.flatnonzero(is_dense),
         left_over=np.flatnonzero(is_general & ~is_dense),
+        has_demands=bool(model.low.max(initial=NO_LOW) > NO_LOW or model.amounts.min(initial=0) < 0),
         is_a_knapsack=bool(is_dense.any() and (is_dense | is_clique).all() and lengths[is_clique].sum() <= model.n),
         has_cliques=_are_clustered(model, is_conflict),
         has_copies=bool(model.upper.max() > 1),

@@ -10,7 +10,6 @@ from .._multiple_knapsacks.repacking import MOST_COPIES
 from .._one_constraint.groups import grouping
 from .._run import costs
 from .._run.budget import SECOND
-from .._run.state import NOTHING
 from .plan import Plan
 from .structure import MODEL, PACKING
 
@@ -21,8 +20,8 @@ MINOR = 1 / 4  # for an engine that finds better selections now and then
 HALF = 1 / 2  # just low enough to earn more by delivering
 MAJOR = 3
 
-# Gaps between the best selection and the bound, as a share of those: up to which the relaxation is a good guide, and from
-# which it is a poor one.
+# Gaps between the best selection and the bound, as a share of those: up to which the relaxation is a good guide, and
+# from which it is a poor one.
 NARROW_GAP, WIDE_GAP = 0.04, 0.12
 
 MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
@@ -98,11 +97,11 @@ def suits_flips(plan: Plan) -> bool:
 
 
 def by_gap(plan: Plan, narrow: float, wide: float) -> float:
-    """One share for a narrow gap, another for a wide one, and their mean between. Without a selection, it is narrow."""
+    """One share for a narrow gap or while there is no selection, another for a wide gap, and their mean between."""
     run = plan.run
     size = max(abs(run.bound + plan.problem.floor), abs(run.value + plan.problem.floor), 1)
     gap = (run.bound - run.goal) / size
-    if run.value == NOTHING or gap < NARROW_GAP:
+    if not run.goal or gap < NARROW_GAP:
         return narrow
     return wide if gap > WIDE_GAP else math.sqrt(narrow * wide)
 
@@ -112,10 +111,10 @@ def is_mostly_pairs(plan: Plan) -> bool:
     return bool(2 * (len(plan.structure.conflicts) + len(plan.structure.requirements)) > plan.problem.m)
 
 
-def harmony_share(plan: Plan) -> float:
+def harmony_share(plan: Plan, wide: float) -> float:
     if plan.is_bmhs_plus or is_a_knapsack(plan):
         return 1
-    return by_gap(plan, SLIGHT, 1 if is_mostly_pairs(plan) else MINOR)
+    return by_gap(plan, SLIGHT, wide)
 
 
 def neighbourhoods_share(plan: Plan) -> float:
@@ -123,7 +122,7 @@ def neighbourhoods_share(plan: Plan) -> float:
 
 
 def weighting_share(plan: Plan) -> float:
-    if plan.run.value == NOTHING:
+    if not plan.run.goal:
         return HALF
     return TOKEN if is_mostly_pairs(plan) else by_gap(plan, SLIGHT, HALF)
 

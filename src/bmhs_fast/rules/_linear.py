@@ -106,7 +106,10 @@ class Linear(Rule):
 
     def as_rows(self, items: Items) -> Rows:
         check_length(self, "columns", self.matrix.n, items)
-        return Rows("the amounts of a Linear", *self.matrix.arrays(), self._side(self.at_least), self._side(self.at_most))
+        starts, columns, amounts = self.matrix.arrays()
+        lows = self._side(self.at_least)
+        highs = self._side(self.at_most)
+        return Rows("the amounts of a Linear", starts, columns, amounts, lows, highs)
 
     def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         lines = self.standing_lines(counts, items)
