@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 from common import instance_set
+from general_files import READERS as GENERAL_READERS
+from general_files import general_set
+from milp import arguments_of
+from mixtures import MIXTURES, alternatives
 from placing_files import placing_set
 from rule_files import HALVES, READERS, Problem, mixtures, rule_set
 
@@ -112,6 +116,29 @@ def groups_with_conflicts(source: Source) -> Iterator[Case]:
         yield Case("solve", with_pairs(problem | {"rules": stated.rules}, 3, seed))
 
 
+def correlated_with_pairs(source: Source) -> Iterator[Case]:
+    """Pairs that overlap, so that they are no groups."""
+    for seed in source.seeds:
+        stated = bf.generate("strongly-correlated", 5000, seed=seed)
+        a, b, c, d = np.random.default_rng(seed).choice(bf.solve(stated).items, 4, replace=False)
+        yield solving(stated.replace(rules=[bf.Conflicts([(a, b), (b, c)]), bf.Requires([(d, a)])]))
+
+
+def general_models(name: str, source: Source) -> Iterator[Case]:
+    for _, task, _ in general_set(source.instances, name, source.half):
+        yield Case("solve", arguments_of(task))
+
+
+def mixture(name: str, source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        yield Case("solve", arguments_of(MIXTURES[name](np.random.default_rng(seed))))
+
+
+def large_alternatives(source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        yield Case("solve", arguments_of(alternatives(np.random.default_rng(seed), 20_000)))
+
+
 def departments(seed: int) -> dict[str, Problem]:
     """10,000 projects in 100 departments, each with 20% to 50% of what it asks for, and 90% of that for all."""
     draw = np.random.default_rng(seed)
@@ -193,6 +220,11 @@ KINDS: dict[str, Callable[[Source], Iterator[Case]]] = {
     "bins with quantities": cutting_lists,
     "bins, 3 constraints": vector_bins,
     "12 items": partial(generated, "chu-beasley", 12, 2),
+    "30 items, 40 constraints": partial(generated, "chu-beasley", 30, 40),
+    "correlated, with pairs": correlated_with_pairs,
+    **{name: partial(general_models, name) for name in GENERAL_READERS},
+    **{name: partial(mixture, name) for name in ("medians", "shifts", "rosters", "lot sizes")},
+    "20,000 alternatives": large_alternatives,
     "quantities": partial(generated, "quantities", 10_000, None),
     "unlimited": partial(generated, "unlimited", 1000, None),
     "one of each": partial(generated, "one-of-each", 10_000, None),

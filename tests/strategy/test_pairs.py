@@ -13,7 +13,7 @@ from bmhs_fast._lp.bound import Relaxation
 from bmhs_fast._lp.duals import relax
 from bmhs_fast._lp.multipliers import Multipliers
 from bmhs_fast._model.model import NO_LOW
-from bmhs_fast._strategy import engines
+from bmhs_fast._strategy import suitability
 
 MANY = bf.generate("many-conflicts", 300, seed=1)
 
@@ -23,8 +23,8 @@ def test_values_bounds_and_verdicts(batch, monkeypatch):
     cancel_opening(monkeypatch, "branch and bound")
     monkeypatch.setattr(prover, "_SMALL_TABLEAU", 0)
     if batch % 2:
-        monkeypatch.setattr(engines, "SOME_CONFLICTS", 0.01)
-        monkeypatch.setattr(engines, "MANY_CONFLICTS", 0.01)
+        monkeypatch.setattr(suitability, "SOME_CONFLICTS", 0.01)
+        monkeypatch.setattr(suitability, "MANY_CONFLICTS", 0.01)
     for seed in range(25 * batch, 25 * batch + 25):
         problem, best = random_graph(seed)
         if best is None:

@@ -37,6 +37,7 @@ class WeightingSearch:
         if self.search is None or run.value > self.known:
             self._catch_up()
         search = self.search
+        self.done = self.done or run.goal - self.part.offset > self.part.model.most
         if search is None or self.done:
             return
         yield Tasks([partial(search.run, max(0, run.goal - self.part.offset), work)], work)

@@ -29,8 +29,8 @@ _ITEMS_PER_ROW = 4  # below which a working set seldom holds the relaxation's ba
 _USUAL_ROUNDS, _ROUNDS = 4, 8  # of working sets: what the work is planned for, and the most
 _SIMPLEX_SHARE = 2 / 3  # of the work on a model, which leaves enough for another method if it fails
 _DENSE = 0.3  # the share of amounts that are not zero, from which a tableau is quicker than sparse factors
-_QUICK_SIMPLEX = 50_000  # work that the sparse simplex method may always have,
-_WORK_PER_ROW_AND_ENTRY = 1 / 8  # and what it usually needs besides
+_QUICK_SIMPLEX = 50_000  # work for a simplex method, whatever the limits
+_WORK_PER_ROW_AND_ENTRY = 1 / 8  # what the sparse one usually needs besides
 _LEAST_WORK = 200_000  # for the method of multipliers
 _WORK_PER_VARIABLE = 500  # at most, for that method: with so many rows as to need more, the bound is weak anyway
 _FIRST_STEPS, _MOST_STEPS = 30, 400  # of the descent, before the simplex method and in its place
@@ -53,7 +53,7 @@ def _of_model(run: Run[Model], until: float) -> Relaxation:
     model = run.problem
     budget = run.budget
     found = []
-    halfway = budget.work + _SIMPLEX_SHARE * (until - budget.work)
+    halfway = budget.work + max(2 * _QUICK_SIMPLEX, _SIMPLEX_SHARE * (until - budget.work))
     if model.size >= _DENSE * model.n * model.m:
         if budget.work + model.n * _work_per_column(model.n, model.m) < halfway:
             found.append(_at(run, _simplex(run, model, halfway)))
