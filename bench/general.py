@@ -102,9 +102,7 @@ def main() -> None:
         )
     if comparison.ratios:
         mean = statistics.geometric_mean(comparison.ratios)
-        print(
-            f"\nOn the {len(comparison.ratios)} models that both prove, HiGHS takes {mean:.1f} times as long, in the geometric mean."
-        )
+        print(f"\nBoth prove {len(comparison.ratios)}. HiGHS takes {mean:.1f} times as long, in the geometric mean.")
     if "large" in given.only:
         table(["Model", "Items", "Entries", "Time", "Gap to our bound", "Memory beyond the input"], large_rows())
 

@@ -29,7 +29,7 @@ _CUT_AGE = 2  # rounds for which a slack cut stays in the relaxation
 _BYTES_PER_ENTRY = 1000  # that the relaxation may have beyond the memory limit. Only its factors can fill in to more
 
 # Forecasts.
-_PRESOLVES = 4  # that the first solve takes at least, before anything is known of it
+_WORK_PER_ROW = 900  # of a basis, for the first solve before anything is known of it
 _PIVOTS_PER_ROW = 3  # that is infeasible, roughly
 _PESSIMISM = 30  # by which that of a young tree may be too high, mostly since the best selection is still to be found
 
@@ -63,7 +63,8 @@ class BranchAndCut:
         self.cutting: CuttingProgress | None = None  # from the first solve after a start
         self.first_work = _LEAST_WORK  # of that solve
         self.longest_cut = run.problem.n
-        self.relaxation_forecast: float = _PRESOLVES * costs.BRANCH_AND_CUT.on(run.problem)
+        self.relaxation_forecast: float = costs.BRANCH_AND_CUT.on(run.problem)
+        self.relaxation_forecast += _WORK_PER_ROW * min(run.problem.m, run.problem.n)
         self.has_bound = False
         self.is_starting = True  # until it has tried for a selection from its relaxation
 

@@ -1,4 +1,6 @@
 from .._model.domain import Domain
+from .._run.watch import Watch
 from .._support.types import Array, Integers
 
 def fix_until(domain: Domain, order: Array, x: Integers, wanted: int) -> None: ...
+def rounded(domain: Domain, levels: Array, watch: Watch) -> Integers | None: ...

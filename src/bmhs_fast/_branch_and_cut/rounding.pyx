@@ -7,6 +7,7 @@ from libc.stdint cimport int64_t, uint8_t
 
 from bmhs_fast._branch_and_cut.incumbent cimport nearest_within
 from bmhs_fast._model.domain cimport Domain
+from bmhs_fast._support.memory cimport Memory
 from bmhs_fast._support.sorting cimport sort_by_key
 
 cdef enum:
@@ -40,6 +41,18 @@ def fix_until(Domain domain, const Py_ssize_t[::1] order, const int64_t[::1] x, 
                 if is_open[j] and domain.low[j] == domain.high[j]:
                     is_open[j] = False
                     open_count -= 1
+
+
+def rounded(Domain domain, const double[::1] levels, Watch watch):
+    """A selection near these levels, or None."""
+    cdef Incumbent incumbent = Incumbent(domain)
+    cdef Memory memory = Memory()
+    cdef Keyed* ranking = NULL
+    memory.resize(&ranking, (domain.n + 1) * sizeof(Keyed))
+    with nogil:
+        if domain.propagate():
+            round_and_propagate(incumbent, &levels[0], ranking, watch)
+    return incumbent.counts if incumbent.exists else None
 
 
 cdef bint round_and_propagate(Incumbent incumbent, const double* levels, Keyed* ranking, Watch watch) noexcept nogil:

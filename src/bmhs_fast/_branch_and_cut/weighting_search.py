@@ -8,18 +8,24 @@ from functools import partial
 import numpy as np
 
 from .._lp.bound import Relaxation
+from .._model.domain import Domain
 from .._model.model import Model
 from .._model.restriction import Restriction, restricted
 from .._run import costs
 from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
+from .._support.types import Integers
+from .rounding import rounded
 from .weighting import Weighting
 
 _WORTH_STARTING = 0.7  # of its variables: if a better selection leaves fewer open, it starts again on those
 
 
 class WeightingSearch:
-    """Once there is a selection, it searches only what the relaxation's reduced costs leave open."""
+    """It starts from the relaxation, and later from each better selection of the others'.
+
+    It searches only what the reduced costs leave open.
+    """
 
     part: Restriction
 
@@ -34,8 +40,10 @@ class WeightingSearch:
 
     def advance(self, work: int) -> Iterator[Tasks]:
         run = self.run
-        if self.search is None or run.value > self.known:
-            self._catch_up()
+        if self.search is None:
+            self._catch_up(self._rounded_relaxation())
+        elif run.value > self.known:
+            self._catch_up(run.x)
         search = self.search
         self.done = self.done or run.goal - self.part.offset > self.part.model.most
         if search is None or self.done:
@@ -47,16 +55,26 @@ class WeightingSearch:
             self.known = search.best_value + self.part.offset
             run.offer(self.part.lift(search.counts), self.known)
 
-    def _catch_up(self) -> None:
-        """It starts from the relaxation's solution, rounded, and later from each better selection of the others'."""
+    def _rounded_relaxation(self) -> Integers:
+        """It need not fit. Rounding with propagation, which follows long chains of requirements, is tried beside it."""
         run = self.run
         model = run.problem
-        is_first = self.search is None
+        levels = self.relaxation.levels * model.upper.astype(float)
+        domain = Domain(model)
+        x = rounded(domain, levels, run.watch)
+        run.budget.charge(domain.work)
+        if x is not None:
+            run.offer(x, model.value_of(x))
+        return np.rint(np.minimum(levels, 2.0**62)).astype(np.int64)
+
+    def _catch_up(self, start: Integers) -> None:
+        run = self.run
+        model = run.problem
         self.known = run.value
         low, high = self.relaxation.box(model.upper, run.goal)
         run.budget.charge(costs.SETTLED_ITEMS.on(model))
-        if self.search is None or np.count_nonzero(low < high) < _WORTH_STARTING * self.open_count:
-            self.open_count = int(np.count_nonzero(low < high))
+        open_count = int(np.count_nonzero(low < high))
+        if self.search is None or open_count < _WORTH_STARTING * self.open_count:
             part, work = restricted(model, low, high)
             run.budget.charge(work)
             if part is None:
@@ -64,9 +82,7 @@ class WeightingSearch:
                 self.done = True
                 return
             self.part = part
+            self.open_count = open_count
             self.search = Weighting(part.model, run.watch, run.settings.seed)
             self.charged = 0
-        start = run.x
-        if is_first:
-            start = np.rint(np.minimum(self.relaxation.levels * model.upper, 2.0**62)).astype(np.int64)
         self.search.go_to(self.part.project(start))

@@ -124,7 +124,7 @@ def neighbourhoods_share(plan: Plan) -> float:
 def weighting_share(plan: Plan) -> float:
     if not plan.run.goal:
         return HALF
-    return TOKEN if is_mostly_pairs(plan) else by_gap(plan, SLIGHT, HALF)
+    return TOKEN if is_mostly_pairs(plan) or is_a_knapsack(plan) else by_gap(plan, SLIGHT, HALF)
 
 
 def branch_and_cut_share(plan: Plan) -> float:
