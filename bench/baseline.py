@@ -29,7 +29,10 @@ def timed(side: Remote, variables: dict[str, object]) -> Outcome:
 
 
 def rows() -> Iterator[list[object]]:
+    has_linear = (given.baseline / "src/bmhs_fast/rules/_linear.py").exists()
     for name, cases in chosen_kinds(given):
+        if not has_linear and "Linear(" in repr(cases[0].arguments.get("rules")):
+            continue
         for side in SIDES:  # so that neither is timed while it imports its engines
             side.time({"case": cases[0], "limit": 0.02, "seed": 0})
         runs = [{"case": case, "limit": given.limit, "seed": seed} for case in cases for seed in given.seeds]

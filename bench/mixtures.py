@@ -109,6 +109,19 @@ def medians(draw: Draw) -> Programme:
     return model.programme()
 
 
+def warehouses(draw: Draw) -> Programme:
+    """Each customer has one, and their capacities leave little to spare."""
+    demands = draw.integers(5, 36, 180)
+    capacities = draw.integers(130, 230, 30)
+    model = Builder(minimize=True)
+    serves = model.variables(400 * _distances(draw.random((30, 2)), draw.random((180, 2))))
+    is_open = model.variables(draw.integers(300, 700, 30))
+    model.rows(serves.T, low=1, high=1)
+    model.rows(serves, demands, high=capacities)
+    model.requires(serves, is_open[:, None])
+    return model.programme()
+
+
 def matching(draw: Draw, size: int = 300) -> Programme:
     model = Builder(minimize=True)
     pairs = model.variables(draw.integers(1, 1000, (size, size)))
@@ -318,7 +331,7 @@ def large_packing(draw: Draw, size: int = 100_000) -> Programme:
 MIXTURES: dict[str, Callable[[Draw], Programme]] = {
     kind.__name__.replace("_", " "): kind
     for kind in (
-        *(bookings, masts, depots, medians, referees, auction, skills, coverage, set_ups),
+        *(bookings, masts, depots, medians, warehouses, referees, auction, skills, coverage, set_ups),
         *(shifts, rosters, timetable, programme_of_works, lot_sizes, freight, crews, pit),
     )
 }

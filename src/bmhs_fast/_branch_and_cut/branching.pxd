@@ -25,6 +25,7 @@ cdef class ReliabilityBranching:
     cdef LinearProgramme lp
     cdef Pseudocost* pseudocosts  # down and up for each variable, and then for all of them
     cdef Keyed* ranking
+    cdef double usual_length  # of a column
     cdef readonly int64_t trial_work
 
     # The last choice.

@@ -20,6 +20,7 @@ cdef enum:
 cdef class ReliabilityBranching:
     def __init__(self, LinearProgramme lp):
         self.lp = lp
+        self.usual_length = 1 + lp.domain.model.size / (1.0 + lp.n)
         lp.memory.resize(&self.pseudocosts, 2 * (lp.n + 1) * sizeof(Pseudocost))
         lp.memory.resize(&self.ranking, (lp.n + 1) * sizeof(Keyed))
 
@@ -74,9 +75,14 @@ cdef class ReliabilityBranching:
 
     cdef inline double expected_loss(self, Disjunction split, bint upwards) noexcept nogil:
         cdef const Pseudocost* known = &self.pseudocosts[2 * split.variable + upwards]
-        if known.count == 0:
-            known = &self.pseudocosts[2 * self.lp.n + upwards]
-        cdef double unit = known.total / known.count if known.count else 1
+        cdef const Pseudocost* usual = &self.pseudocosts[2 * self.lp.n + upwards]
+        cdef const Py_ssize_t* column = &self.lp.domain.column_starts[split.variable]
+        cdef double unit
+        if known.count:
+            unit = known.total / known.count
+        else:  # a variable in many rows, such as the opening of a site, is likely to matter more
+            unit = usual.total / usual.count if usual.count else 1
+            unit *= (1 + column[1] - column[0]) / self.usual_length
         return unit * (1 - split.fraction if upwards else split.fraction)
 
     cdef void learn(self, Disjunction split, bint upwards, double loss) noexcept nogil:

@@ -105,6 +105,7 @@ cdef class Diver:
             score = 1 - fraction if self.goes_up(rule, j) else fraction
             if rule == CHEAPEST:
                 score *= 1e-6 * self.lp.value_scale + fabs(<double>self.lp.domain.values[j])
+            if rule != NEAREST:  # a variable in many rows settles many others
                 score /= 1 + self.lp.domain.column_starts[j + 1] - self.lp.domain.column_starts[j]
             if self.dives >= RULES:
                 score *= 1 + NOISE * uniform(&self.rng)

@@ -57,6 +57,7 @@ from .suitability import (
     neighbourhoods_share,
     root_work,
     side_row_share,
+    suits_a_tableau,
     suits_flips,
     suits_the_clique_tree,
     weighting_share,
@@ -90,6 +91,12 @@ def once(step: Callable[[Plan], object]) -> Callable[[Plan], None]:
 def subproblem(make: Callable[[Any], Any]) -> Callable[[Plan], Reformulation]:
     """The start of an engine that is a subproblem, which `make` derives from the run."""
     return lambda plan: Reformulation(partial(make, plan.run))
+
+
+def tableau_opening(plan: Plan) -> float:
+    if not is_a_knapsack(plan):
+        return WARM_UP  # for a forecast
+    return QUICK_TRY if plan.structure.kind == MODEL or plan.problem.n <= FEW_ITEMS else 0
 
 
 ENGINES = (
@@ -217,11 +224,11 @@ ENGINES = (
     Declaration(
         names.BRANCH_AND_BOUND,
         solves=(PACKING, MODEL),
-        applies=is_a_knapsack,
+        applies=suits_a_tableau,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: TreeProver(plan.run, plan.memory_limit, plan.relaxation),
         set_up=costs.RELAXATION.on,
-        opening=lambda plan: QUICK_TRY if plan.structure.kind == MODEL or plan.problem.n <= FEW_ITEMS else 0,
+        opening=tableau_opening,
         share=TOKEN,
         replaced_by=SPECIALISTS,
     ),

@@ -28,6 +28,7 @@ MANY_ROWS = 16  # from which matching seldom comes across a better selection on 
 # Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
 SOME_CONFLICTS, MANY_CONFLICTS = 3, 10
 MOSTLY_DENSE = 0.5  # the share of amounts that are not zero, from which a core of 64 items with all its rows is best
+SMALL_TABLEAU = 30_000  # entries, up to which cheap nodes may outdo cuts and strong branching
 MOST_REPACKED = 300  # items with several weights, beyond which exchanges gain more in the same work
 MOST_FLIPS = 20_000  # variables, beyond which weighing every flip for each step is slower than drawing moves
 
@@ -70,6 +71,10 @@ def has_dense_rows(plan: Plan) -> bool:
 def is_a_knapsack(plan: Plan) -> bool:
     """Whether a dense tableau and matching suit it better than branch and cut does."""
     return plan.structure.is_a_knapsack or has_dense_rows(plan)
+
+
+def suits_a_tableau(plan: Plan) -> bool:
+    return is_a_knapsack(plan) or plan.problem.n * plan.problem.m <= SMALL_TABLEAU
 
 
 def has_few_conflicts(plan: Plan) -> bool:
