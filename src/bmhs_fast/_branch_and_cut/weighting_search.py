@@ -65,7 +65,8 @@ class WeightingSearch:
         run.budget.charge(domain.work)
         if x is not None:
             run.offer(x, model.value_of(x))
-        return np.rint(np.minimum(levels, 2.0**62)).astype(np.int64)
+        nearest: Integers = np.rint(np.minimum(levels, 2.0**62)).astype(np.int64)
+        return nearest
 
     def _catch_up(self, start: Integers) -> None:
         run = self.run
