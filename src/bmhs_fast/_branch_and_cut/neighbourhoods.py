@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._lp.bound import nearest_whole
 from .._lp.region import Region
 from .._model.domain import Domain
 from .._model.model import Model
@@ -105,7 +106,7 @@ class Neighbourhoods:
 
     def _core(self, size: int) -> tuple[Integers, Array]:
         """The relaxation's solution, but for its fractional variables and those of least reduced cost (RENS)."""
-        x = np.rint(np.clip(self.levels, 0, 2.0**62)).astype(np.int64)
+        x = nearest_whole(self.levels)
         return x, np.where(self.is_fractional, -np.abs(self.levels - x), self._doubts())
 
     def _disagreement(self, size: int) -> tuple[Integers, Array]:

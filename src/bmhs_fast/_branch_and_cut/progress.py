@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-from .._support.types import Array
-
 _MOST_ROUNDS = 50
 _STALLED_ROUNDS = 3  # in a row, each of which closes less than
 _WORTHY_GAIN = 0.025  # of the gap
@@ -44,11 +42,10 @@ class CuttingProgress:
     def is_over(self) -> bool:
         return self.stalled_rounds >= _STALLED_ROUNDS or self.rounds >= _MOST_ROUNDS
 
-    def long_cuts_pay(self, lengths: Array, entries: int) -> bool:
-        """Given the lengths of all cuts, and the model's entries. The first rounds have the benefit of the doubt."""
+    def long_cuts_pay(self, growth: float) -> bool:
+        """Given their entries over the model's. The first rounds have the benefit of the doubt."""
         if self.rounds < _STALLED_ROUNDS:
             return True
-        growth = int(lengths[lengths > SHORT_CUT].sum()) / entries
         closed = self.first_value - self.value
         return not growth or closed >= _GAP_PER_GROWTH * growth * (self.gap + closed)
 

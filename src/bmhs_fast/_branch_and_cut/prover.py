@@ -57,7 +57,7 @@ class BranchAndCut:
         self.memory_limit = memory_limit
         self.neighbourhoods = Neighbourhoods(run)
         self.phase = Phase.PRESOLVE
-        self.next_form = Form.of(run.problem)
+        self.next_form: Form | None = None
         self.next_bounds: tuple[Integers, ...] = ()
         self.starts = 0
         self.cutting: CuttingProgress | None = None  # from the first solve after a start
@@ -92,7 +92,7 @@ class BranchAndCut:
     def start(self) -> BranchAndCut:
         """Or restart."""
         run = self.run
-        form = presolved(self.next_form, run, *self.next_bounds)
+        form = presolved(self.next_form or Form.of(run.problem), run, *self.next_bounds)
         if form is None:
             run.tighten(-math.inf)
         else:
@@ -135,7 +135,7 @@ class BranchAndCut:
             self.first_work = max(_LEAST_WORK, lp.work_done)
             lp.narrow_the_core()
         self.cutting.note(lp.value, root.goal)
-        if self.cutting.long_cuts_pay(root.separation.cuts()[0], model.size):
+        if self.cutting.long_cuts_pay(lp.entries_of_cuts(SHORT_CUT) / max(1, model.size)):
             self.phase = Phase.CUTS
         else:
             self.longest_cut = SHORT_CUT

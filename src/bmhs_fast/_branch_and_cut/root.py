@@ -37,15 +37,18 @@ class Root:
     @property
     def goal(self) -> int:
         """The run's, in the form's values."""
-        self.incumbent.aim_at(self.run.goal - self.form.offset)
+        self._pass_on_the_goal()
         return self.incumbent.goal
+
+    def _pass_on_the_goal(self) -> None:
+        self.incumbent.aim_at(self.run.goal - self.form.offset)
 
     def call(self, kernel: Callable[[], T], work: float) -> Generator[Tasks, None, T | None]:
         """Tell the kernels what the run knows, make the call, and tell the run what it has found."""
         run = self.run
         form = self.form
         incumbent = self.incumbent
-        incumbent.aim_at(run.goal - form.offset)
+        self._pass_on_the_goal()
         if run.value > self.known:
             self.known = run.value
             incumbent.follow(form.project(run.x))

@@ -22,7 +22,6 @@ cdef enum:
     GAINING_SAMPLE = 60  # variables, likewise; weighing all makes the search go in circles
     MOST_BUMPED = 64  # rows that grow heavier after one move
     STEPS_PER_WORK = 7
-    POLL_WORK = 20000
 
 
 cdef struct WeightedRow:
@@ -115,15 +114,11 @@ cdef class Weighting:
 
     def run(self, int64_t goal, int64_t work):
         """Afterwards, `found` says whether `best_value` and `counts` are new."""
-        cdef int64_t until = self.steps + STEPS_PER_WORK * work, polled_at = self.steps
+        cdef int64_t until = self.steps + STEPS_PER_WORK * work, polled_at = self.steps // STEPS_PER_WORK
         self.goal = max(self.goal, goal)
         self.found = False
         with nogil:
-            while self.steps < until:
-                if self.steps > polled_at + STEPS_PER_WORK * POLL_WORK:
-                    polled_at = self.steps
-                    if self.watch.halted():
-                        break
+            while self.steps < until and not self.watch.halted_at(self.steps // STEPS_PER_WORK, &polled_at):
                 self.steps += 20
                 if self.value < self.goal:
                     if not self.gainer_count:

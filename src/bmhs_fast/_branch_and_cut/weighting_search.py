@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from .._lp.bound import Relaxation
+from .._lp.bound import Relaxation, nearest_whole
 from .._model.domain import Domain
 from .._model.model import Model
 from .._model.restriction import Restriction, restricted
@@ -65,8 +65,7 @@ class WeightingSearch:
         run.budget.charge(domain.work)
         if x is not None:
             run.offer(x, model.value_of(x))
-        nearest: Integers = np.rint(np.minimum(levels, 2.0**62)).astype(np.int64)
-        return nearest
+        return nearest_whole(levels)
 
     def _catch_up(self, start: Integers) -> None:
         run = self.run

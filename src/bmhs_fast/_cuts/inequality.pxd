@@ -45,7 +45,3 @@ cdef class Inequality:
     cdef int64_t without_small_amounts(self, int64_t limit) noexcept nogil
     cdef int64_t divided(self, int64_t limit, int64_t divisor) noexcept nogil
     cdef int64_t clipped(self, int64_t limit) noexcept nogil
-
-
-cdef inline int64_t floor_divided(int64_t number, int64_t divisor) noexcept nogil:
-    return number // divisor - (number % divisor < 0)  # C's division rounds towards zero

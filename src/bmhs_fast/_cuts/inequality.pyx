@@ -9,7 +9,7 @@ from libc.math cimport fabs, sqrt
 from libc.stdlib cimport llabs
 
 from bmhs_fast._lp.row_pool cimport PoolRow, sum_at
-from bmhs_fast._support.compat cimport gcd
+from bmhs_fast._support.compat cimport floor_divided, gcd
 
 cdef double SAFE = 2.0**61
 cdef double LEAST_EFFICACY = 1e-4  # the distance by which a cut must cut off the solution

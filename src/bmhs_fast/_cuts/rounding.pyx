@@ -7,8 +7,8 @@ q + max(0, s - r) / (d - r), and the limit becomes its own quotient. On a row of
 from libc.math cimport fabs, floor, sqrt
 from libc.stdlib cimport llabs
 
-from bmhs_fast._cuts.inequality cimport Term, floor_divided
-from bmhs_fast._support.compat cimport scale_down
+from bmhs_fast._cuts.inequality cimport Term
+from bmhs_fast._support.compat cimport floor_divided, scale_down
 
 cdef double LEAST_FRACTION = 0.01  # of the limit, on either side: nearer to a whole number, the cut is weak or dense
 cdef double INSIDE = 1e-6  # the level from which a term is not at its bound

@@ -61,6 +61,11 @@ class Relaxation:
         return np.where(self.reduced > 0, upper - reach, 0), np.where(self.reduced > 0, upper, reach)
 
 
+def nearest_whole(levels: Array) -> Integers:
+    nearest: Integers = np.rint(np.clip(levels, 0, 2.0**62)).astype(np.int64)
+    return nearest
+
+
 def common_divisor(numbers: Array) -> int:
     """The greatest one. A few numbers nearly always show that it is 1."""
     return 1 if np.gcd.reduce(numbers[:64]) == 1 else int(np.gcd.reduce(numbers))

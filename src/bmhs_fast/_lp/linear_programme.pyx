@@ -32,7 +32,6 @@ cdef enum:
     CORE_PER_ROW = 4  # columns
     SMALLEST_CORE = 600
     FIRST_CORE_TIMES = 3  # as many choices for the first core, since the rows often choose the same columns
-    POLL_WORK = 20000
 
 
 cdef inline double power_of_two_near(double number) noexcept nogil:
@@ -106,12 +105,7 @@ cdef class LinearProgramme:
         return self.domain.work + (self.effort + self.simplex.effort()) // EFFORT_PER_WORK
 
     cdef bint halted(self) noexcept nogil:
-        if self.work() - self.polled_at < POLL_WORK:
-            return False
-        if self.watch.halted():
-            return True
-        self.polled_at = self.work()
-        return False
+        return self.watch.halted_at(self.work(), &self.polled_at)
 
     cdef void set_costs(self) noexcept nogil:
         cdef uint64_t state = 0
@@ -507,6 +501,14 @@ cdef class LinearProgramme:
         """Those that were slack at so many calls before."""
         self.age_rows()
         self.drop_rows(age + 1)
+
+    def entries_of_cuts(self, Py_ssize_t longest):
+        """Of those in the relaxation that have more than so many."""
+        cdef Py_ssize_t number, entries = 0
+        for number in range(self.domain.m, self.pool.count):
+            if self.pool.rows[number].length > longest and self.pool.rows[number].place >= 0:
+                entries += self.pool.rows[number].length
+        return entries
 
     def delete_cuts(self, Py_ssize_t longest):
         """Those with more entries."""

@@ -20,7 +20,6 @@ from bmhs_fast._support.rounding_error cimport allowance
 cdef double TOLERANCE = 1e-9
 cdef enum:
     SCANS = 12
-    POLL_WORK = 20000
 
 
 @cython.final
@@ -169,10 +168,7 @@ cdef class Simplex:
         return SOLVED
 
     cdef bint halted(self) noexcept nogil:
-        if self.domain.work - self.polled_at < POLL_WORK:
-            return False
-        self.polled_at = self.domain.work
-        return self.watch.halted()
+        return self.watch.halted_at(self.domain.work, &self.polled_at)
 
     cdef void shift(self, Tableau* tableau, Py_ssize_t k, double by) noexcept nogil:
         cdef Py_ssize_t line

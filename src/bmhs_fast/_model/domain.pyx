@@ -9,7 +9,7 @@ cimport cython
 from libc.stdlib cimport calloc, free, realloc
 
 from bmhs_fast._support.arrays cimport INDEX, INT32, INT64, data_of, new_array, zeros
-from bmhs_fast._support.compat cimport gcd
+from bmhs_fast._support.compat cimport floor_divided, gcd
 
 
 @cython.final
@@ -244,7 +244,3 @@ cdef class Domain:
             arrays[3][:m], arrays[4][:m], self.model.margin,
         )
         return model, self.lows.copy(), kept, arrays[5][:m]
-
-
-cdef inline int64_t floor_divided(int64_t number, int64_t divisor) noexcept nogil:
-    return number // divisor - (number % divisor < 0)  # C's division rounds towards zero

@@ -19,7 +19,6 @@ cdef enum:
     REWARD = 3  # times its own work, by which a probe that finds something lengthens the search
     WORK_PER_CHANGE = 200  # by which each bound that it narrows does
     MOST_TIMES = 10  # by which all rewards can
-    POLL_WORK = 20000
 
 
 @cython.final
@@ -69,10 +68,8 @@ cdef class Probing:
                 j = order[k]
                 if not fits or self.domain.work > min(until, MOST_TIMES * work):
                     break
-                if self.domain.work > polled_at + POLL_WORK:
-                    polled_at = self.domain.work
-                    if watch.halted():
-                        break
+                if watch.halted_at(self.domain.work, &polled_at):
+                    break
                 if self.domain.low[j] == 0 and self.domain.high[j] == 1 and self.leader_of[j] == j:
                     before = self.domain.work
                     finds = self.finds

@@ -67,7 +67,7 @@ HARMONY = Cost(10, entry=1)
 
 # Branch and bound, and matching. A plan's items are its moves.
 REGION = Cost(10_000, item=1 / 2)
-BRANCH_AND_CUT = Cost(item=20, entry=10, row=10)  # its presolve, which cannot be cut short
+BRANCH_AND_CUT = Cost(item=20, entry=10, row=10)  # its presolve and its first relaxation's set-up
 ROOT = Cost(150_000, entry=60)
 MENDING = Cost(20_000, item=20)  # of a rounded solution, by weighting rows
 NEIGHBOURHOOD = Cost(8000, item=3)

@@ -53,6 +53,7 @@ cdef class Run:
     """The best selection and the best bound so far, in the integer problem's items and values.
 
     A subclass in Python may replace `offer` and `tighten`, and steers the rest by `to_beat` and `work_limit`.
+    That limit is on the work of the whole call, and `allowance` on what the scheduler gives this run's own engines.
     """
 
     __class_getitem__ = classmethod(GenericAlias)

@@ -32,6 +32,7 @@ cdef class Watch:
     cdef void start(self, double limit, int64_t target, Ledger ledger) noexcept
     cdef double elapsed(self) noexcept nogil
     cdef bint halted(self) noexcept nogil
+    cdef bint halted_at(self, int64_t work, int64_t* polled_at) noexcept nogil
     cdef bint overdue(self) noexcept nogil
     cdef bint allows(self, double seconds) noexcept nogil
     cdef object take_error(self)

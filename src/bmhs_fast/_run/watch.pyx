@@ -16,6 +16,7 @@ cdef extern from "pythread.h":
 
 cdef double PULSE_SECONDS = 0.02
 cdef double REPORT_SECONDS = 0.1
+cdef int64_t POLL_WORK = 20000  # less than half a millisecond
 # Past the time limit, for making a first selection with the usual care. A call may end a quarter of a second late, and
 # the rest of that is for finishing the selection in a simpler way, and for checking it.
 cdef double GRACE_SECONDS = 0.1
@@ -58,6 +59,15 @@ cdef class Watch:
                 self.next_pulse = now + PULSE_SECONDS
                 self.pulse(now >= self.next_report)
         return self.stop != RUNNING
+
+    cdef bint halted_at(self, int64_t work, int64_t* polled_at) noexcept nogil:
+        """For a kernel that has done so much work. It reads the clock only if enough of that is new."""
+        if work - polled_at[0] < POLL_WORK:
+            return False
+        if self.halted():
+            return True
+        polled_at[0] = work
+        return False
 
     cdef bint overdue(self) noexcept nogil:
         """Whether even the work on a first selection must be cut short."""

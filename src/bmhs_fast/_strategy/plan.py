@@ -25,7 +25,7 @@ from .._support.types import Integers
 from ..methods import Auto, BMHSPlus, Exact
 from . import names
 from .objective import FunctionStarts
-from .structure import Structure
+from .structure import MODEL, Structure
 from .top import Partitioning
 
 _BAND = 200  # selections of the surrogate that are sorted before they are tried
@@ -58,7 +58,7 @@ class Plan:
     def relaxation(self) -> Relaxation:
         ledger = self.run.settings.ledger
         asking = ledger.switch(names.LINEAR_RELAXATION)
-        has_bound = "branch_and_cut" in vars(self) and self.branch_and_cut.has_bound
+        has_bound = self.structure.kind == MODEL and self.branch_and_cut.has_bound
         relaxation = relax(self.run, costs.ROUGH_DUALS.on(self.problem) if has_bound else SECOND)
         ledger.switch(asking)
         return relaxation

@@ -33,3 +33,7 @@ cdef inline int64_t gcd(int64_t a, int64_t b) noexcept nogil:
     while b:
         a, b = b, a % b
     return a
+
+
+cdef inline int64_t floor_divided(int64_t number, int64_t divisor) noexcept nogil:
+    return number // divisor - (number % divisor < 0)  # C's division rounds towards zero
