@@ -143,7 +143,8 @@ def branch_and_cut_share(plan: Plan) -> float:
 
 def root_work(plan: Plan) -> float:
     """What branch and cut usually needs for its relaxation and a first selection, where those are worth having."""
-    if has_scattered_conflicts(plan) or is_a_knapsack(plan) or plan.branch_and_cut.is_out_of_reach:
+    has_better_engines = is_a_knapsack(plan) or plan.structure.budgets is not None
+    if has_better_engines or has_scattered_conflicts(plan) or plan.branch_and_cut.is_out_of_reach:
         return 0
     return min(SECOND / 10, costs.ROOT.on(plan.problem))
 
