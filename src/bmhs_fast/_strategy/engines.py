@@ -94,8 +94,6 @@ def subproblem(make: Callable[[Any], Any]) -> Callable[[Plan], Reformulation]:
 
 
 def tableau_opening(plan: Plan) -> float:
-    if not is_a_knapsack(plan):
-        return WARM_UP  # for a forecast
     return QUICK_TRY if plan.structure.kind == MODEL or plan.problem.n <= FEW_ITEMS else 0
 
 
@@ -202,6 +200,17 @@ ENGINES = (
     ),
     # The general engines.
     Declaration(
+        names.BRANCH_AND_BOUND,
+        solves=(PACKING, MODEL),
+        applies=suits_a_tableau,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: TreeProver(plan.run, plan.memory_limit, plan.relaxation),
+        set_up=costs.RELAXATION.on,
+        opening=tableau_opening,
+        share=TOKEN,
+        replaced_by=SPECIALISTS,
+    ),
+    Declaration(
         names.BRANCH_AND_CUT,
         solves=(MODEL,),
         gives=(BETTER, BOUNDS, PROOFS),
@@ -222,17 +231,6 @@ ENGINES = (
         in_bmhs_plus=True,
     ),
     Declaration(
-        names.BRANCH_AND_BOUND,
-        solves=(PACKING, MODEL),
-        applies=suits_a_tableau,
-        gives=(BETTER, BOUNDS, PROOFS),
-        start=lambda plan: TreeProver(plan.run, plan.memory_limit, plan.relaxation),
-        set_up=costs.RELAXATION.on,
-        opening=tableau_opening,
-        share=TOKEN,
-        replaced_by=SPECIALISTS,
-    ),
-    Declaration(
         names.GREEDY,
         solves=(MODEL,),
         gives=(FIRST,),
@@ -245,7 +243,7 @@ ENGINES = (
     Declaration(
         "row weighting",
         solves=(MODEL,),
-        applies=lambda plan: plan.structure.has_demands,
+        applies=lambda plan: plan.structure.has_demands and not has_dense_rows(plan),
         gives=(FIRST, BETTER),
         start=lambda plan: WeightingSearch(plan.run, plan.relaxation),
         set_up=costs.ANNEALING.on,

@@ -23,6 +23,8 @@ MAJOR = 3
 # Gaps between the best selection and the bound, as a share of those: up to which the relaxation is a good guide, and
 # from which it is a poor one.
 NARROW_GAP, WIDE_GAP = 0.04, 0.12
+HOPELESS_GAP = 0.6  # from which it is not even worth finishing, if the rows are mostly pairs
+ROOT_SHARE = 1 / 5  # of a short run, at most, for branch and cut while local searches wait to improve a selection
 
 MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
 # Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
@@ -101,12 +103,17 @@ def suits_flips(plan: Plan) -> bool:
     return bool(has_pairs) and pieces <= MOST_FLIPS
 
 
-def by_gap(plan: Plan, narrow: float, wide: float) -> float:
-    """One share for a narrow gap or while there is no selection, another for a wide gap, and their mean between."""
+def gap_of(plan: Plan) -> float:
+    """0 while there is no selection."""
     run = plan.run
     size = max(abs(run.bound + plan.problem.floor), abs(run.value + plan.problem.floor), 1)
-    gap = (run.bound - run.goal) / size
-    if not run.goal or gap < NARROW_GAP:
+    return float((run.bound - run.goal) / size) if run.goal else 0
+
+
+def by_gap(plan: Plan, narrow: float, wide: float) -> float:
+    """One share for a narrow gap, another for a wide gap, and their mean between."""
+    gap = gap_of(plan)
+    if gap < NARROW_GAP:
         return narrow
     return wide if gap > WIDE_GAP else math.sqrt(narrow * wide)
 
@@ -136,7 +143,7 @@ def branch_and_cut_share(plan: Plan) -> float:
     engine = plan.branch_and_cut
     if not root_work(plan):
         return TOKEN
-    if engine.is_starting:
+    if engine.is_starting and not (is_mostly_pairs(plan) and gap_of(plan) > HOPELESS_GAP):
         return MAJOR
     return by_gap(plan, MAJOR if engine.may_prove else MINOR, TOKEN if is_mostly_pairs(plan) else HALF)
 
@@ -146,7 +153,8 @@ def root_work(plan: Plan) -> float:
     has_better_engines = is_a_knapsack(plan) or plan.structure.budgets is not None
     if has_better_engines or has_scattered_conflicts(plan) or plan.branch_and_cut.is_out_of_reach:
         return 0
-    return min(SECOND / 10, costs.ROOT.on(plan.problem))
+    usual = min(SECOND / 10, costs.ROOT.on(plan.problem))
+    return min(usual, 1 + plan.run.budget.share(ROOT_SHARE)) if plan.run.goal else usual
 
 
 def matching_finds_selections(plan: Plan) -> bool:
