@@ -49,7 +49,7 @@ def breaches(files):
             other = target.partition(".")[0]
             if DEPTH[other] < DEPTH[own]:
                 yield f"{module} imports {target} from above"
-            if own in ENGINES and (other == "instance" or other in set(ENGINES) - {own, "_one_constraint"}):
+            if own in ENGINES and (other == "instance" or other in set(ENGINES) - {own, "_one_constraint", "_bins"}):
                 yield f"the engine {module} imports {target}"
     try:  # a stub names the types that are passed to its kernel, which is no import when the program runs
         TopologicalSorter(imports({file: text for file, text in files.items() if not file.endswith(".pyi")})).prepare()

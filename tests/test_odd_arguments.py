@@ -40,6 +40,8 @@ def solved(kind):
         repr(made)
         if isinstance(made, bf.Rule):
             return bf.solve(KIT, rules=made)
+        if isinstance(made, bf.Bin):
+            return bf.pack(KIT, [made])
         if isinstance(made, bf.Method):
             return bf.solve(KIT, method=made, iterations=5)
         return bf.solve(made) if isinstance(made, bf.Instance) else bf.solve(made, [1, 2, 3], 5, iterations=5)
@@ -89,6 +91,19 @@ CALLS = {
     "pack": (bf.pack, {"weights": [1, 2, 3], "capacity": 5, "quantity": [1, 2, 1], "names": LABELS}),
     "pack rows": (bf.pack, {"weights": ROWS["weights"], "capacity": [5, 3]}),
     "pack a mapping": (bf.pack, {"weights": {"a": [1, 2], "b": [2, 1]}, "capacity": [5, 3]}),
+    "pack with rules": (
+        bf.pack,
+        {
+            "weights": [1, 2, 3],
+            "capacity": [bf.Bin(5), bf.Bin(3)],
+            "separate_by": LABELS,
+            "keep_together": LABELS,
+            "each_bin": [bf.Count(at_most=2)],
+            "kerf": 1,
+        },
+    ),
+    "Bin": (solved(bf.Bin), {"capacity": [5], "cost": 2, "only": [0, 1, 2]}),
+    "balance": (bf.balance, {"weights": [1, 2, 3], "speeds": [1, 2], "keep_together": LABELS, "names": LABELS}),
     "Instance": (solved(bf.Instance), ROWS | {"names": LABELS, "constraint_names": ["kg", "l"]}),
     "replace": (KIT.replace, ITEMS | {"names": LABELS, "rules": [], "quantity": 1}),
     "Objective": (solved(bf.Objective), {"function": sum}),

@@ -9,7 +9,7 @@ from .instance import Instance
 from .methods import BMHS, Auto, BMHSPlus, Exact, Method
 from .objective import Objective
 from .result import EngineStatistics, Improvement, Infeasible, NoSelection, Progress, Result
-from .solver import pack, solve, top
+from .solver import balance, pack, solve, top
 
 if TYPE_CHECKING:
     from . import comparisons as comparisons
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .datasets import generate, load
     from .io import ReadError, ReadWarning, read, read_all, write
     from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Linear, Requires, Rule, Slots, Total
+    from .stock import Bin
     from .study import run_study
 
 __version__ = "1.2.0"
@@ -41,6 +42,7 @@ __all__ = [
     "NGHS",
     "Auto",
     "BMHSPlus",
+    "Bin",
     "Conflicts",
     "Count",
     "Distinct",
@@ -64,6 +66,7 @@ __all__ = [
     "Rule",
     "Slots",
     "Total",
+    "balance",
     "cpu_path",
     "generate",
     "load",
@@ -81,6 +84,7 @@ _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
     **dict.fromkeys(["Conflicts", "Exclude", "Include", "Requires", "Rule"], "rules"),
     **dict.fromkeys(["Count", "Distinct", "Groups", "Linear", "Slots", "Total"], "rules"),
+    "Bin": "stock",
     "cpu_path": "_support.cpu",
     "generate": "datasets",
     "load": "datasets",

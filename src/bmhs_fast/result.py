@@ -21,7 +21,7 @@ from ._model.placement import placement as as_placement
 from ._support.checks import brief, spelled_out, warn
 from ._support.types import Array, Integers, Number, Selection
 
-FORMAT_VERSION = 4  # each result is written in the earliest version that can hold it
+FORMAT_VERSION = 5  # each result is written in the earliest version that can hold it
 MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
 _MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
 DISPLAY_NAMES = "_names"  # where a solver puts the instance's names for its items and constraints
@@ -98,9 +98,20 @@ def _for_each_bin(result: Result, entries: list[Any]) -> Any:
     """From one for each knapsack of the placement. Equal bins share theirs."""
     if result.repeats is None:
         return tuple(entries)
-    if result.value > _MOST_REPEATS:
+    if result.repeats.sum() > _MOST_REPEATS:
         return _Repeated(entries, result.repeats)
     return tuple(chain.from_iterable(map(repeat, entries, result.repeats.tolist())))
+
+
+class Stock(NamedTuple):
+    """What a plan or a picture needs to know of the bins that `pack` or `balance` was given."""
+
+    types: tuple[tuple[tuple[Number, ...], Number, int, str | None], ...]  # capacity, cost, supply and name
+    kerf: Number = 0
+    families: Integers | None = None  # for each item, the number of its label in `separate_by`, or -1
+    labels: tuple[str, ...] = ()
+    heading: str = "family"  # of those
+    speeds: tuple[Number, ...] | None = None  # of each type, after `balance`
 
 
 class Improvement(NamedTuple):
@@ -152,8 +163,8 @@ class Result:
     Attributes
     ----------
     value
-        After `pack`, the number of bins. Else the selection's value, added up from the caller's data and in the
-        caller's type of number.
+        The selection's value, added up from the caller's data and in the caller's type of number. After `pack` it is
+        the cost, which for a plain capacity is the number of bins. After `balance` it is the highest load over speed.
     weight
         Its weight: one number, or an array if the weights were given as rows.
     x
@@ -169,6 +180,13 @@ class Result:
     patterns
         The same with equal knapsacks grouped: pairs of how many there are, and their dict. It stays small where
         `pack` fills millions of bins alike.
+    bin_count
+        How many `knapsacks` there are.
+    bin_types, pattern_types
+        For each of `knapsacks`, and of `patterns`, the position of its `Bin` in the list that `pack` was given. After
+        `balance`, that of its speed among the distinct ones. Otherwise all are 0.
+    bin_of
+        For each item, the index of its knapsack, or -1 if it is in none. None if some item has several copies.
     bound
         A value that no feasible selection beats: an upper bound, or a lower one when minimising. With a function,
         it is infinite unless every selection was tried.
@@ -212,6 +230,8 @@ class Result:
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
     _item_labels: ClassVar[Any] = None  # the pandas index that the items came with
     repeats: ClassVar[Integers | None] = None  # set by `pack`, if a knapsack of `placement` stands for several bins
+    kinds: ClassVar[Integers | None] = None  # the type of each knapsack of `placement`, if there are types
+    stock: ClassVar[Stock | None] = None
 
     def __post_init__(self) -> None:
         if self.counts is None:
@@ -242,23 +262,58 @@ class Result:
     def contents(self) -> tuple[dict[int, int], ...] | None:
         return self.placement and _for_each_bin(self, [dict(one.T.tolist()) for one in contents(*self.placement)])
 
+    def _grouped(self) -> list[tuple[tuple[int, tuple[tuple[int, int], ...]], int]]:
+        """Each type and contents, with how many knapsacks have them."""
+        assert self.placement is not None
+        counts: Counter[tuple[int, tuple[tuple[int, int], ...]]] = Counter()
+        for at, (kind, inside) in enumerate(zip(self._listed_kinds(), contents(*self.placement), strict=True)):
+            counts[kind, tuple(map(tuple, inside.T.tolist()))] += 1 if self.repeats is None else int(self.repeats[at])
+        return counts.most_common()
+
+    def _listed_kinds(self) -> list[int]:
+        assert self.placement is not None
+        return [0] * self.placement[1] if self.kinds is None else self.kinds.tolist()
+
     @property
     def patterns(self) -> tuple[tuple[int, dict[int, int]], ...] | None:
-        if self.placement is None:
+        return self.placement and tuple((count, dict(inside)) for (_, inside), count in self._grouped())
+
+    @property
+    def pattern_types(self) -> tuple[int, ...] | None:
+        return self.placement and tuple(kind for (kind, _), _ in self._grouped())
+
+    @property
+    def bin_count(self) -> int | None:
+        return self.placement and (self.placement[1] if self.repeats is None else int(self.repeats.sum()))
+
+    @property
+    def bin_types(self) -> tuple[int, ...] | None:
+        return self.placement and _for_each_bin(self, self._listed_kinds())
+
+    @property
+    def bin_of(self) -> Integers | None:
+        if self.placement is None or self.counts.max(initial=0) > 1:
             return None
-        counts: Counter[tuple[tuple[int, int], ...]] = Counter()
-        for at, inside in enumerate(contents(*self.placement)):
-            counts[tuple(map(tuple, inside.T.tolist()))] += 1 if self.repeats is None else int(self.repeats[at])
-        return tuple((count, dict(inside)) for inside, count in counts.most_common())
+        bins = np.full(len(self.x), -1, np.int64)
+        bins[self.placement[0][1]] = self.placement[0][0]
+        return bins
 
     def to_dict(self) -> dict[str, Any]:
         """All fields and a `format_version`, in types that `json.dumps` accepts.
 
         For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`, and else version 2. Where
         `knapsacks` would repeat indices over ten million times, version 3 has `contents` in its place, with pairs of
-        an item and its copies; or if bins repeat too, version 4 has `patterns`, each a count and such pairs. JSON has
-        no infinity, so an infinite bound or value of a function is None.
+        an item and its copies; or if bins repeat too, version 4 has `patterns`, each a count and such pairs. If bins
+        have types, version 5 has one of those three, and `bin_types` or `pattern_types` beside it. JSON has no
+        infinity, so an infinite bound or value of a function is None.
         """
+        entries = self._without_types()
+        if self.kinds is None:
+            return entries
+        name = "pattern_types" if "patterns" in entries else "bin_types"
+        return entries | {"format_version": 5, name: list(getattr(self, name))}
+
+    def _without_types(self) -> dict[str, Any]:
         entries: dict[str, Any] = {"format_version": 1}
         entries |= {field.name: plain(getattr(self, field.name)) for field in fields(self)[:-2]}
         if "counts" not in vars(self):

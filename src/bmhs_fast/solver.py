@@ -1,4 +1,4 @@
-"""`solve`, `top` and `pack`, which only wire the parts together."""
+"""`solve`, `top`, `pack` and `balance`, which only wire the parts together."""
 
 from __future__ import annotations
 
@@ -149,13 +149,18 @@ def pack(
     quantity: Any = None,
     time_limit: float | None = None,
     *,
+    kerf: Number = 0,
+    separate_by: Any = None,
+    keep_together: Any = None,
+    each_bin: Iterable[Rule] | Rule | None = None,
+    prefer_offcut: bool = False,
     names: Iterable[object] | None = None,
     seed: int | None = None,
     workers: int | None = None,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
-    """Put every item into a bin, with as few bins as possible. It never takes more than first fit decreasing does.
+    """Put every item into a bin, at the least cost. It never does worse than first fit decreasing.
 
     Parameters
     ----------
@@ -163,26 +168,92 @@ def pack(
         The items' weights, or one row of them for each of several constraints. Or a mapping from each item's name to
         its weight or weights. Or an `Instance`, whose values are ignored.
     capacity
-        Of a bin: one number, or one for each constraint.
+        Of a bin: one number, or one for each constraint. Such bins cost 1 each. Or a `Bin`, or a list of them.
     quantity
         The copies of each item, a mapping from names to them, or one number for all.
     time_limit
         Seconds. Without one, it does about a second's work, unless it has a proof sooner.
+    kerf
+        What is lost between two neighbours in the first row of weights, so that n items need n - 1.
+    separate_by
+        A label for each item. Items with different ones never share a bin, and one without any may share with all.
+    keep_together
+        A label for each item. All copies with the same one share a bin, and a missing one binds nothing.
+    each_bin
+        Rules that hold in every bin: `Count`, `Groups`, `Total` and `Distinct` with `at_most`, and `Conflicts`.
+    prefer_offcut
+        Among the packings that cost the same, seek the one with the largest leftover in a single bin.
     names
-        A name for each item, for messages and notebooks.
+        A name for each item, by which rules and messages may refer to it.
     seed, workers, callback, progress
         As in `solve`.
 
     Returns
     -------
     Result
-        Its `value` is the number of bins, `bound` a lower bound on that, `knapsacks` their contents, and `patterns` the
-        same with equal bins grouped.
+        Its `value` is the total cost, and `bound` a lower bound on that. `knapsacks` has the contents of the bins and
+        `bin_types` their types, and `patterns` the same with equal bins grouped.
 
     Raises
     ------
     ValueError, TypeError
-        For bad input, such as an item that is larger than a bin, which is named.
+        For bad input, such as an item or a set that can go into no bin, which is named.
+    NoSelection
+        If the run stops before it has a packing within the stock; `Infeasible` if it proves that the stock runs out.
     """
-    settings = checked_settings("auto", seed, None, time_limit, None, workers)
-    return course.pack(weights, capacity, quantity, names, settings, callback, progress)
+    return course.pack(
+        checked_settings("auto", seed, None, time_limit, None, workers),
+        weights=weights, capacity=capacity, quantity=quantity, names=names, kerf=kerf, separate_by=separate_by,
+        keep_together=keep_together, each_bin=each_bin, prefer_offcut=prefer_offcut, callback=callback,
+        progress=progress,
+    )  # fmt: skip
+
+
+def balance(
+    weights: Any,
+    bins: int | None = None,
+    *,
+    speeds: Any = None,
+    quantity: Any = None,
+    keep_together: Any = None,
+    each_bin: Iterable[Rule] | Rule | None = None,
+    names: Iterable[object] | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    callback: Callback | None = None,
+    progress: bool = False,
+) -> Result:
+    """Share all items among some bins so that the fullest is lightest. It never does worse than longest first.
+
+    Parameters
+    ----------
+    weights
+        One for each item, a mapping from names to them, or an `Instance` with one row.
+    bins
+        How many there are.
+    speeds
+        One for each bin, in place of `bins`. A bin's load then counts divided by its speed.
+    each_bin
+        As in `pack`. Here `Count` may also have `at_least` or `exactly`.
+    quantity, keep_together, names, time_limit, seed, workers, callback, progress
+        As in `pack`.
+
+    Returns
+    -------
+    Result
+        Its `value` is the highest load over speed, and `bound` a lower bound on that. `knapsacks` has the contents of
+        every bin, also of an empty one.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, such as a set that breaks a rule by itself.
+    NoSelection
+        If the run stops before all items have a place under the rules; `Infeasible` if it proves that they cannot.
+    """
+    return course.balance(
+        checked_settings("auto", seed, None, time_limit, None, workers),
+        weights=weights, bins=bins, speeds=speeds, quantity=quantity, names=names, keep_together=keep_together,
+        each_bin=each_bin, callback=callback, progress=progress,
+    )  # fmt: skip

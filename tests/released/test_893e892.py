@@ -74,7 +74,9 @@ def test_pickled_results(objects):
     assert [items.tolist() for items in cuts.knapsacks] == stored("cuts.json")["knapsacks"]
     assert cuts.value == len(cuts.contents) == 4 and "post × 2" in cuts._repr_html_()
     assert mill.patterns == ((2 * 10**7, {0: 2, 1: 1}),) and len(mill.contents) == mill.value == 2 * 10**7
-    assert objects["plain bins"] == bf.pack([5, 4, 4, 3, 2, 2], 10)
+    plain, today = objects["plain bins"].to_dict(), bf.pack([5, 4, 4, 3, 2, 2], 10).to_dict()
+    assert plain["knapsacks"] == [[1, 2, 4], [0, 3, 5]] and plain.keys() == today.keys()
+    assert all(plain[key] == today[key] for key in plain.keys() - {"method", "knapsacks", "runtime"})
     assert [one.value for one in objects["top"]] == [one.value for one in bf.top(LINE_UP, 3, differ_by=1)]
     assert objects["infeasible"].rules == (RULES[0], bf.Exclude(["Di", "Fu"]))
 

@@ -1,4 +1,4 @@
-"""`solve`, `top` in all its forms, and `pack` stop alike: by a callback, on Ctrl-C, and when time is short."""
+"""All calls, and `top` in all its forms, stop alike: by a callback, on Ctrl-C, and when time is short."""
 
 import itertools
 import json
@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import bmhs_fast as bf
+from bmhs_fast._bins import greedy
 from bmhs_fast._call import bin_packing, ranking, variety
-from bmhs_fast._multiple_knapsacks import bins
 from bmhs_fast._run import budget, costs
 
 HARD = bf.generate("chu-beasley", 150, constraints=20, seed=1)
@@ -25,6 +25,8 @@ ENDLESS = {
     "top that differ": partial(bf.top, HARD, 20, differ_by=3),
     "top with exposure": partial(bf.top, HARD, 20, exposure=0.5),
     "pack": partial(bf.pack, SIZES, [1000] * 3),
+    "pack with an offcut": partial(bf.pack, SIZES, [1000] * 3, prefer_offcut=True),
+    "balance": partial(bf.balance, np.sqrt(SIZES[0] + np.arange(700)), 300),
 }
 
 
@@ -102,7 +104,7 @@ def test_ctrl_c_while_the_k_best_are_checked(monkeypatch, number, kept):
     assert [one.value for one in results] == values[:kept] and results[-1].stop_reason == "interrupted"
 
 
-@pytest.mark.parametrize(("owner", "name"), [(bins, "decreasing"), (bin_packing, "knapsack_starts")])
+@pytest.mark.parametrize(("owner", "name"), [(greedy, "first_fit"), (bin_packing, "check_packing")])
 def test_ctrl_c_before_and_after_the_search_for_a_packing(monkeypatch, owner, name):
     press_at(monkeypatch, owner, name, 1)
     result = bf.pack(SIZES, [1000] * 3, time_limit=0.05)

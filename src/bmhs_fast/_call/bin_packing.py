@@ -2,87 +2,105 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+import math
 from typing import Any
 
-import numpy as np
-
-from .._formulation.knapsacks import as_bins
-from .._input.column import column_of, total_of
-from .._input.data import InstanceData
-from .._input.rows import Rows
-from .._input.to_pack import items_to_pack
-from .._model.bins import Bins, Patterns
-from .._model.placement import knapsack_starts
-from .._model.sizes import Sizes
+from .._bins.greedy import start_with_first_fit
+from .._bins.progress import Packings
+from .._formulation.bin_objectives import least_cost
+from .._formulation.bins import BinEncoding, encode_bins
+from .._input.bin_task import BinTask
+from .._input.column import total_of
+from .._input.sequences import converted
+from .._model.balancing import Offcut
+from .._model.bins import BinProblem
+from .._model.patterns import Patterns
 from .._model.units import Units
-from .._multiple_knapsacks.bins import start_with_first_fit
 from .._run.state import NOTHING, Run, Settings
 from .._strategy.planning import search_bins
-from ..result import DISPLAY_NAMES, ITEM_LABELS, LEDGER, Improvement, Result, relative_gap
+from .._support.checks import flag
+from .._support.types import Number
+from ..result import Result, Stock
+from .bin_arguments import packing_task
+from .bin_results import allow_for_size, check_packing, packing_result
 from .course import perform
 from .progress import Callback
+from .shortage import no_packing
+
+_OFFCUT_SHARE = 0.3  # of the time or the work, which the search for the least cost leaves to that for an offcut
 
 
-def pack(
-    weights: Any,
-    capacity: Any,
-    quantity: Any,
-    names: Any,
-    settings: Settings,
-    callback: Callback | None,
-    progress: bool,
-) -> Result:
-    instance = items_to_pack(weights, capacity, quantity, names)
-    bins, sizes = as_bins(instance)
-    run = Run(bins, Units(-bins.most, Fraction(-1), int, True), settings)
-    perform(run, search_bins, instance, None, callback, progress)
+def pack(settings: Settings, callback: Callback | None, progress: bool, prefer_offcut: Any, **given: Any) -> Result:
+    task = packing_task(**given)
+    prefer_offcut = flag(prefer_offcut, "prefer_offcut") and bool(task.counts.any())
+    encoding = encode_bins(task, measures_room=prefer_offcut)
+    run = Run(*least_cost(task, encoding), settings)
+    allow_for_size(run, task)
+    if prefer_offcut:
+        run.budget.usual_work *= 1 - _OFFCUT_SHARE
+        run.watch.extend(-_OFFCUT_SHARE * (settings.time_limit or 0) if settings.time_limit != math.inf else 0)
+    perform(run, search_bins, task.instance, None, callback, progress)
+    if run.value == NOTHING and not run.proven:  # Ctrl-C may have come before even that
+        start_with_first_fit(Packings(run))
+    if run.value == NOTHING:
+        raise no_packing(run, task, encoding)
+    packing = run.x
     try:
-        return _checked_result(run, instance, sizes)
+        if prefer_offcut and run.watch.reason in (None, "time_limit"):
+            packing = _with_the_largest_offcut(run, task, encoding, callback, progress)
+        return _checked_result(run, task, encoding, packing, prefer_offcut)
     except KeyboardInterrupt:  # the search is over, so only a second one may cost its result
         run.watch.interrupt()
-    return _checked_result(run, instance, sizes)
+    return _checked_result(run, task, encoding, packing, prefer_offcut)
 
 
-def _checked_result(run: Run[Bins], instance: InstanceData, sizes: Sizes) -> Result:
-    if run.value == NOTHING:  # Ctrl-C came before there was a packing
-        start_with_first_fit(run)
-    packing = Patterns(*sizes.spread(np.ascontiguousarray(run.x.placed), run.x.repeats))
-    counts = packing.totals(instance.n)
-    _, items, copies = packing.placed
+class _OffcutRun(Run[Offcut]):
+    """The caller is still told of the cost."""
+
+    first: Run[BinProblem]
+
+    def standing(self) -> tuple[Number, Number]:
+        return self.first.standing()
+
+
+def _with_the_largest_offcut(
+    first: Run[BinProblem], task: BinTask, encoding: BinEncoding, callback: Callback | None, progress: bool
+) -> Patterns:
+    whole = first.problem
+    problem = Offcut(whole._replace(most=whole.most - first.value), encoding.length_row)
+    run = _OffcutRun(problem, Units(0, 1, int, first.units.exact), first.settings)
+    run.first = first
+    allow_for_size(run, task)
+    run.budget.usual_work -= min(first.budget.work, first.budget.usual_work)
+    run.offer(first.x, problem.value_of(first.x))
+    perform(run, search_bins, task.instance, None, callback, progress)
+    first.watch.take_stop(run.watch)
+    packing: Patterns = run.x
+    first.offer(packing, whole.value_of(packing), first.finder)  # it may even be cheaper
+    return packing
+
+
+def _checked_result(
+    run: Run[BinProblem], task: BinTask, encoding: BinEncoding, of_sizes: Patterns, prefer_offcut: bool
+) -> Result:
+    packing = encoding.of_items(of_sizes)
+    check_packing(task, packing, [one.capacity for one in task.types])
+    cost = total_of(converted([one.cost for one in task.types], "the costs"), packing.used(len(task.types)))
     count = len(packing.repeats)
-    is_whole = (counts == (1 if instance.copies is None else instance.copies.array)).all()
-    starts = knapsack_starts(packing.placed, count)
-    entries = np.arange(len(items))
-    for weights, capacity in zip(instance.rows, instance.capacities, strict=True):
-        is_whole &= Rows("weights", starts, entries, weights[items], (), [capacity]).are_kept_by(column_of(copies))
-    if not is_whole or packing.bins != run.caller_value(run.value):
-        raise RuntimeError("a packing breaks a capacity or misses an item; this is a bug in bmhs-fast")
-    bound = packing.bins if run.proven else run.caller_value(run.bound)
-    is_stopped = run.watch.reason not in (None, "time_limit")
-    result = Result(
-        value=packing.bins,
-        weight=instance.per_constraint(tuple(total_of(weights, counts) for weights in instance.rows)),
-        x=counts > 0,
-        items=np.flatnonzero(counts),
-        bound=bound,
-        gap=relative_gap(packing.bins, bound),
-        optimal=run.proven,
-        method=run.finder,
-        seed=run.settings.seed,
-        iterations=run.watch.iterations,
-        runtime=run.settings.elapsed,
-        stop_reason="optimal" if run.proven and not is_stopped else run.watch.reason or run.budget.reason,
-        history=tuple(Improvement(at, run.caller_value(value)) for at, value in run.watch.history),
-        counts=counts,
+    return packing_result(
+        run,
+        task,
+        cost,
+        placement=(packing.placed, count),
+        repeats=packing.repeats if packing.bins > count else None,
+        kinds=packing.kinds if task.has_stock else None,
+        stock=_stock_of(task) if task.has_stock or task.kerf or task.families or prefer_offcut else None,
     )
-    del vars(result)["knapsacks"]  # they are made when they are asked for
-    vars(result).update(
-        {"placement": (packing.placed, count), DISPLAY_NAMES: (instance.names, instance.constraint_names)}
-    )
-    vars(result)[LEDGER] = run.settings.ledger
-    if instance.item_labels is not None:
-        vars(result)[ITEM_LABELS] = instance.item_labels
-    if packing.bins > count:
-        vars(result)["repeats"] = packing.repeats
-    return result
+
+
+def _stock_of(task: BinTask) -> Stock:
+    stock = Stock(tuple(one[:4] for one in task.types), task.kerf)
+    if task.families is None:
+        return stock
+    numbers, labels, heading = task.families
+    return stock._replace(families=numbers, labels=tuple(map(str, labels)), heading=heading or stock.heading)

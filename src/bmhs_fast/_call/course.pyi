@@ -36,12 +36,5 @@ def perform(
     callback: Callback | None,
     progress: bool,
 ) -> int: ...
-def pack(
-    weights: Any,
-    capacity: Any,
-    quantity: Any,
-    names: Any,
-    settings: Settings,
-    callback: Callback | None,
-    progress: bool,
-) -> Result: ...
+def pack(settings: Settings, **arguments: Any) -> Result: ...
+def balance(settings: Settings, **arguments: Any) -> Result: ...

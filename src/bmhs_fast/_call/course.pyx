@@ -92,9 +92,12 @@ def find_top(InstanceData instance, k, differ_by, exposure, Settings settings, c
     return late("ranking", settings).ranked(instance, k, differ_by, exposure, settings, callback, progress)
 
 
-def pack(weights, capacity, quantity, names, Settings settings, callback, progress):
-    module = late("bin_packing", settings)
-    return module.pack(weights, capacity, quantity, names, settings, callback, progress)
+def pack(Settings settings, **arguments):
+    return late("bin_packing", settings).pack(settings, **arguments)
+
+
+def balance(Settings settings, **arguments):
+    return late("balancing", settings).balance(settings, **arguments)
 
 
 cpdef int perform(Run run, search, InstanceData instance, formulation, callback, progress) except -1:

@@ -10,7 +10,7 @@ from .._input.data import InstanceData
 from .._input.frames import is_frame, row_labels
 from .._input.labels import check_item_labels
 from .._input.sequences import array_or_none, as_sequence
-from .._model.bins import Patterns
+from .._model.patterns import Patterns
 from .._model.placement import from_rows, placement
 from .._support.types import Array, Integers
 from ..result import Result, check_result, items_of
@@ -45,8 +45,8 @@ def _as_counts(initial: Any, instance: InstanceData) -> Integers:
     if not knapsacks or initial.placement is None:
         return _checked_counts(initial.counts if new_index is None else initial.counts[np.argsort(new_index)], instance)
     placed, count = initial.placement
-    if initial.repeats is not None and initial.value == knapsacks:
-        placed, count = placement(*Patterns(placed, initial.repeats).places(), 1), knapsacks
+    if initial.repeats is not None and initial.bin_count == knapsacks:
+        placed, count = Patterns(placed, initial.repeats, np.zeros(count, np.int64)).singly().placed, knapsacks
     if (len(initial.x), count) != (instance.n, knapsacks):
         raise ValueError(f"initial is a Result for {len(initial.x)} items and {count} knapsacks")
     return placed if new_index is None else placement(placed[0], new_index[placed[1]], placed[2])

@@ -13,8 +13,9 @@ from .._input.column import Column, column_of
 from .._input.data import InstanceData
 from .._input.helpers import Helpers
 from .._input.rows import Rows, dense_row
+from .._model.bins import Bins
 from .._model.model import NO_HIGH, NO_LOW, Model
-from .._model.placement import MOST_PLACES, Knapsacks, copies_before, from_rows, placement, totals
+from .._model.placement import MOST_PLACES, copies_before, from_rows, placement, totals
 from .._model.units import FLOAT_MARGIN, Units
 from .._support.types import Array, Integers
 from .copies import most_copies
@@ -124,7 +125,7 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
         model = Model(signed, upper, *assembled(parts, None), margin)
     if knapsacks:
         weights, capacities = whole_knapsacks(instance, knapsacks, most)
-        model = model.replace(knapsacks=Knapsacks(widened(weights), capacities))
+        model = model.replace(knapsacks=Bins.knapsacks(widened(weights), capacities))
     units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, exact)
     return Encoding(model, units, split, unrounded, instance.n, helpers)
 

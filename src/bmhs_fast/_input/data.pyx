@@ -261,16 +261,16 @@ cdef int check_given(weights, capacity, knapsacks, bint stands_alone, minimize) 
     return 0
 
 
-cpdef tuple checked_rules(rules):
-    listed = () if rules is None else as_rules(rules) if is_sequence(rules) else (rules,)
+cpdef tuple checked_rules(rules, str name="rules"):
+    listed = () if rules is None else as_rules(rules, name) if is_sequence(rules) else (rules,)
     for index, rule in enumerate(listed):
         if not hasattr(type(rule), "as_rows"):
-            raise TypeError(f"rules[{index}] must be a rule such as Count(at_most=3), not {brief(rule)}")
+            raise TypeError(f"{name}[{index}] must be a rule such as Count(at_most=3), not {brief(rule)}")
     return listed
 
 
-cdef inline tuple as_rules(rules):
-    return tuple(rules if type(rules) is list or type(rules) is tuple else as_list(rules, "rules"))
+cdef inline tuple as_rules(rules, str name):
+    return tuple(rules if type(rules) is list or type(rules) is tuple else as_list(rules, name))
 
 
 cdef tuple checked_capacities(capacity, Py_ssize_t constraints, str name):

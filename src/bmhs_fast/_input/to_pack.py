@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -19,7 +20,8 @@ from .weights import check_size, items_in
 def items_to_pack(weights: Any, capacity: Any, quantity: Any, names: Any) -> InstanceData:
     if isinstance(weights, InstanceData):
         if beyond := weights.extras.keys() & {"rules", "knapsacks"}:
-            raise ValueError(f"pack takes items and one capacity, but this problem has {' and '.join(sorted(beyond))}")
+            advice = "; give rules for the bins as each_bin" if "rules" in beyond else ""
+            raise ValueError(f"only items can be packed, but this problem has {' and '.join(sorted(beyond))}{advice}")
         given = {"capacity": capacity, "quantity": quantity, "names": names}
         arguments = weights.arguments | {key: one for key, one in given.items() if one is not None}
         instance = InstanceData.labelled(weights.item_labels, **arguments)
@@ -68,3 +70,15 @@ def _by_item(mapping: Mapping[Any, Any], capacity: Any, names: Any) -> tuple[lis
     labelled = {f"weights[{brief(key)}]": one.index for key, one in mapping.items() if row_labels(one) is not None}
     check_order({"capacity": row_labels(capacity)} | labelled)
     return list(zip(*columns, strict=True)), names
+
+
+def items_to_balance(weights: Any, quantity: Any, names: Any) -> InstanceData:
+    try:
+        instance = items_to_pack(weights, math.inf, quantity, names)
+    except ValueError as error:
+        if "number(s), but" not in str(error):
+            raise
+        instance = None
+    if instance is None or instance.m != 1:
+        raise ValueError("balance takes one weight for each item; limit any other with Total in each_bin")
+    return instance

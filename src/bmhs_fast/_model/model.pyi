@@ -1,7 +1,7 @@
 from typing import Any, final
 
 from .._support.types import Array, Integers, Selection
-from .placement import Knapsacks
+from .bins import Bins
 
 NO_LOW: int
 NO_HIGH: int
@@ -16,7 +16,7 @@ class Model:
     low: Integers
     high: Integers
     margin: int
-    knapsacks: Knapsacks | None
+    knapsacks: Bins | None
     n: int
     m: int
     size: int
@@ -34,7 +34,7 @@ class Model:
         low: Integers,
         high: Integers,
         margin: int = 1,
-        knapsacks: Knapsacks | None = None,
+        knapsacks: Bins | None = None,
     ) -> None: ...
     @staticmethod
     def packing(values: Integers, weights: Integers, capacity: Integers, margin: int = 1) -> Model: ...

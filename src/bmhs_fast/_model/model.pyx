@@ -23,7 +23,7 @@ cdef class Model:
     neither the values nor a row can add up to more than 63 bits, signs aside. A run counts values from `floor`, the
     least there is, up to `most`. A selection counts as better only if it gains `margin`.
 
-    With `knapsacks`, a selection is a placement, and the model's rows apply to its totals.
+    With `knapsacks`, which are `Bins`, a selection is a placement, and the model's rows apply to its totals.
     """
 
     def __init__(self, values, upper, starts, variables, amounts, low, high, int64_t margin=1, knapsacks=None):

@@ -7,7 +7,7 @@ in order of knapsack and then of item, and no pair occurs twice. A selection wit
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,28 +20,20 @@ from .._support.types import Array, Integers, Number
 MOST_PLACES = 2_000_000
 
 
-class Knapsacks(NamedTuple):
-    weights: Integers  # a row for each constraint, with an entry for each variable
-    capacities: Integers  # a row for each knapsack, with an entry for each constraint
-
-    def loads(self, placed: Integers) -> Integers:
-        """In the shape of `capacities`."""
-        loads = np.zeros_like(self.capacities)
-        np.add.at(loads, placed[0], (self.weights[:, placed[1]] * placed[2]).T)
-        return loads
-
-
 def placement(knapsacks: Any, items: Any, copies: Any) -> Integers:
     """From entries in any order, which may repeat a pair or have no copies. One number stands for all entries."""
     entries = np.empty((3, np.broadcast(knapsacks, items, copies).size), np.int64)
     entries[0] = knapsacks
     entries[1] = items
     entries[2] = copies
-    entries = entries[:, entries[2] != 0]
-    entries = entries[:, np.lexsort(entries[1::-1])]
-    is_new_pair = (entries[:2, 1:] != entries[:2, :-1]).any(axis=0)
+    if not entries[2].all():
+        entries = entries.compress(entries[2] != 0, axis=1)
+    pairs = entries[0] * (entries[1].max(initial=0) + 1) + entries[1]
+    order = np.argsort(pairs, kind="stable")  # quick where the knapsacks are in order already
+    entries = entries.take(order, axis=1)
+    is_new_pair = np.diff(pairs[order]) > 0
     if is_new_pair.all():
-        return np.ascontiguousarray(entries)
+        return entries
     firsts = np.flatnonzero(np.append(True, is_new_pair))
     return np.vstack([entries[:2, firsts], np.add.reduceat(entries[2], firsts)])
 

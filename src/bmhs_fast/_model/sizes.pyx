@@ -6,9 +6,31 @@ cimport cython
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
 
+cdef Py_ssize_t MANY = 10000  # items
+cdef Py_ssize_t FEW = 24  # in a knapsack, up to which insertion sorts them sooner than `qsort`
+
+
+cdef struct Spread:
+    int64_t knapsack, item, copies, repeats, origin
+
 
 cdef int by_item(const void* one, const void* other) noexcept nogil:
-    return ((<const int64_t*>one)[1] > (<const int64_t*>other)[1]) * 2 - 1
+    return ((<const Spread*>one).item > (<const Spread*>other).item) * 2 - 1
+
+
+cdef void sort_by_item(Spread* entries, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t k, at
+    cdef Spread entry
+    if count > FEW:
+        qsort(entries, count, sizeof(Spread), by_item)
+        return
+    for k in range(1, count):
+        entry = entries[k]
+        at = k
+        while at and entries[at - 1].item > entry.item:
+            entries[at] = entries[at - 1]
+            at -= 1
+        entries[at] = entry
 
 
 cdef list sort_keys(rows):
@@ -42,6 +64,12 @@ cdef class Sizes:
             keys.sort()
             order = keys & ((1 << n.bit_length()) - 1)
             rows = keys[None] >> n.bit_length()
+        elif len(rows) == 1 and n > MANY:  # a stable sort takes three times as long, and is only needed among equals
+            order = np.argsort(-rows[0])
+            rows = rows[:, order]
+            tied = np.flatnonzero(rows[0, 1:] == rows[0, :n - 1])
+            tied = np.union1d(tied, tied + 1)
+            order[tied] = order[tied][np.lexsort([order[tied], -rows[0, tied]])]
         else:
             order = np.lexsort([-key for key in reversed(sort_keys(rows))])
             rows = rows[:, order]
@@ -51,12 +79,14 @@ cdef class Sizes:
         self.counts = np.add.reduceat(self.copies, self.starts)
 
     def spread(self, const int64_t[:, ::1] placed, const int64_t[::1] repeats):
-        """A placement of items and its repeats, for those of sizes. Each size hands out its items in order, so a
-        pattern is split wherever one of them runs out. Empty knapsacks are left out."""
+        """From a placement of sizes and its repeats, those of items, and the knapsack that each of theirs comes from.
+
+        Each size hands out its items in order, so a pattern is split wherever one of them runs out.
+        """
         cdef const Py_ssize_t[::1] order = self.order
         cdef Py_ssize_t[::1] next_of = self.starts.copy()
         cdef int64_t[::1] left = self.copies.copy()
-        cdef int64_t[:, ::1] entries = np.empty((len(self.order) + placed.shape[1] + 16, 4), np.int64)
+        cdef int64_t[:, ::1] entries = np.empty((len(self.order) + placed.shape[1] + 16, 5), np.int64)
         cdef Py_ssize_t first = 0, last, k, at, size = 0, begun, count = 0
         cdef int64_t to_go, run, wanted, copies
         while first < placed.shape[1]:
@@ -76,15 +106,15 @@ cdef class Sizes:
                         copies = min(wanted, left[at])
                         entries[size, 0], entries[size, 1] = count, order[at]
                         entries[size, 2], entries[size, 3] = copies, run
+                        entries[size, 4] = placed[0, first]
                         size = size + 1
                         wanted = wanted - copies
                         left[at] = left[at] - run * copies
                         next_of[placed[1, k]] += left[at] == 0
-                qsort(&entries[begun, 0], size - begun, 32, by_item)
+                sort_by_item(<Spread*>&entries[begun, 0], size - begun)
                 to_go = to_go - run
                 count = count + 1
             first = last
         found = np.asarray(entries)[:size].T
-        each = np.ones(count, np.int64)
-        each[found[0]] = found[3]
-        return np.ascontiguousarray(found[:3]), each
+        firsts = np.flatnonzero(np.diff(found[0], prepend=-1))
+        return np.ascontiguousarray(found[:3]), found[3][firsts], found[4][firsts]

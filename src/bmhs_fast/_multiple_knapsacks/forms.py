@@ -20,7 +20,8 @@ def _with_rows(model: Model, lengths: Array, variables: Array, amounts: Array, l
 def usable_capacities(model: Model) -> Integers:
     """Each capacity, lowered to a multiple of the weights' common divisor."""
     assert model.knapsacks is not None
-    weights, capacities = model.knapsacks
+    weights = model.knapsacks.weights
+    capacities = model.knapsacks.capacities
     usable: Integers = capacities - capacities % np.gcd.reduce(weights, axis=1).clip(1)
     return usable
 

@@ -11,7 +11,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t, uint8_t
 
-from bmhs_fast._multiple_knapsacks.pricing cimport Pricer
+from bmhs_fast._one_constraint.pricing cimport Pricer
 from bmhs_fast._multiple_knapsacks.side_rows cimport SideRows
 from bmhs_fast._run.watch cimport Watch
 from bmhs_fast._support.rounding_error cimport allowance
@@ -66,7 +66,7 @@ cdef class JobTree:
         self.n, self.agent_count, self.margin, self.watch = len(duals), len(task.capacities) - 1, margin, watch
         options, sizes = len(task.jobs), np.bincount(task.agents, minlength=len(task.capacities))
         self.by_agent, self.agent_starts = np.argsort(task.agents, kind="stable"), np.append(0, np.cumsum(sizes))
-        self.pricer, self.useful = Pricer(sizes.max(), 1, watch), np.zeros(sizes.max(), np.intp)
+        self.pricer, self.useful = Pricer(sizes.max(), watch), np.zeros(sizes.max(), np.intp)
         self.chosen, self.found, self.best, self.takers = np.full((4, self.n), -1, np.intp)
         self.trail, self.limits = np.zeros(options + self.n, np.intp), np.zeros(options)
         self.is_allowed, self.is_taken = np.ones((2, options), np.uint8)
@@ -240,11 +240,11 @@ cdef class JobTree:
         """A bound on the profit of what was gathered."""
         cdef Py_ssize_t k, option
         cdef double profit
-        self.pricer.begin(&room)
+        self.pricer.begin(room)
         for k in range(self.useful_count):
             if (option := self.useful[k]) != left_out:
                 profit = self.values[option] - self.duals[self.jobs[option]]
-                self.pricer.offer(option, profit, &self.weights[option], 1)
+                self.pricer.offer(option, profit, self.weights[option], 1)
         return self.pricer.solve(self.tolerance, KNAPSACK_WORK)
 
     cdef double evaluate(self) noexcept nogil:

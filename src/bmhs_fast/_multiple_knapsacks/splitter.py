@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from random import Random
 
 import numpy as np
 
+from .._bins.first_fit import first_fit
+from .._model.bins import Bins
 from .._model.model import Model
 from .._model.placement import placement, totals
 from .._one_constraint.bounded import pieces
 from .._one_constraint.expanding_core import ExpandingCore
 from .._one_constraint.programme import Programme
 from .._run import costs
-from .._run.engine import Tasks
 from .._run.state import NOTHING, Run
 from .._support.types import LARGEST, Array, Integers
 from .filler import Filler
-from .first_fit import first_fit
 from .forms import least_copies
-from .repacking import MOST_COPIES, Repacking
 
 _SUBSET_SUM_WORK = 20_000  # for one knapsack: an exact fill is nearly always found far sooner, if there is one
 _MEMORY = 1 << 26
@@ -93,20 +91,13 @@ class Splitter:
                 self.run.offer(placed, model.value_of(placed), "first fit")
                 return
 
-    def repacking(self) -> tuple[Repacking, Array]:
-        """A local search from first fit that tries to place the whole selection; and the item of each copy."""
-        counts = self.surrogate.x
-        placed = self._first_fit(counts[self.heaviest_first], self.heaviest_first)
-        left = counts - totals(placed, len(counts))
-        items = np.append(np.repeat(placed[1], placed[2]), np.repeat(np.arange(len(left)), left))
-        places = np.append(np.repeat(placed[0], placed[2]), np.full(left.sum(), -1))
-        return Repacking(self.run, self.columns[items], self.rooms, places, self.random), items
-
     def _first_fit(self, counts: Integers, order: Array) -> Integers:
         """Of so many copies of these items, in turn."""
-        (knapsacks, places, copies), _, work = first_fit(self.columns[order], counts, self.rooms, False, self.run.watch)
+        bins = Bins.knapsacks(self.columns[order].T, self.rooms)
+        packing, work = first_fit(bins, counts, np.arange(len(self.rooms)), self.run.watch)
         self.run.budget.charge(work)
-        return placement(knapsacks, order[places], copies)
+        patterns, places, copies = packing.placed
+        return placement(packing.kinds[patterns], order[places], copies)
 
     def offer(self, placed: Integers) -> None:
         """With the room that is left used for any item of value, or without if that breaks a rule."""
@@ -183,24 +174,3 @@ class Splitter:
         np.add.at(taken, owners[chosen], sizes[chosen])
         self.run.budget.charge(costs.FILLING.of(len(left)))
         return taken if (self.weights @ taken <= room).all() else self._fill_one(taken, room)
-
-
-class SplitRepacking:
-    """The local search of bin packing, on the surrogate's best selection."""
-
-    def __init__(self, splitter: Splitter) -> None:
-        self.splitter, self.surrogate = splitter, splitter.surrogate
-        self.value = NOTHING  # of the selection that is being placed
-
-    @property
-    def done(self) -> bool:
-        return self.surrogate.value <= self.splitter.run.value or self.surrogate.x.sum(dtype=float) > MOST_COPIES
-
-    def advance(self, work: int) -> Iterator[Tasks]:
-        if self.value < self.surrogate.value:
-            self.value = self.surrogate.value
-            self.search, self.items = self.splitter.repacking()
-        if not self.search.done:
-            yield from self.search.advance(work)
-        if self.search.done:
-            self.splitter.offer(placement(self.search.places, self.items, 1))

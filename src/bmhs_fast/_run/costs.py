@@ -82,14 +82,31 @@ TURN = Cost(1000)
 
 # Several knapsacks.
 FILLING = Cost(3500, item=3)
-MASTER_PROBLEM = Cost(8000, item=10)
 ASSIGNMENT = Cost(20_000, item=10)
+AS_BINS = Cost(15_000, item=10)
 EXCHANGES = Cost(10_000, item=10)
 PLACES = Cost(item=100)  # an item in a knapsack, for setting up the general engines
-FIRST_REPACKING = Cost(100_000, item=2000)  # what it takes if there is room to spare
+FIRST_BINS = Cost(100_000, item=300)  # for first fit and best fill
+FIRST_PLACING = Cost(100_000, item=2000)  # what it takes if there is room to spare
 EPISODE = Cost(3000, item=1 / 2)
-SIMPLE_BOUND = Cost(entry=5)
-PART_OF_THE_BINS = Cost(10_000, item=4)
+
+# Bins. The items of a packing are its entries, and those of a rounding its patterns.
+SIMPLE_BOUND = Cost(5000, entry=3)
+MEASURE = Cost(3000, entry=1 / 2)
+LOTS = Cost(2000, item=5)
+FIRST_FILL = Cost(item=100)  # at most, for best fill's first packing
+LOT = Cost(8000, item=4)
+FINISHING = Cost(item=15)  # from the best packing to a checked result
+PACKING = Cost(1000, item=1 / 2)
+PART_OF_THE_BINS = Cost(5000, item=2)
+SEARCH = Cost(5000, item=3)
+MASTER_PROBLEM = Cost(5000, item=10)
+PRICING = Cost(10_000, item=4)
+ROUNDING = Cost(3000, item=400)
+AIM = Cost(8000, item=6)
+LEVELLING = Cost(50_000, item=50)
+ROUNDED_SIZES = Cost(10_000, item=3)
+FAMILIES = Cost(10_000, item=10)
 
 # Separate budgets. The items of a step are its states.
 BUDGETS = Cost(item=80)  # all the search for dual values

@@ -1,7 +1,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any, Generic, TypeVar, final
 
-from .._model.bins import Bins
+from .._model.balancing import Balancing, Offcut
+from .._model.bins import BinProblem
 from .._model.model import Model
 from .._model.problem import Problem
 from .._model.units import Units
@@ -12,7 +13,7 @@ from .ledger import Ledger
 from .watch import Watch
 from .workers import Workers
 
-_P = TypeVar("_P", bound=Problem | Model | Bins)
+_P = TypeVar("_P", bound=Problem | Model | BinProblem | Balancing | Offcut)
 NOTHING: int
 
 @final
@@ -71,7 +72,7 @@ class Part(Run[_P]):
         parent: Run[Any],
         problem: _P,
         offset: int,
-        lift: Callable[[Array], Array | None],
+        lift: Callable[[Any], Any],
         is_relaxation: bool = True,
     ) -> None: ...
     def limit(self, share: float) -> None: ...

@@ -151,6 +151,11 @@ cdef class Watch:
         if inner.stop == INTERRUPTED:
             self.stop = INTERRUPTED
 
+    def take_stop(self, Watch later):
+        """After a run that followed this one: the call has ended as that did."""
+        if later.stop != RUNNING:
+            self.stop = later.stop
+
     def extend(self, double seconds):
         """Move the time limit back, or forward if they are negative."""
         self.limit += seconds

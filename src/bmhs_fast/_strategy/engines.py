@@ -14,17 +14,22 @@ from .._any_constraints.conflict_prover import ConflictProver
 from .._any_constraints.few_items import search_few_items, suits_a_small_tree
 from .._any_constraints.prover import TreeProver
 from .._any_constraints.regions import RegionSolver
+from .._bins.aims import Aims
+from .._bins.balancing import LevellingSearch, longest_first_packing, start_with_longest_first
+from .._bins.enumeration import PatternEnumeration
+from .._bins.greedy import start_with_first_fit
+from .._bins.repacking import Repacking
+from .._bins.rounded_sizes import RoundedSizes
+from .._bins.stock_relaxation import StockRelaxation
 from .._bmhs_plus.search import annealing_search, core_search, flip_search, offer_greedy
 from .._branch_and_cut.weighting_search import WeightingSearch
 from .._few_constraints.prover import MatchingProver
-from .._multiple_knapsacks import bins
+from .._multiple_knapsacks.as_bins import SurrogatePlacing, as_bins
 from .._multiple_knapsacks.assigning import JobAnnealing, JobProver
-from .._multiple_knapsacks.diving import Diving
 from .._multiple_knapsacks.exchanging import ExchangeSearch
 from .._multiple_knapsacks.forms import can_expand, in_every_knapsack
 from .._multiple_knapsacks.next_best import NextBestSearch
 from .._multiple_knapsacks.packer import MOST_KNAPSACKS
-from .._multiple_knapsacks.splitter import SplitRepacking
 from .._one_constraint.groups import GroupProver
 from .._one_constraint.nested import NestedBudgets
 from .._one_constraint.prover import OneConstraintProver
@@ -34,19 +39,24 @@ from .._run.engine import BETTER, BOUNDS, FIRST, PROOFS, Declaration
 from ..methods import BMHS, Exact
 from . import names, subproblems
 from .plan import Plan
-from .structure import BINS, FUNCTION, KNAPSACKS, MODEL, PACKING, TOP
+from .structure import BALANCE, BINS, FUNCTION, KNAPSACKS, MODEL, OFFCUT, PACKING, TOP
 from .subproblems import KnapsackRelaxation, Reformulation
 from .suitability import (
     HALF,
     MAJOR,
     MINOR,
     TOKEN,
+    as_bins_share,
+    best_fill_share,
     branch_and_cut_share,
     harmony_share,
+    has_a_choice_of_stock,
     has_a_range,
     has_dense_rows,
     has_few_conflicts,
     has_many_copies,
+    has_many_lengths,
+    has_only_required_items,
     has_quick_pieces,
     has_two_limits,
     is_a_knapsack,
@@ -55,9 +65,12 @@ from .suitability import (
     matching_finds_selections,
     may_fit_whole,
     neighbourhoods_share,
+    repacking_share,
     root_work,
+    share_left_by_families,
     side_row_share,
     suits_a_tableau,
+    suits_column_generation,
     suits_flips,
     suits_the_clique_tree,
     weighting_share,
@@ -70,8 +83,10 @@ QUICK_TRY = 300_000  # for a tree to end, or for harmony search to find what a p
 WARM_UP = 100_000  # the same under rules, where a tree has had its try first
 UNTIL_DONE = math.inf
 
+MANY_LENGTHS = 100_000  # from which rounding them gives a good packing sooner than best fill does
 FEW_ITEMS = 40  # up to which a quick try of branch and bound often ends with a proof on dense rows too
 
+FAMILIES = "each family"
 BUDGETS = "separate budgets"
 JOB_ANNEALING = "assignment annealing"
 CORES = "harmony search on cores"
@@ -366,21 +381,22 @@ ENGINES = (
         in_bmhs_plus=True,
     ),
     Declaration(
-        "repacking",
+        "placing",
         solves=(KNAPSACKS,),
         gives=(BETTER,),
-        start=lambda plan: SplitRepacking(plan.splitter),
-        opening=lambda plan: costs.FIRST_REPACKING.on(plan.problem) if may_fit_whole(plan) else 0,
-        share=MINOR,
+        start=lambda plan: SurrogatePlacing(plan.run, plan.capacities, plan.surrogate),
+        opening=lambda plan: costs.FIRST_PLACING.on(plan.problem) if may_fit_whole(plan) else 0,
+        share=lambda plan: MINOR if may_fit_whole(plan) else TOKEN,
         in_bmhs_plus=True,
     ),
     Declaration(
-        "column generation",
+        "knapsacks as bins",
         solves=(KNAPSACKS,),
-        gives=(BETTER, BOUNDS),
-        start=lambda plan: Diving(plan.run, plan.capacities, plan.splitter.offer),
-        opening=SECOND / 4,
-        share=HALF,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: Reformulation(lambda: as_bins(plan.run, plan.capacities)),
+        opening=lambda plan: costs.FIRST_BINS.on(plan.problem) if has_only_required_items(plan) else 0,
+        share=as_bins_share,
+        in_bmhs_plus=True,
     ),
     Declaration(
         "next best",
@@ -412,23 +428,95 @@ ENGINES = (
         "first fit",
         solves=(BINS,),
         gives=(FIRST, BOUNDS),
-        start=once(lambda plan: bins.start_with_first_fit(plan.run)),
+        start=once(lambda plan: start_with_first_fit(plan.packings)),
         opening=ONE_TURN,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        "stock relaxation",
+        solves=(BINS,),
+        applies=has_a_choice_of_stock,
+        gives=(BOUNDS,),
+        start=lambda plan: StockRelaxation(plan.packings, plan.diving if suits_column_generation(plan) else None),
+        opening=QUICK_TRY,
+        share=MAJOR,
+    ),
+    Declaration(
+        "rounded sizes",
+        solves=(BINS,),
+        applies=has_many_lengths,
+        gives=(BETTER, BOUNDS),
+        start=lambda plan: RoundedSizes(plan.packings),
+        opening=lambda plan: RoundedSizes.first_round(plan.problem) if plan.problem.n > MANY_LENGTHS else 0,
+    ),
+    Declaration(
+        "best fill",
+        solves=(BINS,),
+        applies=lambda plan: not plan.problem.bins.least,
+        gives=(BETTER,),
+        start=lambda plan: plan.best_filling,
+        opening=lambda plan: costs.FIRST_FILL.on(plan.problem),
+        share=best_fill_share,
+        in_bmhs_plus=True,
+    ),
+    Declaration(
+        FAMILIES,
+        solves=(BINS,),
+        applies=lambda plan: plan.problem.bins.families is not None,
+        gives=(BETTER, BOUNDS),
+        start=lambda plan: plan.each_family,
+        leaves_out=share_left_by_families,
+        share=MAJOR,
     ),
     Declaration(
         "repacking",
         solves=(BINS,),
+        applies=lambda plan: plan.problem.values is None,
         gives=(BETTER,),
-        start=lambda plan: bins.OneBinFewer(plan.run),
-        opening=lambda plan: 0 if has_many_copies(plan) else QUICK_TRY,
+        start=lambda plan: Repacking(plan.packings),
+        opening=lambda plan: 0 if has_many_copies(plan) else WARM_UP,
+        share=repacking_share,
+        replaced_by=(FAMILIES,),
+        in_bmhs_plus=True,
     ),
     Declaration(
         "column generation",
         solves=(BINS,),
-        applies=lambda plan: plan.problem.n <= bins.MOST_SIZES,
+        applies=suits_column_generation,
         gives=(BETTER, BOUNDS),
-        start=lambda plan: bins.GilmoreGomory(plan.run),
-        opening=lambda plan: UNTIL_DONE if has_many_copies(plan) else 0,  # it then saves far more bins
+        start=lambda plan: plan.diving,
+        replaced_by=(FAMILIES,),
+    ),
+    Declaration(
+        "pattern enumeration",
+        solves=(BINS,),
+        applies=suits_column_generation,
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: PatternEnumeration(plan.diving),
+        share=HALF,
+    ),
+    # Balancing, and the largest offcut.
+    Declaration(
+        "longest first",
+        solves=(BALANCE,),
+        gives=(FIRST, BOUNDS),
+        start=once(lambda plan: start_with_longest_first(plan.run)),
+        opening=ONE_TURN,
+    ),
+    Declaration(
+        "levelling",
+        solves=(BALANCE,),
+        gives=(BETTER,),
+        start=lambda plan: LevellingSearch(plan.run),
+        opening=lambda plan: costs.LEVELLING.on(plan.problem),
+        share=MINOR,
+    ),
+    Declaration(
+        "aims",
+        solves=(BALANCE, OFFCUT),
+        gives=(BETTER, BOUNDS, PROOFS),
+        start=lambda plan: Aims(plan.run, partial(longest_first_packing, plan.run)),
+        set_up=costs.AIM.on,
     ),
     # The k best.
     Declaration(

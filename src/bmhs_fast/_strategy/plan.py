@@ -7,6 +7,10 @@ from functools import cached_property
 from typing import Any
 
 from .._any_constraints.listing import bands
+from .._bins.diving import Diving
+from .._bins.families import EachFamily
+from .._bins.greedy import BestFilling
+from .._bins.progress import Packings
 from .._bmhs_plus.first_selection import first_selection
 from .._branch_and_cut.neighbourhoods import Neighbourhoods
 from .._branch_and_cut.prover import BranchAndCut
@@ -104,6 +108,22 @@ class Plan:
         if whole is not None:
             relaxation = relax(Part(self.run, whole.model, whole.offset, lambda _: None))
             yield from bands(self.run, whole, relaxation, self.surrogate.value, _BAND, self.memory_limit)
+
+    @cached_property
+    def packings(self) -> Packings:
+        return Packings(self.run)
+
+    @cached_property
+    def best_filling(self) -> BestFilling:
+        return BestFilling(self.packings)
+
+    @cached_property
+    def each_family(self) -> EachFamily:
+        return EachFamily(self.packings)
+
+    @cached_property
+    def diving(self) -> Diving:
+        return Diving(self.packings)
 
     @cached_property
     def partitioning(self) -> Partitioning:

@@ -6,7 +6,8 @@ import math
 from contextlib import nullcontext
 from typing import Any
 
-from .._model.bins import Bins
+from .._model.balancing import Balancing, Offcut
+from .._model.bins import BinProblem
 from .._model.model import Model
 from .._model.problem import Problem
 from .._objective.caller import UnraisableExceptions
@@ -21,7 +22,18 @@ from . import names, presolve
 from .engines import ENGINES
 from .plan import Plan, memory_limit_of
 from .small_calls import try_at_once
-from .structure import BINS, FUNCTION, KNAPSACKS, PACKING, TOP, Structure, general_structure, special_structure
+from .structure import (
+    BALANCE,
+    BINS,
+    FUNCTION,
+    KNAPSACKS,
+    OFFCUT,
+    PACKING,
+    TOP,
+    Structure,
+    general_structure,
+    special_structure,
+)
 
 _AT_ONCE = 30_000  # work for a subproblem before it gets a plan; that much is lost if it then starts again
 
@@ -50,9 +62,9 @@ def search_top(pool: Pool) -> None:
     _carry_out(pool, Structure(TOP))
 
 
-def search_bins(run: Run[Bins]) -> None:
+def search_bins(run: Run[BinProblem] | Run[Balancing] | Run[Offcut]) -> None:
     run.budget.limit_work()
-    _carry_out(run, Structure(BINS))
+    _carry_out(run, Structure({BinProblem: BINS, Balancing: BALANCE, Offcut: OFFCUT}[type(run.problem)]))
 
 
 def search_function(run: FunctionRun) -> None:
@@ -71,6 +83,8 @@ def _carry_out(run: Run[Any], structure: Structure, tried: str | None = None) ->
 
 def _plan_for_subproblem(run: Run[Any]) -> Plan | None:
     run.budget.charge(costs.SUBPROBLEM.fixed)
+    if isinstance(run.problem, BinProblem):
+        return _plan(run, Structure(BINS))
     found = _presolve(run)
     if found is None:
         return None

@@ -19,6 +19,8 @@ PACKING = "packing"  # 0-1 items under dense capacities
 MODEL = "model"  # copies under sparse rows
 KNAPSACKS = "knapsacks"  # a model whose items go into several knapsacks
 BINS = "bins"
+BALANCE = "balance"
+OFFCUT = "offcut"  # the largest, among the packings of some cost
 TOP = "top"  # the k best selections of a model
 FUNCTION = "function"  # the caller's own objective
 
@@ -75,6 +77,8 @@ _DESCRIPTIONS = {
     MODEL: "no rows",
     KNAPSACKS: "several knapsacks",
     BINS: "bin packing",
+    BALANCE: "balancing",
+    OFFCUT: "the largest offcut",
     TOP: "the k best selections",
     FUNCTION: "a function of the selection",
 }

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 
 from .._any_constraints.conflict_prover import MOST_ITEMS, MOST_ROWS
+from .._bins import column_generation
+from .._bins.parts import MOST_COPIES
 from .._model.model import NO_LOW
-from .._multiple_knapsacks.repacking import MOST_COPIES
+from .._multiple_knapsacks.forms import least_copies
 from .._one_constraint.groups import grouping
 from .._run import costs
 from .._run.budget import SECOND
+from .._run.shares import PROOF_SHARE
 from .plan import Plan
 from .structure import MODEL, PACKING
 
@@ -26,6 +29,8 @@ NARROW_GAP, WIDE_GAP = 0.04, 0.12
 HOPELESS_GAP = 0.6  # from which it is not even worth finishing, if the rows are mostly pairs
 ROOT_SHARE = 1 / 5  # of a short run, at most, for branch and cut while local searches wait to improve a selection
 
+MANY_ITEMS = 1000  # to pack, from which more tries in best fill gain more than repacking does
+FEW_TO_PLACE = 450  # items and knapsacks, up to which column generation soon has a bound and a dive
 MANY_ROWS = 16  # from which matching seldom comes across a better selection on its way
 # Conflicts for each item: from which cliques may bound better than the linear relaxation, and from which they do.
 SOME_CONFLICTS, MANY_CONFLICTS = 3, 10
@@ -167,7 +172,51 @@ def may_fit_whole(plan: Plan) -> bool:
 
 
 def has_many_copies(plan: Plan) -> bool:
-    return bool(plan.problem.most > MOST_COPIES)
+    return bool(plan.problem.copies > MOST_COPIES)
+
+
+def has_a_choice_of_stock(plan: Plan) -> bool:
+    costs = plan.problem.bins.costs
+    return bool(len(costs) > 1 and costs.any() and plan.problem.values is None)
+
+
+def suits_column_generation(plan: Plan) -> bool:
+    return bool(0 < plan.problem.n <= column_generation.MOST_ITEMS - len(plan.problem.bins.costs))
+
+
+def has_many_lengths(plan: Plan) -> bool:
+    """Too many for column generation, and the items differ in nothing else."""
+    problem = plan.problem
+    is_plain = problem.values is None and problem.bins.has_only_capacities
+    return is_plain and problem.n > column_generation.MOST_ITEMS and problem.bins.has_one_size
+
+
+def best_fill_share(plan: Plan) -> float:
+    """A packing that it leaves unfinished is of no use, so the first has nearly all the work."""
+    if "best_filling" not in vars(plan) or not plan.best_filling.packings_made:
+        return PROOF_SHARE
+    return 1 if plan.best_filling.is_promising and plan.problem.n > MANY_ITEMS else TOKEN
+
+
+def repacking_share(plan: Plan) -> float:
+    if not suits_column_generation(plan):
+        return 1
+    return MINOR if has_many_copies(plan) else HALF
+
+
+def share_left_by_families(plan: Plan) -> float:
+    return 0 if plan.each_family.are_apart else 1
+
+
+def as_bins_share(plan: Plan) -> float:
+    if not has_only_required_items(plan):
+        return SLIGHT
+    return PROOF_SHARE if plan.problem.n + len(plan.capacities) <= FEW_TO_PLACE else 1
+
+
+def has_only_required_items(plan: Plan) -> bool:
+    """As its rules."""
+    return not least_copies(plan.problem)[1].m
 
 
 def has_quick_pieces(plan: Plan) -> bool:

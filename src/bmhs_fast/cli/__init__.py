@@ -15,7 +15,7 @@ from .. import __version__
 from .._support.cpu import cpu_path
 from ..result import Infeasible, NoSelection
 from .generate import generate
-from .pack import pack
+from .pack import balance, pack
 from .solve import solve
 from .study import study
 
@@ -31,7 +31,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
-@click.group(commands=[solve, pack, generate, study], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(commands=[solve, pack, balance, generate, study], context_settings={"help_option_names": ["-h", "--help"]})
 @click.option(
     "--version",
     is_flag=True,

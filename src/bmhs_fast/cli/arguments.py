@@ -15,12 +15,11 @@ import click
 from .._support.types import Number
 from ..datasets import NAMES, load
 from ..instance import Instance
-from ..io import read, read_all
 from ..io.measures import as_measure
 from ..io.measures import parse as parse_measure
 from ..io.numerals import decimal_mark, is_percentage, parse
 from ..io.options import FORMATS, Options
-from ..io.reading import with_capacity
+from ..io.reading import one_of_several, read_with, with_capacity
 from ..io.writing import check_selection_path
 from ..methods import METHODS, Method, resolve
 from ..plot import check_path as check_plot_path
@@ -38,8 +37,10 @@ _LIMIT_HELP = (
 _SLOT_HELP = "Fill this slot N times, with items whose cell names it, as in PG/SG."
 _LISTS_HELP = "Its cells are lists of labels, separated by / , ; or |."
 _REQUIRE_HELP = "A only with B; or with one of several, as in 'B|C'."
+capacity_option = click.option(
+    "--capacity", multiple=True, metavar="[COLUMN=]C", help="A capacity; repeat it for several."
+)
 _ITEMS = (
-    click.option("--capacity", multiple=True, metavar="[COLUMN=]C", help="A capacity; repeat it for several."),
     click.option("--index", type=int, help="Which instance of a file that has several, from 0."),
     click.option("--format", type=click.Choice(FORMATS), metavar="NAME", help=f"One of {', '.join(FORMATS)}."),
     click.option("--value-column", metavar="COLUMN", help="A table's value column: its heading or number."),
@@ -77,18 +78,18 @@ _RULES = (
 )
 
 
-def _with_options(options: Sequence[Callable[[Any], Any]], command: Command) -> Command:
+def with_options(options: Sequence[Callable[[Any], Any]], command: Command) -> Command:
     for add_option in reversed(options):
         command = add_option(command)
     return command
 
 
 def item_options(command: Command) -> Command:
-    return _with_options(_ITEMS, command)
+    return with_options(_ITEMS, command)
 
 
 def reading_options(command: Command) -> Command:
-    return _with_options(_ITEMS + _RULES, command)
+    return with_options((capacity_option, *_ITEMS, *_RULES), command)
 
 
 def check_outputs(source: str, output: Path | None, plot: Path | None) -> None:
@@ -110,7 +111,7 @@ def number(text: str, option: str, mark: str | None = None) -> Number:
     return parse_measure(measure, mark, f"for {option}", None, trust_points=True, in_inches=False)
 
 
-def _has_unit(text: str) -> bool:
+def has_unit(text: str) -> bool:
     measure = as_measure(text)
     return is_percentage(text) or (measure is not None and measure.unit is not None)
 
@@ -118,7 +119,7 @@ def _has_unit(text: str) -> bool:
 def _capacity(given: tuple[str, ...], mark: str | None) -> Any:
     parts = [entry.rpartition("=") for entry in given]
     # Only a table can tell whether a unit, or a percentage, is that of the weights.
-    numbers = [text if _has_unit(text) else number(text, "--capacity", mark) for _, _, text in parts]
+    numbers = [text if has_unit(text) else number(text, "--capacity", mark) for _, _, text in parts]
     names = [name for name, equals, _ in parts if equals]
     if names and len(set(names)) != len(given):
         raise ValueError("--capacity must name each column once, or name none and go by their order")
@@ -152,7 +153,8 @@ def open_instances(source: str, *, every: bool, index: int | None, **options: An
         return [with_capacity(load(source), Options(**options))]
     is_whole_process = click.get_current_context().obj  # and not a call of `main` from another program
     with leaving_on_ctrl_c() if is_whole_process else nullcontext():
-        return read_all(source, **options) if every and index is None else [read(source, index=index, **options)]
+        instances = read_with(source, Options(**options))
+    return instances if every and index is None else [one_of_several(instances, source, index)]
 
 
 def method_from(text: str) -> Method:

@@ -1,4 +1,4 @@
-"""A result as ``bmhs solve`` and ``bmhs pack`` print it."""
+"""A result as ``bmhs solve`` prints it."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from typing import Any
 import click
 import numpy as np
 
-from .._model.placement import contents, knapsack_loads, placement
+from .._model.placement import contents, knapsack_loads
 from .._support.terminal import percent, print_table, printable
 from ..instance import Instance
-from ..io.equal_bins import equal_bins, item_label
 from ..io.writing import selection_rows, weight_headings
 from ..result import Result, listed_items, plain
 
@@ -18,28 +17,27 @@ _SHOWN = 30  # items on screen; the last few of a longer selection follow a gap
 _TAIL = 5
 _COLUMNS = 10
 _LISTED = 8  # items in one line
-_PACKED = 20  # and in one bin
-_LIMITS = 100  # constraints, knapsacks or labels that get a line each
+MOST_LINES = 100  # constraints, knapsacks or labels that get a line each
 
 
-def _text(cell: object) -> str:
+def number_text(cell: object) -> str:
     return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
-def _quality(result: Result) -> str:
+def quality(result: Result) -> str:
     return "optimal" if result.optimal else f"gap {percent(result.gap)}, bound {result.bound}"
 
 
-def _filling(load: Any, capacity: Any) -> str:
+def filling(load: Any, capacity: Any) -> str:
     share = f" ({float(load) / float(capacity):.1%})" if 0 < capacity < 1e300 else ""
-    return f"{_text(load)} of {_text(capacity)}{share}"
+    return f"{number_text(load)} of {number_text(capacity)}{share}"
 
 
 def _surplus(instance: Instance, difference: Any) -> str:
     return listed_items(instance.names, np.flatnonzero(difference > 0), difference[difference > 0], _LISTED)
 
 
-def _method(result: Result) -> str:
+def method_line(result: Result) -> str:
     parts = [result.method]
     if result.iterations == 1:
         parts.append(f"seed {result.seed}, 1 iteration")
@@ -55,22 +53,22 @@ def _limits(instance: Instance, result: Result) -> list[tuple[str, str]]:
     """How each constraint or knapsack stands."""
     if result.placement is None:
         weights = plain(result.weight) if isinstance(result.weight, np.ndarray) else [result.weight]
-        lines = list(zip(weight_headings(instance), map(_filling, weights, instance.capacities), strict=True))
+        lines = list(zip(weight_headings(instance), map(filling, weights, instance.capacities), strict=True))
     else:
         lines, loads = [], knapsack_loads(instance.rows, *result.placement)
         for at, (items, counts) in enumerate(contents(*result.placement)):
-            filled = ", ".join(map(_filling, plain(loads[at]), (instance.knapsack_capacities or ())[at]))
+            filled = ", ".join(map(filling, plain(loads[at]), (instance.knapsack_capacities or ())[at]))
             lines.append((f"knapsack {at + 1}", f"{filled}: {listed_items(instance.names, items, counts, _LISTED)}"))
     return _first(lines)
 
 
 def _first(lines: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    return lines if len(lines) <= _LIMITS else [*lines[:_LIMITS], ("...", f"{len(lines) - _LIMITS:,} more")]
+    return lines if len(lines) <= MOST_LINES else [*lines[:MOST_LINES], ("...", f"{len(lines) - MOST_LINES:,} more")]
 
 
 def report(instance: Instance, result: Result) -> None:
     headings, rows, count = selection_rows(instance, result, (_SHOWN - _TAIL, _TAIL), _COLUMNS)
-    texts = [list(map(_text, row)) for row in rows]
+    texts = [list(map(number_text, row)) for row in rows]
     if count > len(rows):
         texts.insert(-_TAIL, [f"... {count - len(rows):,} more"])
     if texts:
@@ -81,15 +79,15 @@ def report(instance: Instance, result: Result) -> None:
     hint = " (--output lists all)" if count > len(rows) else ""
     lines = [
         ("items", f"{len(result.items):,} of {instance.n:,}{copies}{hint}"),
-        ("value", f"{_text(result.value)} ({_quality(result)})"),
+        ("value", f"{number_text(result.value)} ({quality(result)})"),
         *_limits(instance, result),
         *(line for rule in instance.rules for line in _first(rule.standing_lines(result.counts, instance.items))),
-        ("method", _method(result)),
+        ("method", method_line(result)),
     ]
-    _print_lines(lines)
+    print_lines(lines)
 
 
-def _print_lines(lines: list[tuple[str, str]]) -> None:
+def print_lines(lines: list[tuple[str, str]]) -> None:
     width = max(len(printable(label)) for label, _ in lines)
     for label, text in lines:
         click.echo(f"{printable(label):{width}}  {printable(text)}")
@@ -103,33 +101,10 @@ def report_top(instance: Instance, results: list[Result]) -> None:
     rows = [
         [
             f"{rank}.",
-            _text(result.value),
+            number_text(result.value),
             "proven" if result.optimal else f"bound {result.bound}",
             *(_surplus(instance, sign * (result.counts - best.counts)) for sign in (1, -1)),
         ]
         for rank, result in enumerate(results, 1)
     ]
     print_table(["rank", "value", "place", "with", "without"], [rows[0][:3], *rows[1:]], 5)
-
-
-def report_packing(instance: Instance, result: Result) -> None:
-    """A line for each group of equal bins, the most frequent first."""
-    groups, count = equal_bins(instance, result, _LIMITS)
-    rows = []
-    for number, items, copies in groups:
-        (loads,) = knapsack_loads(instance.rows, placement(0, items, copies), 1)
-        order = np.argsort(-instance.rows[0][items].astype(float), kind="stable")
-        labels = [item_label(instance, item) for item in items[order[:_PACKED]]]
-        inside = listed_items(labels, np.arange(len(items)), copies[order], _PACKED)
-        rows.append([f"{number:,} ×", *map(_filling, plain(loads), instance.capacities), inside])
-    if rows:
-        headings = ["bins", *weight_headings(instance), "contents"]
-        widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)][:-1]
-        for row in (headings, *rows):
-            click.echo("  ".join(map(printable, [*map(str.rjust, row, widths), row[-1]])))
-        if count > len(groups):
-            click.echo(f"... {result.value - sum(one.number for one in groups):,} more bins (--output lists all)")
-        click.echo()
-    in_all = f", {sum(result.counts.tolist()):,} copies" if instance.quantity is not None else ""
-    bins = f"{result.value} ({_quality(result)})"
-    _print_lines([("items", f"{len(result.items):,}{in_all}"), ("bins", bins), ("method", _method(result))])

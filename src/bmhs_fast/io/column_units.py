@@ -65,18 +65,23 @@ class ColumnUnit:
         measure = measures.as_measure(cell)
         return measure if measure is not None and self._common(measure) in (None, self.unit) else None
 
-    def limit(self, measure: Measure, written: str) -> Number:
-        """A capacity that was given with a unit, which must be the column's."""
-        unit = self.unit or _unit_in(self.heading)
+    @property
+    def stated(self) -> str | None:
+        """The unit of its cells, or else of its heading."""
+        return self.unit or _unit_in(self.heading)
+
+    def limit(self, measure: Measure, written: str, what: str = "capacity") -> Number:
+        """An amount that was given with a unit, which must be the column's."""
+        unit = self.stated
         if unit is not None and measure.unit is not None and self._common(measure) != unit:
             raise ReadError(
-                f"the capacity {shown(written)} is in {measure.unit}, but the column {shown(self.heading)} is in "
+                f"the {what} {shown(written)} is in {measure.unit}, but the column {shown(self.heading)} is in "
                 f"{unit}; units are not converted, so give it in the column's"
             )
         if unit is None and (measure.feet is not None or not measure.is_known):
-            raise ReadError(f"give the capacity {shown(written)} as a number, in the unit of {shown(self.heading)}")
+            raise ReadError(f"give the {what} {shown(written)} as a number, in the unit of {shown(self.heading)}")
         mark = numerals.decimal_mark([measure.number]) or self.options.decimal
-        return measures.parse(measure, mark, "for the capacity", None, trust_points=True, in_inches=self.in_inches)
+        return measures.parse(measure, mark, f"for the {what}", None, trust_points=True, in_inches=self.in_inches)
 
     def _common(self, measure: Measure) -> str | None:
         return INCH if self.in_inches and measure.unit == FOOT else measure.unit

@@ -76,6 +76,8 @@ def _is_one_column(text: str, delimiter: str, options: Options) -> bool:
     cells = [str(row.cell(0)) for row in lines if row.cell(0)]
     start = next((at for at, cell in enumerate(cells) if _is_one_number(cell)), len(cells))
     numbers = [cell for cell in cells[start:] if _is_one_number(cell)]
+    if delimiter == " " and numbers == cells[start:] and numbers and not any(" " in cell for cell in numbers):
+        return True  # only the heading has spaces, as in "Length (m)"
     if 2 * len(numbers) <= len(cells) - start or not any(delimiter in cell for cell in numbers):
         return False
     if any(str(column).isdecimal() and 1 < int(column) < 10 for column in options.columns_named):

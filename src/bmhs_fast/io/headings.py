@@ -40,6 +40,10 @@ _CONDITION = re.compile(
     r"\b(must|mandatory|required?|requires|compulsory|essential|forced?|locked?|included?|excluded?|banned"
     r"|depends|dependency|dependencies|prerequisites?|conflicts?|incompatible|pflicht|obligatoire|obligatorio)\b|必选|必選|必须|必須"
 )
+_MATERIAL = re.compile(
+    r"\b(materials?|grade|alloy|species|profile|section|colou?r|finish|thickness|diameter|werkstoff|profil|matériau"
+    r"|matière)\b|材料|材质|材質"
+)
 
 
 def key(heading: object) -> str:
@@ -86,6 +90,11 @@ def is_demand(heading: object) -> bool:
 def suggests_condition(heading: object) -> bool:
     """Whether the column may say that items must be taken, left, or taken only with others."""
     return _CONDITION.search(spaced(heading)) is not None
+
+
+def suggests_material(heading: object) -> bool:
+    """Whether items that differ in the column may not be cut from the same stock."""
+    return _MATERIAL.search(spaced(heading)) is not None
 
 
 def role(heading: object) -> str | None:

@@ -30,7 +30,8 @@ class Limit(NamedTuple):
 
 def limits_of(options: Options, locate: Callable[[str], int]) -> list[Limit]:
     """`locate` finds a column by its heading, or raises."""
-    return [
+    labels = dict.fromkeys(map(locate, map(str, options.label_columns or ())))
+    return [Limit("at_least", column, None, 0, each=1) for column in labels] + [
         _limit(side, str(subject), number, locate)
         for side in ("at_least", "at_most", "exactly", SLOT)
         for subject, number in (getattr(options, side) or {}).items()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -52,6 +53,12 @@ class Options:
     exclude: Any = None
     conflicts: Any = None
     requires: Any = None
+
+    # For the command alone.
+    label_columns: Sequence[Column] | None = None  # each becomes a `Distinct` that allows anything
+    is_for_balance: bool = False
+    stock_for: tuple[str, ...] = ()  # in a table of stock, the headings of the items' weights
+    found: dict[str, int | None] = field(default_factory=dict)  # there, the numbers of its optional columns
 
     # Given to the caller only if the reading succeeds.
     warnings: list[tuple[str, int | None, type[Warning]]] = field(default_factory=list)
@@ -151,8 +158,9 @@ class Options:
     @property
     def columns_named(self) -> list[Column]:
         """By the other options."""
+        labels = () if self.stock_for else self.label_columns or ()
         single = [one for one in (self.value_column, self.name_column, self.quantity_column) if one is not None]
-        return [*single, *self.weights_named, *self.capacities_named]
+        return [*single, *self.weights_named, *self.capacities_named, *labels]
 
     def refuse_category_budgets(self) -> None:
         if self.category_budgets:
@@ -162,8 +170,6 @@ class Options:
         """In a limit, "items" is their number. A capacity takes only a column."""
         if "items" in map(key, self.capacities_named) and "items" not in spellings(headings):
             advice = f"use {option('at_most', 'items=N')}"
-            if self.weights_only:
-                advice = "give a table a column with 1 in every row, and give that column the capacity"
             raise ReadError(f"there is no column 'items'; to limit the number of items, {advice}", line)
 
     def under(self, headings: Sequence[object]) -> Options:
@@ -189,6 +195,8 @@ class Options:
                 )
             return [named[name] for name in folded]
         given = list(self.capacity) if is_sequence(self.capacity) else [self.capacity]
+        if self.weights_only and given == [math.inf]:  # the bins are given in some other way
+            return given * len(constraints)
         if len(given) != len(constraints):
             raise ReadError(
                 f"{len(given)} capacities are given for the {len(constraints)} constraints {listing}; repeat "

@@ -121,8 +121,13 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
     OSError
         If the file cannot be opened.
     """
+    if index is not None:
+        whole(index, "index", 0)
+    return one_of_several(read_all(path, **options), path, index)
+
+
+def one_of_several(instances: list[Instance], path: Source | Any, index: int | None) -> Instance:
     position = 0 if index is None else whole(index, "index", 0)
-    instances = read_all(path, **options)
     if position >= len(instances) or (index is None and len(instances) > 1):
         problem = f"the file holds {len(instances)} instance(s); pick one from 0 to {len(instances) - 1}"
         raise ReadError(f"{problem} with {option('index')}", source=_place(path, None)[1])
@@ -133,8 +138,11 @@ def read_all(path: Source | Any, **options: Unpack[ReadOptions]) -> list[Instanc
     """Read every problem in a file. The options are those of `read`."""
     for name in options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f"there is no option {name!r}; {nearest(name, ReadOptions.__annotations__)}")
+    return read_with(path, Options(**options))
+
+
+def read_with(path: Source | Any, settings: Options) -> list[Instance]:
     _, source = _place(path, None)
-    settings = Options(**options)
     try:
         instances = read_frame(path, settings) if is_frame(path) else _parse(read_bytes(path), settings)
         if not instances:
@@ -207,7 +215,7 @@ def _recognise(text: str, options: Options) -> str:
         return "pisinger-csv"
     if looks_like_pabulib(text):
         return "pabulib"
-    if options.value_column is not None or options.weights_named:
+    if options.value_column is not None or options.weights_named or options.stock_for:
         return "table"
     lines = [re.sub(r"^#.*|//.*", "", line) for line in text[:20_000].split("\n")[:20]]
     if options.weights_only and options.capacity is None:  # then one word, such as "size", is no sign of a table
@@ -221,10 +229,16 @@ def with_capacity(instance: Instance, options: Options) -> Instance:
     for name in ("quantity_column", "list_columns"):
         if options.is_given(name):
             raise ReadError(f"only a table has columns for {option(name)}")
+    if options.label_columns and not options.stock_for:
+        raise ReadError("only a table has columns for --separate-by and --keep-together")
     options.refuse_category_budgets()
-    changes = keywords(options, limits_of(options, refuse_columns), instance.names, instance.rules)
+    changes = keywords(
+        options, limits_of(replace(options, label_columns=None), refuse_columns), instance.names, instance.rules
+    )
     if len(changes.get("rules", ())) == len(instance.rules):
         changes.pop("rules", None)
+    elif options.weights_only and instance.rules:
+        raise ReadError("the file has rules for choosing items, which bins do not take")
     if options.capacity is not None:
         headings = weight_headings(instance)
         changes["capacity"] = options.under(headings).capacities(headings)

@@ -25,6 +25,7 @@ from .label_rules import SEPARATORS, LabelColumn, label_rules, slots_rule
 from .limits import SLOT, Limit
 from .measures import as_measure, number_part
 from .options import Options
+from .stock_columns import stock_options
 from .total_rows import IS_TOTAL, find_total_rows
 
 _UNLIMITED = ("inf", "infinite", "infinity", "unlimited", "∞")
@@ -61,6 +62,8 @@ class ItemTable:
                 f"see {option('format')}",
                 head[0].line if head else 1,
             )
+        if at < 0 and options.stock_for:
+            raise ReadError("the stock needs a heading above each column", head[0].line)
         if at < 0 and options.weights_only:
             if not options.weights_named:
                 raise ReadError(
@@ -77,7 +80,8 @@ class ItemTable:
         if not self.sample:
             raise ReadError("there are no items below the header", self.header.line)
         options.refuse_category_budgets()
-        self.options = options.under(self.header.cells)
+        self.options = stock_options(options, self.header, self.sample) if options.stock_for else options
+        self.options = self.options.under(self.header.cells)
         self.columns: Columns
         self.columns, headings_of = assign(self.header, self.sample, self.options, index and index.column)
         self.constraints = [self.columns.headings[at] for at in self.columns.weights]
@@ -136,7 +140,10 @@ class ItemTable:
         rows = weights if len(weights) > 1 else next(iter(weights), None)
         capacities = self.capacities and list(map(self._without_unit, self.capacities, self.columns.weights))
         headings = self.constraints or None
-        return Instance.labelled(self._labels(), values, rows, capacities, texts, constraint_names=headings, **more)
+        instance = Instance.labelled(self._labels(), values, rows, capacities, texts, constraint_names=headings, **more)
+        if self.options.weights_only:  # bins and a kerf may be given with units, which must be these
+            vars(instance)["column_units"] = {row: self._units.get(at) for row, at in enumerate(self.columns.weights)}
+        return instance
 
     @property
     def _has_stated_names(self) -> bool:
@@ -192,7 +199,7 @@ class ItemTable:
         amounts = [cells for at, cells in numbers.items() if at != self.columns.quantity]
         for at, certain, reason in find_total_rows(labels, amounts):
             what = f"the row {shown(labels[at])}" if labels and labels[at] != "" else "a row without a name"
-            if not certain and self._has_total:
+            if not certain and (self._has_total or self.options.stock_for):  # lengths of stock often add up
                 continue
             if not certain and self.options.total_row is None:
                 problem = f"{what} {reason}, but is taken as an item"
@@ -251,7 +258,7 @@ class ItemTable:
             row, [*self.numeric, *(at for at in (name, *(one.column for one in self.columns.limits)) if at is not None)]
         )
         for at in self.numeric:
-            if row.cell(at) == "" and self.options.empty != "zero":
+            if row.cell(at) == "" and not self._is_unlimited(row, at) and self.options.empty != "zero":
                 heading = shown(self.columns.headings[at])
                 advice = option("empty", "skip", "zero")
                 if self.options.empty is None and at < len(row.cells):
@@ -261,6 +268,11 @@ class ItemTable:
                     self._skip(row, f"the row ends before the column {heading}: {cause}")
                 return False
         return True
+
+    def _is_unlimited(self, row: Row, at: int) -> bool:
+        """Stock without a quantity can be bought."""
+        text = str(row.cell(at)).casefold()
+        return at == self.columns.quantity and (text in _UNLIMITED or (not text and bool(self.options.stock_for)))
 
     def _skip(self, row: Row, problem: str, advice: str = "") -> None:
         if not self.options.skip_unusable:
@@ -278,7 +290,7 @@ class ItemTable:
         numbers: list[Number] = []
         for at in self.numeric:
             cell, heading = row.cell(at), self.columns.headings[at]
-            if at == self.columns.quantity and str(cell).casefold() in _UNLIMITED:
+            if self._is_unlimited(row, at):
                 numbers.append(math.inf)
                 continue
             try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -10,7 +11,16 @@ from typing import Any
 
 from .errors import listed, option, shown
 from .header import HEADER_ROWS, Row
-from .headings import is_demand, key, role, spaced, suggests_condition, suggests_cost, suggests_quantity
+from .headings import (
+    is_demand,
+    key,
+    role,
+    spaced,
+    suggests_condition,
+    suggests_cost,
+    suggests_material,
+    suggests_quantity,
+)
 from .measures import are_amounts
 from .options import Options
 
@@ -71,7 +81,20 @@ class UnusedColumns:
             elif suggests_condition(heading) and not options.weights_only:
                 self.mention(at, f"; state such rules with {option('include')}, {option('at_least')} and their like")
             elif suggests_condition(heading) and not self._has_telling_numbers(at):  # "Required" may head the copies
-                self.mention(at, ", since every item is packed, and bins take no rules")
+                self.mention(at, ", since every item is packed; --conflict and --at-most state rules for the bins")
+            elif suggests_material(heading) and self._mixes_labels(at):
+                self.mentioned.add(at)
+                options.warn(
+                    f"items that differ in the column {shown(heading)} may share a bin; to keep them apart, use "
+                    f"--separate-by {shlex.quote(heading)} (separate_by= in pack)",
+                    self.header.line,
+                )
+
+    def _mixes_labels(self, at: int) -> bool:
+        """In items that are to be packed."""
+        options = self.options
+        may_differ = len(set(map(key, self.cells[at]))) > 1 or self.rows >= HEADER_ROWS // 2
+        return options.weights_only and not (options.stock_for or options.is_for_balance) and may_differ
 
     def mention_numbers(self, columns: list[int], has_copies: bool) -> None:
         """Whatever their headings are, unless the caller has chosen among the columns."""

@@ -9,6 +9,7 @@ import math
 import os
 import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -212,30 +213,13 @@ def write_selection(instance: Instance, result: Result | list[Result], path: str
     write_table(table, path)
 
 
-def write_packing(instance: Instance, result: Result, path: Path) -> None:
-    """Likewise, with a row for each item in each bin. Of bins that repeat, the first is listed, with their number."""
-    if path.suffix.lower() == ".json":
-        write_selection(instance, result, path)
-        return
-    assert result.placement is not None
-    bins, items, copies = result.placement[0]
-    before = {"bin": bins + 1}
-    if instance.quantity is not None:
-        entries, first = [], 1
-        for number, inside in result.patterns or ():
-            entries += [(first, number, count, item) for item, count in inside.items()]
-            first += number
-        firsts, numbers, copies, items = np.array(entries, np.int64).reshape(-1, 4).T
-        before = {"bin": firsts, "equal bins": numbers, "count": copies}
-    columns = [[heading, *column.tolist()] for heading, column in before.items()]
-    rows = zip(selection_table(instance, items), *columns, strict=True)
-    write_table([[label, *cells, *weights] for (label, _, *weights), *cells in rows], path)
-
-
-def write_table(table: list[list[Any]], path: str | os.PathLike[str]) -> None:
+def write_table(
+    table: list[list[Any]], path: str | os.PathLike[str], sheets: Mapping[str, list[list[Any]]] | None = None
+) -> None:
+    """Only a workbook gets the further `sheets`."""
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        data = _workbook(table)
+        data = _workbook({"selection": table, **(sheets or {})})
     else:
         text = delimited_text(table, "\t" if suffix == ".tsv" else ",")
         data = text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")  # Excel needs the mark
@@ -252,26 +236,29 @@ def delimited_text(rows: list[list[Any]], delimiter: str = ",") -> str:
     return out.getvalue()
 
 
-def _workbook(rows: list[list[Any]]) -> bytes:
+def _workbook(sheets: Mapping[str, list[list[Any]]]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    if len(rows) > _WORKBOOK_ROWS:
+    if max(map(len, sheets.values())) > _WORKBOOK_ROWS:
         raise ValueError(f"a workbook holds {_WORKBOOK_ROWS:,} rows at most; write a .csv file instead")
     workbook = Workbook(write_only=True)
-    sheet = workbook.create_sheet("selection")
 
     def cell(content: Any) -> Any:
         if isinstance(content, int) and abs(content) > 2**53:  # a spreadsheet's numbers would round it
             content = str(content)
+        if content == math.inf:  # which no cell can hold
+            content = "inf"
         if not isinstance(content, str):
             return content
         text = WriteOnlyCell(sheet, re.sub(r"[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", content))
         text.data_type = "s"
         return text
 
-    for row in rows:
-        sheet.append(list(map(cell, row)))
+    for title, rows in sheets.items():
+        sheet = workbook.create_sheet(title)
+        for row in rows:
+            sheet.append(list(map(cell, row)))
     out = io.BytesIO()
     workbook.save(out)
     return out.getvalue()

@@ -53,8 +53,13 @@ class Distinct(Rule):
         nothing = np.zeros(0, np.int64)
         return Rows("the counts", np.zeros(1, np.int64), nothing, nothing)
 
+    @property
+    def label_rows(self) -> Rows:
+        """One for each label, which counts the copies that have it."""
+        return self._groups.rows((), ())
+
     def _occurrences(self, counts: Integers) -> Integers:
-        totals = self._groups.rows((), ()).totals(column_of(counts))
+        totals = self.label_rows.totals(column_of(counts))
         return np.array([min(LARGEST, total) for total in totals], np.int64)
 
     def _occurring(self, counts: Integers) -> Array:
@@ -62,7 +67,7 @@ class Distinct(Rule):
 
     def helpers(self, most: Integers, first: int, are_determined: bool) -> Helpers:
         """One for each label, which is 1 only if the label occurs often enough, or 0 only if it does not."""
-        rows = self._groups.rows((), ())
+        rows = self.label_rows
         ((low, high),) = ranges_of(self)
         room = self._occurrences(most)
         own, starts = first + np.arange(rows.m), rows.starts.array

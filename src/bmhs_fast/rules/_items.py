@@ -16,7 +16,7 @@ from .._input.rows import Rows
 from .._input.sequences import as_sequence
 from .._support.checks import brief, warn
 from .._support.types import Array, Integers
-from ._base import LISTED, Rule, check_length, listing
+from ._base import LISTED, Rule, listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,20 +131,21 @@ class _Listed(Rule):
         else:
             vars(self).update(items=listed, has_positions=has_integers(listed))
 
-    def _check_mask(self, items: Items) -> None:
-        if self._mask_length is not None:
-            check_length(self, "entries in its mask", self._mask_length, items)
-        elif self.has_positions and self.items.dtype != object:
+    def indices(self, items: Items, user: str) -> Array:
+        """Of the listed items. `user` is what a message calls the list."""
+        if self._mask_length not in (None, items.n):
+            raise ValueError(f"{user} has {self._mask_length} entries in its mask for {items.n} items")
+        if self.has_positions and self.items.dtype != object:
             distinct = set(self.items.tolist())
             if distinct <= {0, 1} and len(distinct) < len(self.items) and len(self.items) >= min(items.n, 3):
                 warn(
-                    f"{type(self).__name__} has only 0 and 1, which looks like a mask but is taken as the positions "
-                    "of items; for a mask, convert it to bool"
+                    f"{user} has only 0 and 1, which looks like a mask but is taken as the positions of items; for a "
+                    "mask, convert it to bool"
                 )
+        return items.indices(self.items, user)
 
     def as_rows(self, items: Items) -> Rows:
-        self._check_mask(items)
-        listed = items.indices(self.items, type(self).__name__)
+        listed = self.indices(items, type(self).__name__)
         starts = np.arange(len(listed) + 1, dtype=np.intp)
         ones = np.ones(len(listed), np.int64)
         if self._taken:

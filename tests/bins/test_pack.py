@@ -1,4 +1,4 @@
-"""Bin packing, against brute force and first fit decreasing."""
+"""Plain bin packing, against brute force and first fit decreasing."""
 
 import json
 import math
@@ -16,8 +16,9 @@ from general import can_be_placed, numbers
 from oracles import exactly
 
 import bmhs_fast as bf
-from bmhs_fast._multiple_knapsacks import bins as engines
-from bmhs_fast._multiple_knapsacks.first_fit import first_fit
+from bmhs_fast._bins import bounds
+from bmhs_fast._bins.first_fit import first_fit
+from bmhs_fast._model.bins import Bins
 from bmhs_fast._run.watch import Watch
 
 BATCHES = range(int(os.environ.get("PROPERTY_EXAMPLES", 100)) // 10)
@@ -56,7 +57,7 @@ def triplets(seed, bins):
 @pytest.mark.parametrize("batch", BATCHES)
 def test_the_packing_and_the_bound_against_brute_force(batch, monkeypatch):
     if batch % 2:  # so that column generation has to give the bound
-        monkeypatch.setattr(engines, "simple_bound", lambda bins: min(1, bins.most))
+        monkeypatch.setattr(bounds, "fewest_bins", lambda *_: 1)
     proven = 0
     for seed in range(25 * batch, 25 * batch + 25):
         rng = Random(seed)
@@ -199,9 +200,8 @@ def test_first_fit_with_its_index_is_first_fit(rows, copies, is_sorted):
     rooms = np.full((counts.sum(), rows), 1000)
     for item in np.repeat(np.arange(700), counts):
         rooms[np.argmax((rooms >= columns[item]).all(axis=1))] -= columns[item]
-    (bins, items, taken), repeats, _ = first_fit(
-        columns, counts.copy(), np.full((1, rows), 1000, np.int64), True, Watch(1e9, 1)
-    )
+    stock = Bins(columns, np.full((1, rows), 1000, np.int64), np.ones(1, np.int64), np.array([10**6], np.int64))
+    ((bins, items, taken), repeats, _), _ = first_fit(stock, counts, np.zeros(1, np.intp), Watch(1e9, 1))
     loads = np.zeros((len(repeats), rows), np.int64)
     np.add.at(loads, bins, columns[items] * taken[:, None])
     assert np.repeat(1000 - loads, repeats, axis=0).tolist() == rooms[(rooms < 1000).any(axis=1)].tolist()
