@@ -30,8 +30,15 @@ def timed(side: Remote, variables: dict[str, object]) -> Outcome:
 
 def rows() -> Iterator[list[object]]:
     has_linear = (given.baseline / "src/bmhs_fast/rules/_linear.py").exists()
+    has_stock = (given.baseline / "src/bmhs_fast/stock.py").exists()
     for name, cases in chosen_kinds(given):
         if not has_linear and "Linear(" in repr(cases[0].arguments.get("rules")):
+            continue
+        if not has_stock and (
+            cases[0].call == "balance"
+            or "each_bin" in cases[0].arguments
+            or "Bin(" in repr(cases[0].arguments.get("capacity"))
+        ):
             continue
         for side in SIDES:  # so that neither is timed while it imports its engines
             side.time({"case": cases[0], "limit": 0.02, "seed": 0})

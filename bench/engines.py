@@ -24,7 +24,14 @@ parser.add_argument("--engines", nargs="+", default=[""], help="those whose name
 add_options(parser)
 given = parser.parse_args()
 
-NEEDED = {names.PRESOLVE, names.LINEAR_RELAXATION, "assignment relaxation", "surrogate relaxation", "partitioning"}
+NEEDED = {
+    names.PRESOLVE,
+    names.LINEAR_RELAXATION,
+    "assignment relaxation",
+    "surrogate relaxation",
+    "partitioning",
+    "longest first",
+}
 NOTABLE_LOSS, NOTABLE_RATIO = 1e-4, 1.3
 QUICK = 0.05  # seconds: a quicker run is timed several times
 
@@ -66,7 +73,7 @@ def compared(cases: list[Case]) -> dict[str, list[tuple[Outcome, Outcome]]]:
     for case in cases:
         whole, ran = measured(case)
         for name in sorted(ran - NEEDED):
-            is_only_start = name == "first fit" and case.call == "pack"
+            is_only_start = name == "first fit" and case.call != "solve"
             if name.startswith(tuple(given.engines)) and not is_only_start:
                 with without(name):
                     pairs[name].append((whole, measured(case)[0]))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import packing_cases
 from common import instance_set
 from general_files import READERS as GENERAL_READERS
 from general_files import general_set
@@ -20,7 +21,7 @@ import bmhs_fast as bf
 
 
 class Case(NamedTuple):
-    call: str  # "solve", "top" or "pack"
+    call: str  # "solve", "top", "pack" or "balance"
     arguments: Problem
 
     def run(self, **options: object) -> list[bf.Result]:
@@ -54,7 +55,9 @@ def outcome_of(case: Case, results: list[bf.Result]) -> Outcome:
     if not results:
         return Outcome(-math.inf, False, math.inf)
     instance = case.arguments.get("values", case.arguments.get("instance"))
-    minimize = case.call == "pack" or case.arguments.get("minimize") or getattr(instance, "minimize", False)
+    minimize = (
+        case.call in ("pack", "balance") or case.arguments.get("minimize") or getattr(instance, "minimize", False)
+    )
     mean = sum(result.value for result in results) / case.arguments.get("k", 1)
     return Outcome(-mean if minimize else mean, all(result.optimal for result in results), results[-1].runtime)
 
@@ -164,10 +167,7 @@ def budgets(source: Source) -> Iterator[Case]:
 def trucks(items: int, count: int, rows: int, source: Source) -> Iterator[Case]:
     """Unequal knapsacks that hold about half of the items."""
     for seed in source.seeds:
-        draw = np.random.default_rng(seed)
-        weights = draw.integers(50, 600, (rows, items))
-        capacities = (draw.uniform(0.5, 1.5, (count, rows)) * weights.sum(axis=1) / (2 * count)).astype(int)
-        yield Case("solve", {"values": draw.integers(1, 1000, items), "weights": weights, "knapsacks": capacities})
+        yield Case("solve", packing_cases.trucks(seed, items, count, rows))
 
 
 def trucks_with_rules(source: Source) -> Iterator[Case]:
@@ -199,7 +199,12 @@ def cutting_lists(source: Source) -> Iterator[Case]:
 
 def vector_bins(source: Source) -> Iterator[Case]:
     for seed in source.seeds:
-        yield Case("pack", {"weights": np.random.default_rng(seed).integers(50, 600, (3, 500)), "capacity": [1000] * 3})
+        yield Case("pack", packing_cases.three_rows(seed, 500))
+
+
+def made(call: str, make: Callable[[int], Problem], source: Source) -> Iterator[Case]:
+    for seed in source.seeds:
+        yield Case(call, make(seed))
 
 
 def best_of(kind: str, items: int, number: int | None, options: Problem, source: Source) -> Iterator[Case]:
@@ -217,6 +222,15 @@ KINDS: dict[str, Callable[[Source], Iterator[Case]]] = {
     "assignment": partial(placings, "assignment", "solve"),
     "assignment with conflicts": assignments_with_conflicts,
     "bins": partial(placings, "bins", "pack"),
+    **{name: partial(placings, name, "pack") for name in ("vector-bins", "bin-sizes", "bins-conflicts")},
+    "cutting-stock": partial(placings, "cutting-stock", "pack"),
+    "balance": partial(placings, "balance", "balance"),
+    "workshop": partial(made, "pack", packing_cases.workshop),
+    "10,000 items, 3 constraints": partial(made, "pack", packing_cases.three_rows),
+    "two or three to a bin": partial(made, "pack", packing_cases.thirds),
+    "100,000 timings": partial(
+        made, "balance", partial(packing_cases.timings, count=10**5, bins=40_000, spread="uniform")
+    ),
     "bins with quantities": cutting_lists,
     "bins, 3 constraints": vector_bins,
     "12 items": partial(generated, "chu-beasley", 12, 2),

@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
+import packing_cases
 from common import arguments, peak_megabytes, seconds, table
 
 import bmhs_fast as bf
@@ -48,6 +49,16 @@ def copies_in_bins(scale: int) -> Call:
     return lambda: [bf.pack(weights, 10_000, 10**6 * scale)]
 
 
+def texts_in_rows(scale: int) -> Call:
+    problem = packing_cases.sequences(9101, 100_000 * scale, None)
+    return lambda: [bf.pack(**problem)]
+
+
+def timings(scale: int) -> Call:
+    problem = packing_cases.timings(9101, 100_000 * scale, 100 * scale, "log-normal")
+    return lambda: [bf.balance(**problem)]
+
+
 CASES = {
     "Unlimited copies in two knapsacks of 10¹⁰": copies,
     "200,000 items in 5,000 knapsacks": knapsacks,
@@ -56,6 +67,8 @@ CASES = {
     "200,000 items and as many requirements": partial(pairs, "requirements"),
     "10⁶ items in the fewest bins": items_in_bins,
     "10⁹ copies of 100 sizes in the fewest bins": copies_in_bins,
+    "10⁶ items, at most six in a bin": texts_in_rows,
+    "10⁶ items balanced on 1,000 bins": timings,
 }
 
 
