@@ -175,6 +175,12 @@ def test_mistakes_in_the_stock(bmhs, stock, status, message):
     assert outcome[:2] == (status, "") and message in outcome[2]
 
 
+def test_a_misspelt_material_in_the_stock_is_pointed_out(bmhs):
+    stock = "material,length\noak,6000\npine,6000\n{},3000\n"
+    assert "'oak.', which no item has; is it meant as 'oak'?" in saw(bmhs, stock=stock.format("oak."))[2]
+    assert saw(bmhs, stock=stock.format("beech"))[2] == ""
+
+
 def test_a_material_is_not_mixed_in_silence(bmhs):
     assert "use --separate-by Material" in bmhs("pack", saved(WOOD), "--capacity", 6000)[2]
     assert bmhs("pack", saved(WOOD.replace("pine", "oak")), "--capacity", 6000)[2] == ""

@@ -57,7 +57,7 @@ def misfit(task: BinTask, together: Together, unit: int) -> ValueError:
     items = together.items_of(unit)
     types = [one for one in task.types if one.takes is None or one.takes[items].all()]
     if not types:
-        return ValueError(f"{subject} can go into no bin, since the only of every Bin rules that out")
+        return ValueError(f"{subject} can go into no bin, since every type of bin is only for other items")
     loads = [_load(task, row, items, together.copies[items]) for row in range(task.instance.m)]
     for row, load in enumerate(loads):
         largest = max(one.capacity[row] for one in types)

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
+from .._support.checks import warn
 from .._support.types import Number
 from ..instance import Instance
 from ..result import plain
 from ..rules import Distinct
 from ..stock import Bin
 from .column_units import ColumnUnit
-from .errors import ReadError, shown
+from .errors import ReadError, ReadWarning, shown
 from .label_rules import same
 from .measures import Measure
 from .options import Options
 from .reading import read_with
 from .source import Source, name_of
 from .writing import weight_headings
+
+_ALIKE = 0.65  # by difflib's ratio, which is 2/3 for one wrong letter in three
 
 
 def weight_units(instance: Instance, options: Options) -> list[ColumnUnit]:
@@ -69,8 +73,17 @@ def _only(stock: Instance, separate_by: Distinct | None) -> Sequence[list[bool] 
     (own,) = stock.rules
     assert isinstance(own, Distinct)
     spellings = {label: same(label) for label in set(separate_by.labels) - {None}}
+    _warn_of_misspellings(set(own.labels) - {None}, set(spellings.values()), str(separate_by.name))
     masks = {
         wanted: [label is None or spellings[label] == same(wanted) for label in separate_by.labels]
         for wanted in set(own.labels) - {None}
     }
     return [masks.get(label) for label in own.labels]
+
+
+def _warn_of_misspellings(labels: set[Any], needed: set[str], heading: str) -> None:
+    """Stock for other jobs is no mistake, so only a label that is nearly one of the items' gets a warning."""
+    for label in sorted(str(label) for label in labels if same(label) not in needed):
+        if near := get_close_matches(same(label), needed, 1, _ALIKE):
+            message = f"the stock has the {heading} {shown(label)}, which no item has; is it meant as {shown(near[0])}?"
+            warn(message, ReadWarning)
