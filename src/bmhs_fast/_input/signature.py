@@ -29,6 +29,18 @@ class Signature(NamedTuple):
     length_first: bool
     may_use_python: bool  # without taking the GIL itself, as a Cython function does unless it is `nogil`
 
+    def check_holds(self, copies: float) -> None:
+        most = {"f": 2**53, "b": 1}.get(self.entry.kind) or np.iinfo(self.entry).max
+        if copies > most:
+            raise ValueError(
+                f"the compiled function takes {self.entry}, which cannot hold {copies:,.0f} copies of an item"
+            )
+
+
+def entry_type(signature: Signature | None, gets_counts: bool) -> np.dtype[Any]:
+    """What a function is given for each item. It has no signature unless it is compiled."""
+    return signature.entry if signature else np.dtype(np.int64 if gets_counts else bool)
+
 
 def _is_low_level_callable(function: Any) -> bool:
     scipy = sys.modules.get("scipy")  # whoever has one has imported it

@@ -11,6 +11,7 @@ from bmhs_fast._input.signature import ctypes_function
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
 from libc.math cimport INFINITY, NAN
+from libc.string cimport memset
 
 
 cdef extern from *:
@@ -37,23 +38,25 @@ cdef char* address_of(array) except NULL:
 
 @cython.final
 cdef class Caller:
-    def __init__(self, task):
-        self.function = task.run.objective.function
-        self.items = task.run.items
-        self.sign = task.run.sign
-        self.watch = task.run.watch
-        self.compiled, self.vectorized = task.signature is not None, task.run.objective.vectorized
-        self.entry_size, self.in_doubles = task.entry.itemsize, task.entry.kind == "f"
+    def __init__(self, objective, Py_ssize_t items, entry, double sign, Watch watch):
+        """`entry` is the type of number that the function takes for each item."""
+        signature = objective.signature
+        self.function = objective.function
+        self.items = items
+        self.sign = sign
+        self.watch = watch
+        self.compiled, self.vectorized = signature is not None, objective.vectorized
+        self.entry_size, self.in_doubles = entry.itemsize, entry.kind == "f"
         self.row_size = self.items * self.entry_size
         self.batch = LARGEST_BATCH if self.vectorized else 1
-        room = np.zeros((self.batch + 1, self.items + 1), task.entry)
+        room = np.zeros((self.batch + 1, self.items + 1), entry)
         self.selection = address_of(room[self.batch])
         self.rows = address_of(room)
         self.queue = room.reshape(-1)[:self.batch * self.items].reshape(self.batch, self.items)
         self.copy_of_first, self.numbers = self.queue[0].copy, [None]
         if self.compiled:
-            self.length_first, self.may_use_python = task.signature.length_first, task.signature.may_use_python
-            self.needs_gil = task.run.objective.needs_gil
+            self.length_first, self.may_use_python = signature.length_first, signature.may_use_python
+            self.needs_gil = objective.needs_gil
             if isinstance(self.function, tuple):
                 capsule = tuple.__getitem__(self.function, 0)  # as SciPy's own header for callbacks takes it
                 self.pointer = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
@@ -61,6 +64,17 @@ cdef class Caller:
             else:
                 import ctypes
                 self.pointer = <void*><size_t>ctypes.cast(ctypes_function(self.function), ctypes.c_void_p).value
+
+    def value_of(self, const int64_t[::1] counts):
+        """What the function says of one selection, outside any search."""
+        cdef Py_ssize_t item
+        memset(self.selection, 0, self.row_size)
+        for item in range(self.items):
+            add_copies(self, self.selection, item, counts[item])
+        enqueue(self, NULL)
+        if not self.evaluate():
+            raise self.watch.take_error() or KeyboardInterrupt
+        return self.sign * self.scores[0] if self.compiled else self.numbers[0]
 
     cdef bint evaluate(self) noexcept nogil:
         """Score what is queued. False after an error, which is kept for the caller of `solve`."""

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._input.signature import Signature
+from .._input.signature import Signature, entry_type
 from .._model.model import Model
 from .._model.placement import from_rows, to_rows
 from .._run.function import FunctionRun
@@ -27,17 +27,12 @@ class FunctionModel:
     signature: Signature | None  # if the function is compiled
 
     def __post_init__(self) -> None:
-        if self.signature is None:
-            return
-        most = {"f": 2**53, "b": 1}.get(self.entry.kind) or np.iinfo(self.entry).max
-        if (copies := self.most_copies.max(initial=0)) > most:
-            raise ValueError(
-                f"the compiled function takes {self.entry}, which cannot hold {copies:,.0f} copies of an item"
-            )
+        if self.signature is not None:
+            self.signature.check_holds(self.most_copies.max(initial=0))
 
     @property
     def entry(self) -> np.dtype[Any]:
-        return self.signature.entry if self.signature else np.dtype(np.int64 if self.run.gets_counts else bool)
+        return entry_type(self.signature, self.run.gets_counts)
 
     @property
     def most_copies(self) -> Array:

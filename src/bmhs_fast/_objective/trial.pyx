@@ -16,7 +16,7 @@ cdef class Trial:
 
     def __init__(self, task):
         model = task.model
-        self.caller = Caller(task)
+        self.caller = Caller(task.run.objective, task.run.items, task.entry, task.run.sign, task.run.watch)
         self.watch = task.run.watch
         self.n = model.n
         self.m = model.m
