@@ -18,7 +18,7 @@ from bmhs_fast.io import write_selection
 from bmhs_fast.io.reading import ReadOptions
 from bmhs_fast.methods import METHODS, resolve
 from bmhs_fast.ortools import knapsack_solver, pywrapknapsack_solver
-from bmhs_fast.study import load_study
+from bmhs_fast.study import Evaluate, load_study
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -28,6 +28,7 @@ ITEMS = {"values": [6, 10, 12], "weights": [1, 2, 3], "capacity": 5}
 ROWS = ITEMS | {"weights": [[1, 2, 3], [2, 1, 1]], "capacity": [5, 3]}
 KIT = bf.Instance(**ITEMS, names=["a", "b", "c"])
 BEST, BINS = bf.solve(KIT), bf.pack(KIT)
+STUDY = bf.run_study(["hs", "bmhs"], {"kit": KIT}, runs=2, evaluations=30)
 LABELS = ["x", "y", "x"]
 TABLE = "name,value,weight,team\na,6,1,x\nb,10,2,y\nc,12,3,x\n"
 
@@ -131,6 +132,15 @@ CALLS = {
     "write": (bf.write, {"instance": KIT, "path": "out.json"}),
     "write_selection": (write_selection, {"instance": KIT, "result": [BEST], "path": "out.csv"}),
     "run_study": (bf.run_study, {"methods": ["hs"], "instances": [KIT], "runs": 1, "evaluations": 30, "workers": 1}),
+    "Custom": (bf.Custom, {"name": "mine", "function": lambda instance, evaluate, seed: None}),
+    "Repair": (lambda **given: bf.Repair(**given), {"instance": KIT, "seed": 0, "drop": "ratio", "fill": True}),
+    "repairing": (lambda x: bf.Repair(KIT)(x), {"x": [1, 1, 1]}),
+    "Evaluate": (lambda **given: Evaluate(**given), {"instance": KIT, "evaluations": 5, "time_limit": 1}),
+    "evaluating": (lambda x: Evaluate(KIT)(x), {"x": [[True, False, True], [0, 1, 0]]}),
+    "paper_table": (STUDY.paper_table, {"methods": ["hs", "bmhs"], "gap_to": {"kit": 22}}),
+    "post_hoc": (STUDY.post_hoc, {}),
+    "to_frame": (STUDY.to_frame, {}),
+    "plot_success": (STUDY.plot_success, {}),
     "load_study": (load_study, {"path": "study.jsonl"}),
     "allocate": (
         reliability.allocate,

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from .io import ReadError, ReadWarning, read, read_all, write
     from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Linear, Requires, Rule, Slots, Total
     from .stock import Bin
-    from .study import run_study
+    from .study import Custom, Repair, run_study
 
 __version__ = "1.2.0"
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "Bin",
     "Conflicts",
     "Count",
+    "Custom",
     "Distinct",
     "EngineStatistics",
     "Exact",
@@ -61,6 +62,7 @@ __all__ = [
     "Progress",
     "ReadError",
     "ReadWarning",
+    "Repair",
     "Requires",
     "Result",
     "Rule",
@@ -93,7 +95,7 @@ _LAZY = {
     "read": "io",
     "read_all": "io",
     "write": "io",
-    "run_study": "study",
+    **dict.fromkeys(["Custom", "Repair", "run_study"], "study"),
 }
 _MODULES = (
     "comparisons",

@@ -84,6 +84,59 @@ def test_another_studys_file_is_refused_and_left_alone(tmp_path, change, message
     assert path.read_bytes() == before
 
 
+GROWN = PLAN | {"methods": ["hs", "bmhs", "crog"], "instances": ["KP11", "KP3", "KP2"]}
+
+
+def test_a_study_grows(tmp_path):
+    path = tmp_path / "runs.jsonl"
+    bf.run_study(**PLAN, path=path)
+    before = path.read_bytes()
+    with Counting() as pool:
+        assert bf.run_study(**PLAN | {"methods": ["hs"]}, path=path, executor=pool).methods == ["hs"]
+        assert pool.submitted == 8
+        assert outcomes(bf.run_study(**GROWN, path=path, executor=pool)) == outcomes(bf.run_study(**GROWN))
+        assert pool.submitted == 20
+    whole = path.read_bytes()
+    assert whole.startswith(before) and json.loads(whole.splitlines()[17])["format_version"] == 3
+    assert repr(load_study(path)) == "Study(3 methods, 3 instances, 36 runs)"
+    assert len(bf.run_study(**PLAN, path=path).records) == 16 and path.read_bytes() == whole
+
+
+def test_growth_that_is_cut_off_anywhere_keeps_the_earlier_runs(tmp_path):
+    path = tmp_path / "runs.jsonl"
+    earlier = bf.run_study(**PLAN, path=path).records
+    before = path.read_bytes()
+    expected = outcomes(bf.run_study(**GROWN, path=path))
+    whole = path.read_bytes()
+    header_end = whole.index(b"\n", len(before))
+    for length in (len(before) - 1, len(before) + 1, len(before) + 90, *range(header_end - 1, header_end + 3)):
+        path.write_bytes(whole[:length])
+        assert load_study(path).records == earlier and load_study(path).paper_table().to_latex()
+        assert outcomes(bf.run_study(**GROWN, path=path)) == expected
+        assert path.read_bytes().startswith(before) and len(load_study(path).records) == 36
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n", "\n\n"])
+def test_a_file_that_was_saved_again_grows(tmp_path, ending):
+    path = tmp_path / "runs.jsonl"
+    bf.run_study(**PLAN, path=path)
+    lines = [json.dumps(json.loads(line), sort_keys=True) for line in path.read_text().splitlines()]
+    path.write_bytes(before := ending.join(lines).encode())
+    with Counting() as pool:
+        assert outcomes(bf.run_study(**GROWN, path=path, executor=pool)) == outcomes(bf.run_study(**GROWN))
+    assert pool.submitted == 20 and path.read_bytes().startswith(before) and len(load_study(path).records) == 36
+
+
+def test_two_files_can_be_joined_unless_they_disagree(tmp_path):
+    for name, change in {"a": {}, "b": {"methods": ["hs"]}, "c": {"methods": ["hs"], "seed": 1}}.items():
+        bf.run_study(**PLAN | change, path=tmp_path / name)
+    for name in "bc":
+        (tmp_path / name).write_bytes((tmp_path / "a").read_bytes() + (tmp_path / name).read_bytes())
+    assert len(load_study(tmp_path / "b").records) == 24
+    with pytest.raises(ValueError, match=r"line 18: this header is of another study.*seed=0"):
+        load_study(tmp_path / "c")
+
+
 VERSION_1 = (
     '{"format": "bmhs-fast study", "format_version": 1, "seed": 0, "evaluations": {"kit": 9}, "time_limit": null, '
     '"methods": {"lhs": {"name": "lhs", "parameters": {}, "reconstruction": true}}, "instances": {"kit": "0"}, '
@@ -103,7 +156,7 @@ def test_format_version_1_opens(tmp_path):
     ("text", "message"),
     [
         ("my notes", "not a study's file"),
-        (VERSION_1.replace('"format_version": 1', '"format_version": 3'), "format_version is 3"),
+        (VERSION_1.replace('"format_version": 1', '"format_version": 4'), "format_version is 4"),
         (VERSION_1.replace('"run": 0', '"run": '), "line 2: the line is damaged"),
     ],
 )

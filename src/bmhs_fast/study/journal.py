@@ -1,17 +1,22 @@
-"""A study's file: JSON Lines, with a header and then one finished run a line."""
+"""A study's file: JSON Lines, with a header and then one finished run a line.
+
+Lines are only ever appended. A study that grows gets a further header, which lists what is new.
+"""
 
 from __future__ import annotations
 
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 FORMAT = "bmhs-fast study"
-FORMAT_VERSION = 2  # a study of plain 0-1 problems is still written as version 1
+FORMAT_VERSION = 3  # of a further header; the first has version 1 for plain 0-1 problems, and otherwise 2
+_BY_LABEL = ("methods", "instances", "evaluations", "references", "samples")  # the parts of a header that can grow
 _OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 
 Header = dict[str, Any]
@@ -21,7 +26,7 @@ Header = dict[str, Any]
 class Record:
     """One finished run. `history` has the evaluations and the value at each improvement.
 
-    `value` and `bound` are None if the run found no selection that keeps the rules.
+    `value` and `bound` are None if the run found no selection that keeps the rules. A `Custom` method has no bound.
     """
 
     method: str
@@ -42,50 +47,82 @@ class Record:
 
 def new_header(settings: Header, plain: bool = True) -> Header:
     """The header as it will read back."""
-    header: Header = json.loads(
-        json.dumps({"format": FORMAT, "format_version": 1 if plain else FORMAT_VERSION} | settings)
-    )
+    header: Header = json.loads(json.dumps({"format": FORMAT, "format_version": 1 if plain else 2} | settings))
     return header
 
 
-def read_journal(path: Path) -> tuple[Header | None, list[Record], int]:
-    """The header, the records, and the length of the file without a half-written last line."""
+class Journal(NamedTuple):
+    """What a file holds."""
+
+    header: Header | None  # all its headers in one
+    records: list[Record]
+    length: int  # in bytes, without a half-written last line
+    lacks_line_end: bool = False
+
+
+def read_journal(path: Path) -> Journal:
     data = path.read_bytes()
-    *lines, unfinished = data.removeprefix(b"\xef\xbb\xbf").split(b"\n")
+    *lines, unfinished = re.split(rb"\r\n?|\n", data.removeprefix(b"\xef\xbb\xbf"))
+    lacks_line_end = _object_in(unfinished) is not None  # as some editors save it
+    if lacks_line_end:
+        lines.append(unfinished)
+        unfinished = b""
     first = lines[0] if lines else unfinished
-    if not (first.startswith(_OPENING) or (not lines and _OPENING.startswith(first))):
+    if not (_is_header(first) or (not lines and _OPENING.startswith(first))):
         raise ValueError(f"{path}, line 1: this is not a study's file; it is left as it is")
     if not lines:
-        return None, [], 0
-    header, records = _header_in(lines[0], path), {}
+        return Journal(None, [], 0)
+    header, records = _header_in(lines[0], path, 1), {}
     for number, line in enumerate(lines[1:], 2):
-        if line.strip():
+        if _is_header(line):
+            _add_to(header, _header_in(line, path, number), f"{path}, line {number}")
+        elif line.strip():
             record = _record_in(line, header, f"{path}, line {number}")
             records[record.key] = record
-    return header, list(records.values()), len(data) - len(unfinished)
+    return Journal(header, list(records.values()), len(data) - len(unfinished), lacks_line_end)
 
 
-def _header_in(line: bytes, path: Path) -> Header:
-    advice = "the runs below it are left as they are, and open again once it is mended"
-    try:
-        header: Header = json.loads(line)
-    except (ValueError, RecursionError):
-        raise ValueError(f"{path}, line 1: the header is damaged, and is no longer JSON; {advice}") from None
-    version = header.get("format_version")
-    if version not in (1, FORMAT_VERSION):
-        raise ValueError(f"{path}: format_version is {version!r}, but this release reads only 1 and {FORMAT_VERSION}")
-    for key in ("instances", "methods"):
-        if not isinstance(header.get(key), dict):
-            raise ValueError(f"{path}, line 1: the header is damaged, and does not list its {key}; {advice}")
-    return header
+def _is_header(line: bytes) -> bool:
+    """Even a damaged one, or one that another program has written out again."""
+    if line.startswith(_OPENING):
+        return True
+    return FORMAT.encode() in line and (_object_in(line) or {}).get("format") == FORMAT
 
 
-def _record_in(line: bytes, header: Header, place: str) -> Record:
+def _object_in(line: bytes) -> dict[str, Any] | None:
     try:
         given = json.loads(line)
     except (ValueError, RecursionError):
-        given = None
-    if not isinstance(given, dict):
+        return None
+    return given if isinstance(given, dict) else None
+
+
+def _header_in(line: bytes, path: Path, number: int) -> Header:
+    damaged = f"{path}, line {number}: the header is damaged"
+    advice = "the runs below it are left as they are, and open again once it is mended"
+    header = _object_in(line)
+    if header is None:
+        raise ValueError(f"{damaged}, and is no longer JSON; {advice}")
+    version = header.get("format_version")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise ValueError(f"{path}: format_version is {version!r}, but this release reads only 1 to {FORMAT_VERSION}")
+    for key in _BY_LABEL:
+        if not isinstance(header.get(key, None if key in ("instances", "methods") else {}), dict):
+            raise ValueError(f"{damaged}, and does not list its {key}; {advice}")
+    return header
+
+
+def _add_to(header: Header, further: Header, place: str) -> None:
+    if (difference := _difference(header, further)) is not None:
+        raise ValueError(f"{place}: this header is of another study, since the lines above were made with {difference}")
+    for key in _BY_LABEL:
+        if key in further:
+            header[key] = header.get(key, {}) | further[key]
+
+
+def _record_in(line: bytes, header: Header, place: str) -> Record:
+    given = _object_in(line)
+    if given is None:
         raise ValueError(
             f"{place}: the line is damaged, and is no longer a JSON object; mend it, or move it to another file to "
             "have its run redone"
@@ -98,7 +135,7 @@ def _record_in(line: bytes, header: Header, place: str) -> Record:
     for key in ("instance", "method"):
         if not isinstance(given[key], str) or given[key] not in header[key + "s"]:
             raise ValueError(
-                f"{place}: the run is of the {key} {given[key]!r}, but the header in line 1 has only "
+                f"{place}: the run is of the {key} {given[key]!r}, but the header above it has only "
                 f"{', '.join(map(repr, header[key + 's']))}; if it is from another study, move it to that study's file"
             )
     if type(given["run"]) is not int:
@@ -106,36 +143,59 @@ def _record_in(line: bytes, header: Header, place: str) -> Record:
     return Record(**given)
 
 
-def _check_same(path: Path, stored: Header, wanted: Header) -> None:
-    for key in ("instances", "methods", "seed", "evaluations", "time_limit"):
-        if stored.get(key) != wanted[key]:
-            what = "other " + key if key in ("instances", "methods") else f"{key}={stored.get(key)}"
-            detail = " or parameters" if key == "methods" else ""
-            raise ValueError(f"{path} was made with {what}{detail}; use the same ones to resume it, or another file")
+def _difference(stored: Header, wanted: Header) -> str | None:
+    """What keeps the runs of one from standing beside those of the other."""
+    for label, fingerprint in wanted["instances"].items():
+        if stored["instances"].get(label, fingerprint) != fingerprint:
+            return f"other instances under the label {label!r}"
+    for label, method in wanted["methods"].items():
+        made = stored["methods"].get(label, method)
+        if any(made.get(key) != method.get(key) for key in ("name", "parameters")):
+            return f"other methods or parameters under the label {label!r}"
+    for key in ("seed", "time_limit"):
+        if stored.get(key) != wanted.get(key):
+            return f"{key}={stored.get(key)}"
+    for label, budget in wanted.get("evaluations", {}).items():
+        if stored.get("evaluations", {}).get(label, budget) != budget:
+            return f"evaluations={stored['evaluations'][label]} on {label!r}"
+    return None
+
+
+def stored_journal(path: str | None, wanted: Header) -> Journal:
+    """What is there already, if it goes with the study that is wanted."""
+    if path is None or not os.path.exists(path):
+        return Journal(None, [], 0)
+    stored = read_journal(Path(path))
+    if stored.header is not None and (difference := _difference(stored.header, wanted)) is not None:
+        raise ValueError(f"{path} was made with {difference}; use the same to resume it, or another label or file")
+    return stored
+
+
+def _further_header(stored: Header, wanted: Header) -> Header | None:
+    """None if nothing is new."""
+    further = wanted | {"format_version": FORMAT_VERSION}
+    for key in further.keys() & _BY_LABEL:
+        known = stored["methods" if key == "methods" else "instances"]
+        further[key] = {label: entry for label, entry in wanted[key].items() if label not in known}
+    return further if further["methods"] or further["instances"] else None
 
 
 @contextmanager
-def open_journal(
-    path: str | os.PathLike[str] | None, header: Header, check: Callable[[Header], None]
-) -> Iterator[tuple[list[Record], Callable[[Record], None]]]:
-    """Yields the runs that are already there, and a function that adds one. Without a path nothing is kept.
-
-    `check` may refuse a stored header that has the same settings.
-    """
+def appending(path: str | None, stored: Journal, wanted: Header) -> Iterator[Callable[[Record], None]]:
+    """Yields a function that adds a run. Without a path nothing is kept."""
     if path is None:
-        yield [], lambda record: None
+        yield lambda record: None
         return
-    stored, records, length = read_journal(Path(path)) if os.path.exists(path) else (None, [], 0)
-    if stored is not None:
-        _check_same(Path(path), stored, header)
-        check(stored)
     with open(path, "ab") as file:
 
         def append(entries: dict[str, Any]) -> None:
             file.write(json.dumps(entries).encode() + b"\n")
             file.flush()
 
-        file.truncate(length)
-        if stored is None:
+        file.truncate(stored.length)
+        if stored.lacks_line_end:
+            file.write(b"\n")
+        header = wanted if stored.header is None else _further_header(stored.header, wanted)
+        if header is not None:
             append(header)
-        yield records, lambda record: append(vars(record))
+        yield lambda record: append(vars(record))

@@ -1,37 +1,38 @@
-"""What a study found: its summary, significance tests and plots."""
+"""What a study found, as tables and plots."""
 
 from __future__ import annotations
 
-import math
 import os
-import statistics
 from collections.abc import Iterable, Sequence
-from functools import partial
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from .._support.checks import file_path
-from ..result import relative_gap
+from .._input.numbers import is_sequence
+from .._input.sequences import as_list
+from .._support.checks import file_path, flag, one_of, real, whole
+from .._support.extras import require
+from . import figures
 from .journal import Header, Record, read_journal
-from .tables import Cell, Table
+from .outcomes import GapTo, Outcomes, Target
+from .paper_table import paper_table
+from .significance import MeanRanks, rank_sum_table
+from .summary import summary_table
+from .tables import Table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-SIGNIFICANCE = 0.05
-
-
-def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's step-down adjustment, in the order given."""
-    adjusted, highest = [1.0] * len(p_values), 0.0
-    for rank, at in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
-        adjusted[at] = highest = max(highest, min(1.0, (len(p_values) - rank) * p_values[at]))
-    return adjusted
+_MEASURES = ("value", "gap")
+_FRAME_COLUMNS = ("instance", "method", "run", "seed", "value", "bound", "optimal", "evaluations", "runtime", "history")
 
 
 class Study:
     """The finished runs of a study.
+
+    Its tables and plots share these keywords. `methods` lists the labels to show, in that order. `gap_to` is
+    ``"bound"`` for the proven optimum or else the best bound, ``"stated"`` for each instance's `optimum`, a number, or
+    a mapping from the instances' labels to values. `ax` is a matplotlib `Axes` to draw on.
 
     Attributes
     ----------
@@ -57,152 +58,183 @@ class Study:
         """The final value of each run that found a selection."""
         return [record.value for record in self._runs[instance, method] if record.value is not None]
 
-    def _sign(self, instance: str) -> int:
-        return -1 if self._header["references"][instance].get("minimize") else 1
-
-    def _scores(self, instance: str, method: str) -> list[float]:
-        """For every run, a number that is higher the better it did."""
-        sign = self._sign(instance)
-        return [-math.inf if record.value is None else sign * record.value for record in self._runs[instance, method]]
-
     def reference(self, instance: str) -> tuple[float, bool]:
         """The proven optimum and True; or else False, with the best bound or, for want of one, the best value known."""
-        sign = self._sign(instance)
-        bound, best = (
-            self._bound(instance),
-            max(chain([-math.inf], *map(partial(self._scores, instance), self.methods))),
-        )
-        if bound == math.inf and (stated := self._header["references"][instance]["stated"]) is not None:
-            best = max(best, sign * stated)
-        proven = self._header["references"][instance]["proven"] or best >= bound
-        return sign * (bound if bound < math.inf else best), proven
+        outcomes = self._outcomes(instance)
+        return outcomes.reference().value, outcomes.is_proven
 
-    def _bound(self, instance: str) -> float:
-        """As a score."""
-        known, sign = self._header["references"][instance], self._sign(instance)
-        bounds = [known["bound"], *(record.bound for method in self.methods for record in self._runs[instance, method])]
-        bound: float = min((sign * one for one in bounds if one is not None), default=math.inf)
-        return bound
+    def to_frame(self, *, gap_to: GapTo = "bound") -> Any:
+        """A pandas frame with a row for each run: the fields of its `Record`, and its ``gap`` in percent."""
+        pandas = require("pandas", "pandas", "to_frame")
+        targets = {outcomes.instance: outcomes.target(gap_to) for outcomes in self._results()}
+        frame = pandas.DataFrame([vars(record) for record in self.records], columns=list(_FRAME_COLUMNS))
+        frame.insert(5, "gap", [targets[record.instance].gap(record.value) for record in self.records])
+        return frame
 
-    def _name(self, method: str) -> str:
-        return f"{method} (reconstruction)" if self._header["methods"][method]["reconstruction"] else method
-
-    def summary(self) -> Table:
+    def summary(self, *, methods: Sequence[str] | None = None, gap_to: GapTo = "bound") -> Table:
         """The paper's columns, the mean gap, and the median evaluations of the runs that reached the optimum.
 
         Without a proof, success is measured against the instance's stated optimum, if it has one.
         """
-        rows: list[list[Cell]] = []
-        for instance in self.instances:
-            reference, proven = self.reference(instance)
-            goal = reference if proven else self._header["references"][instance]["stated"]
-            for method in self.methods:
-                if runs := self._runs[instance, method]:
-                    rows.append(
-                        [instance, self._name(method), *_statistics(runs, reference, goal, self._sign(instance))]
-                    )
-                    bound = reference if self._bound(instance) < math.inf else None
-                    rows[-1].extend([reference, None] if proven else [None, bound])
-        columns = {"instance": None, "method": None, "runs": "", "best": ".10g", "worst": ".10g", "mean": ".2f"}
-        columns |= {"std": ".3g", "success %": ".0f", "time (s)": ".3g", "gap %": ".3g", "evaluations": ".0f"}
-        return Table("Results", columns | {"optimum": ".10g", "bound": ".10g"}, rows)
+        return summary_table(self._results(), self._names(methods), gap_to)
 
-    def rank_sum_tests(self, baseline: str | None = None) -> Table:
+    def paper_table(
+        self,
+        baseline: str | None = None,
+        *,
+        methods: Sequence[str] | None = None,
+        measure: str | None = None,
+        gap_to: GapTo | None = None,
+        holm: bool = False,
+        decimals: int | None = None,
+    ) -> Table:
+        """Instances as rows and methods as columns, with mean ± deviation, and the best mean in bold.
+
+        Parameters
+        ----------
+        baseline
+            A method is marked + where a rank-sum test finds it better than this one, − where worse, and otherwise =.
+            The last row counts those. By default it is the first method.
+        measure
+            ``"value"``, or ``"gap"`` in percent, which is the default if `gap_to` is given.
+        holm
+            Whether the marks have Holm's correction over the whole table, as the verdicts of `rank_sum_tests` do.
+        decimals
+            Of each mean and deviation.
+        """
+        names = self._names(methods)
+        results = self._results()
+        if measure is None:
+            measure = "value" if gap_to is None else "gap"
+        targets = self._targets(results, measure, "bound" if gap_to is None else gap_to)
+        decimals = None if decimals is None else whole(decimals, "decimals", 0, 30)
+        return paper_table(results, names, _chosen(baseline, "baseline", names), targets, flag(holm, "holm"), decimals)
+
+    def rank_sum_tests(self, baseline: str | None = None, *, methods: Sequence[str] | None = None) -> Table:
         """Two-sided Wilcoxon rank-sum tests of each method against `baseline`, by default the first.
 
         Holm's correction is over all the tests of the table.
         """
-        from scipy.stats import mannwhitneyu
+        names = self._names(methods)
+        return rank_sum_table(self._results(), names, _chosen(baseline, "baseline", names))
 
-        baseline = self.methods[0] if baseline is None else baseline
-        if baseline not in self.methods:
-            raise ValueError(f"baseline must be one of {', '.join(self.methods)}, not {baseline!r}")
-        tests = []
-        for instance, method in self._runs:
-            ours = self._scores(instance, method)
-            theirs = self._scores(instance, baseline)
-            if method != baseline and ours and theirs:
-                # Ranks first: as floats, integers above 2**53 would tie.
-                rank = {value: at for at, value in enumerate(sorted({*ours, *theirs}))}
-                test = mannwhitneyu([rank[value] for value in ours], [rank[value] for value in theirs])
-                ahead = test.statistic > len(ours) * len(theirs) / 2
-                tests.append((instance, method, float(test.pvalue) if len(rank) > 1 else 1.0, ahead))
-        rows: list[list[Cell]] = []
-        for (instance, method, p, ahead), adjusted in zip(tests, holm([test[2] for test in tests]), strict=True):
-            verdict = "no difference" if adjusted >= SIGNIFICANCE else "better" if ahead else "worse"
-            rows.append([instance, self._name(method), verdict, p, adjusted])
-        columns = {
-            "instance": None,
-            "method": None,
-            f"against {self._name(baseline)}": None,
-            "p": ".2g",
-            "p (Holm)": ".2g",
-        }
-        return Table(f"Rank-sum tests at the {SIGNIFICANCE:.0%} level", columns, rows)
-
-    def friedman(self) -> Table:
+    def friedman(self, *, methods: Sequence[str] | None = None) -> Table:
         """Each method's mean rank over the instances, by mean value; 1 is best.
 
         The test's p-value needs three methods and two instances that are not all ties.
         """
-        from scipy.stats import friedmanchisquare, rankdata
+        return MeanRanks.of(self._results(), self._names(methods)).table()
 
-        complete = [i for i in self.instances if all(self._runs[i, method] for method in self.methods)]
-        means = [[-statistics.fmean(self._scores(i, method)) for method in self.methods] for i in complete]
-        testable = len(self.methods) >= 3 and len(means) >= 2 and any(len(set(row)) > 1 for row in means)
-        p = float(friedmanchisquare(*zip(*means, strict=True)).pvalue) if testable else None
-        ranks = zip(self.methods, rankdata(means, axis=1).mean(axis=0).tolist(), strict=True) if means else []
-        rows: list[list[Cell]] = [[self._name(m), rank, p] for m, rank in sorted(ranks, key=lambda pair: pair[1])]
-        return Table("Friedman ranks", {"method": None, "mean rank": ".2f", "p (all methods)": ".2g"}, rows)
-
-    def plot(self, instance: str) -> Figure:
-        """The methods' convergence on one instance, with median and quartiles."""
-        from ..plot import comparison
-
-        runs = {self._name(method): self._runs[instance, method] for method in self.methods}
-        reference, proven = self.reference(instance)
-        return comparison(
-            {
-                name: found
-                for name, records in runs.items()
-                if (found := [one.history for one in records if one.history])
-            },
-            reference,
-            proven=proven,
-            last=max((record.evaluations for records in runs.values() for record in records), default=1),
-            title=instance,
-            bounded=self._bound(instance) < math.inf,
+    def post_hoc(self, control: str | None = None, *, methods: Sequence[str] | None = None) -> Table:
+        """Which mean ranks differ: Nemenyi's test of every pair, or Holm's test of each method against `control`."""
+        names = self._names(methods)
+        ranking = MeanRanks.of(self._results(), names)
+        return (
+            ranking.nemenyi_tests() if control is None else ranking.holm_tests(names[one_of(control, "control", names)])
         )
 
+    def plot(
+        self,
+        instance: str,
+        *,
+        methods: Sequence[str] | None = None,
+        measure: str = "gap",
+        gap_to: GapTo = "bound",
+        band: str | None = "quartiles",
+        xscale: str = "log",
+        yscale: str | None = None,
+        ax: Axes | None = None,
+    ) -> Figure:
+        """The methods' convergence on one instance.
 
-def _statistics(runs: list[Record], reference: float, goal: float | None, sign: int) -> list[Cell]:
-    """A run without a selection counts as a failure, with a gap of 100%."""
-    values = [record.value for record in runs if record.value is not None]
-    success = effort = None
-    if goal is not None:
-        enough = sign * goal if isinstance(goal, int) else sign * goal - 1e-9 * abs(goal)
-        firsts = (next((at for at, value in record.history if sign * value >= enough), None) for record in runs)
-        reached = [at for at in firsts if at is not None]
-        success = 100 * len(reached) / len(runs)
-        effort = float(statistics.median(reached)) if reached else None
-    gaps = [0 if sign * value >= sign * reference else relative_gap(value, reference) for value in values]
-    best, worst = (pick(values, key=lambda value: sign * value, default=None) for pick in (max, min))
-    return [
-        len(runs),
-        best,
-        worst if len(values) == len(runs) else None,
-        statistics.fmean(values) if values else None,
-        float(statistics.stdev(values)) if len(values) > 1 else None,
-        success,
-        statistics.fmean(record.runtime for record in runs),
-        100 * statistics.fmean(gaps + [1] * (len(runs) - len(values))),
-        effort,
-    ]
+        Parameters
+        ----------
+        measure
+            ``"gap"`` or ``"value"``.
+        band
+            The median between the ``"quartiles"`` or within the whole ``"range"``, the mean with one standard
+            ``"deviation"`` on each side, or None for the median alone.
+        xscale, yscale
+            ``"log"`` or ``"linear"``. By default, gaps have the first and values the second.
+        """
+        outcomes = self._outcomes(instance)
+        shows_gaps = one_of(measure, "measure", _MEASURES) == "gap"
+        if yscale is None:
+            yscale = "log" if shows_gaps else "linear"
+        style = {"band": band, "xscale": xscale, "yscale": yscale, "ax": ax}
+        return figures.convergence(outcomes, self._names(methods), outcomes.target(gap_to), shows_gaps, **style)
+
+    def plot_boxes(
+        self,
+        instance: str | None = None,
+        *,
+        methods: Sequence[str] | None = None,
+        measure: str = "gap",
+        gap_to: GapTo = "bound",
+        ax: Axes | None = None,
+    ) -> Figure:
+        """A box plot of each method's final ``"gap"`` or ``"value"``, on one instance or on all together."""
+        results = self._results(instance)
+        return figures.boxes(results, self._names(methods), self._targets(results, measure, gap_to), ax)
+
+    def plot_ranks(self, *, methods: Sequence[str] | None = None, ax: Axes | None = None) -> Figure:
+        """The critical-difference diagram, in which bars join the methods that Nemenyi's test cannot tell apart."""
+        return figures.ranks(MeanRanks.of(self._results(), self._names(methods)), ax)
+
+    def plot_success(
+        self,
+        instance: str | None = None,
+        *,
+        methods: Sequence[str] | None = None,
+        target: GapTo | None = None,
+        within: float = 0,
+        xscale: str = "log",
+        ax: Axes | None = None,
+    ) -> Figure:
+        """The share of the runs that have reached a target, over the evaluations; on one instance or on all together.
+
+        Parameters
+        ----------
+        target
+            Given like `gap_to`. By default the proven optimum, or else the stated one, or else the best value found.
+        within
+            The gap in percent that still counts as reached.
+        """
+        results = self._results(instance)
+        targets = [one.reachable() if target is None else one.target(target, "target") for one in results]
+        return figures.success(results, self._names(methods), targets, real(within, "within", 0, 100), xscale, ax)
+
+    def _outcomes(self, instance: str) -> Outcomes:
+        one_of(instance, "instance", self.instances)
+        runs = {method: self._runs[instance, method] for method in self.methods}
+        return Outcomes(instance, runs, self._header["references"][instance])
+
+    def _results(self, instance: str | None = None) -> list[Outcomes]:
+        return [self._outcomes(label) for label in (self.instances if instance is None else [instance])]
+
+    def _names(self, methods: Any) -> dict[str, str]:
+        if methods is None:
+            methods = self.methods
+        given = as_list(methods, "methods") if is_sequence(methods) else [methods]
+        labels = [one_of(method, "each of methods", self.methods) for method in given]
+        if not labels:
+            raise ValueError("methods is empty")
+        entries = self._header["methods"]
+        return {label: f"{label} (reconstruction)" if entries[label]["reconstruction"] else label for label in labels}
+
+    @staticmethod
+    def _targets(results: list[Outcomes], measure: str, gap_to: GapTo) -> list[Target] | None:
+        """None if the measure is the value."""
+        return [one.target(gap_to) for one in results] if one_of(measure, "measure", _MEASURES) == "gap" else None
+
+
+def _chosen(method: str | None, argument: str, names: dict[str, str]) -> str:
+    return next(iter(names)) if method is None else one_of(method, argument, names)
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
     """The runs in a study's file, finished or not, without running any more."""
-    header, records, _ = read_journal(Path(file_path(path)))
-    if header is None:
+    stored = read_journal(Path(file_path(path)))
+    if stored.header is None:
         raise ValueError(f"{path} holds no study yet")
-    return Study(header, records)
+    return Study(stored.header, stored.records)

@@ -1,91 +1,27 @@
-"""Planning a study's runs, and getting them done."""
+"""`run_study`, which plans the runs that are missing and keeps what they find."""
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass
-from itertools import islice
-from queue import Empty, SimpleQueue
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import Executor
+from contextlib import closing
 
-import numpy as np
-
-from .._call.plans import check_covered
-from .._call.progress import StopCheck
-from .._input.numbers import is_sequence
-from .._input.sequences import as_list
 from .._support.checks import brief, cores, file_path, flag, real, whole
-from ..datasets import NAMES, load
 from ..instance import Instance
-from ..io import read_all
-from ..io.json_format import to_json
-from ..methods import DEFAULT_ITERATIONS, Method, Published, label_of, resolve
-from ..result import Infeasible, NoSelection, finite, plain
-from ..solver import solve
-from .journal import Record, new_header, open_journal
+from ..methods import DEFAULT_ITERATIONS, Method
+from .custom import Custom
+from .description import described, fingerprint, reference, seed_of, warn_of_changed_code
+from .execution import finished_runs
+from .journal import Header, appending, new_header, stored_journal
+from .labels import InstanceLike, MethodLike, labelled_instances, labelled_methods
 from .results import Study
 from .samples import check_functions, is_nameless, samples_of
-
-_IN_FLIGHT = 1024  # runs handed to the executor at a time
-_LABELS = {"optimum", "name", "constraint_names", "iterations"}  # which do not change a problem
-
-InstanceLike = Instance | str | os.PathLike[str]
-
-
-@dataclass(frozen=True)
-class Task:
-    """One run, with all that another machine needs for it."""
-
-    key: tuple[str, str, int]
-    instance: Instance
-    method: Method
-    seed: int
-    evaluations: int | None
-    time_limit: float | None
-
-    @property
-    def start_up(self) -> int:
-        """The evaluations of the first population, which `iterations` does not count."""
-        return self.method.size(self.instance.n) if isinstance(self.method, Published) else 0
-
-    def perform(self, abandoned: Callable[[], bool] | None = None) -> Record:
-        instance, method, run = self.key
-        started, iterations = (
-            time.perf_counter(),
-            None if self.evaluations is None else self.evaluations - self.start_up,
-        )
-        try:
-            result = solve(
-                self.instance,
-                method=self.method,
-                seed=self.seed,
-                iterations=iterations,
-                time_limit=self.time_limit,
-                callback=None if abandoned is None else StopCheck(abandoned),
-            )
-        except NoSelection as error:
-            if error.stop_reason == "interrupted":
-                raise KeyboardInterrupt from None
-            seconds = time.perf_counter() - started
-            return Record(method, instance, run, self.seed, None, None, False, self.evaluations or 0, seconds, [])
-        if result.stop_reason == "interrupted":
-            raise KeyboardInterrupt
-        history = [[self.start_up + step.iteration, plain(step.value)] for step in result.history]
-        value = plain(result.value)
-        bound = finite(plain(result.bound))
-        spent = self.start_up + result.iterations
-        return Record(method, instance, run, self.seed, value, bound, result.optimal, spent, result.runtime, history)
+from .task import RunError, Task
 
 
 def run_study(
-    methods: Iterable[str | Method] | Mapping[str, str | Method],
+    methods: Iterable[MethodLike] | Mapping[str, MethodLike],
     instances: Iterable[InstanceLike] | Mapping[str, Instance],
     *,
     runs: int = 30,
@@ -102,7 +38,7 @@ def run_study(
     Parameters
     ----------
     methods
-        Names or parameter dataclasses; as a mapping, under labels of your own.
+        Names, parameter dataclasses or `Custom` algorithms; as a mapping, under labels of your own.
     instances
         `Instance` objects, built-in names or paths of files; as a mapping, under labels of your own.
     runs
@@ -113,13 +49,19 @@ def run_study(
         The budget of a run: objective evaluations, the first population's included, or seconds. By default,
         50,000 evaluations, and the paper's own counts on KP11 to KP14.
     path
-        A JSON Lines file to which each finished run is appended. If it exists, the study resumes from it.
+        A JSON Lines file to which each finished run is appended. If it exists, only the runs that it lacks are made,
+        and those may be of new methods and instances.
     workers
-        Local threads; all cores by default.
+        Local threads, or processes for a `Custom` algorithm; all cores by default.
     executor
         Any `concurrent.futures.Executor` to use instead, such as a Dask client's ``get_executor()``.
     progress
         Show a progress bar, if standard error is a terminal.
+
+    Raises
+    ------
+    RunError
+        If a `Custom` algorithm raises, returns early, or hands over something that is no selection.
     """
     from .._support.terminal import progress_bar
 
@@ -134,154 +76,73 @@ def run_study(
     progress = flag(progress, "progress")
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
-    contenders = _labelled_methods(methods)
-    problems = _labelled_instances(instances)
-    budgets = {
-        label: None if time_limit is not None else evaluations or instance.iterations or DEFAULT_ITERATIONS
-        for label, instance in problems.items()
-    }
-    header = new_header(
-        {
-            "seed": seed,
-            "evaluations": budgets,
-            "time_limit": time_limit,
-            "methods": {
-                label: {"name": method.name, "parameters": asdict(method), "reconstruction": method.reconstruction}
-                for label, method in contenders.items()
-            },
-            "instances": {label: _fingerprint(instance) for label, instance in problems.items()},
-        },
-        plain=all(instance.is_plain for instance in problems.values()),
-    )
+    contenders = labelled_methods(methods)
+    problems = labelled_instances(instances)
+    header = _header(contenders, problems, seed, evaluations, time_limit)
+    for task in _plan(header, contenders, problems, 1):
+        task.check()
 
-    def plan(numbers: range) -> Iterator[Task]:
-        for name, instance in problems.items():
-            for label, method in contenders.items():
-                identity = [seed, header["instances"][name], method.name, asdict(method)]
-                for run in numbers:
-                    own_seed = int(_digest(json.dumps([*identity, run]).encode())[:13], 16)
-                    yield Task((name, label, run), instance, method, own_seed, budgets[name], time_limit)
+    stored = stored_journal(path, header)
+    records = [
+        one for one in stored.records if one.run < runs and one.method in contenders and one.instance in problems
+    ]
+    if path is not None and stored.header is not None:
+        check_functions(path, stored.header, problems)
+        warn_of_changed_code(path, stored.header, header, {record.method for record in records})
+    _add_references(header, stored.header, problems, path is not None)
 
-    for task in plan(range(1)):
-        if isinstance(task.method, Published):
-            check_covered(task.method, task.instance)
-        if task.evaluations is not None and task.evaluations < task.start_up:
-            raise ValueError(f"evaluations must be at least {task.start_up}, the first population of {task.key[1]}")
-    header["references"] = {label: _reference(instance) for label, instance in problems.items()}
-    if path is not None and (nameless := {label: one for label, one in problems.items() if is_nameless(one)}):
-        header["samples"] = {label: samples_of(instance) for label, instance in nameless.items()}
-    with open_journal(path, header, lambda made: check_functions(path or "", made, problems)) as (stored, append):
-        records = [record for record in stored if record.run < runs]
-        done = {record.key for record in records}
-        tasks = (task for task in plan(range(runs)) if task.key not in done)
-        with (
-            progress_bar(len(problems) * len(contenders) * runs, len(done), progress) as advance,
-            closing(_perform(tasks, executor, workers)) as finished,
-        ):
+    done = {record.key for record in records}
+    missing = (task for task in _plan(header, contenders, problems, runs) if task.key not in done)
+    with (
+        appending(path, stored, header) as append,
+        progress_bar(len(problems) * len(contenders) * runs, len(done), progress) as advance,
+        closing(finished_runs(missing, executor, workers)) as finished,
+    ):
+        try:
             for record in finished:
                 append(record)
                 records.append(record)
                 advance()
+        except RunError as error:
+            error.study = Study(header, records)
+            raise
     return Study(header, records)
 
 
-def _perform(tasks: Iterator[Task], executor: Executor | None, workers: int) -> Any:
-    """Yield records as they finish. If the caller stops, the waiting runs are cancelled and local ones ended."""
-    finished: SimpleQueue[Future[Record]] = SimpleQueue()
-    pending: set[Future[Record]] = set()
-    stop, arguments = threading.Event(), []
-    with ExitStack() as stack:
-        if executor is None:  # threads will do: the kernels release the GIL
-            executor = stack.enter_context(ThreadPoolExecutor(workers))
-            arguments.append(stop.is_set)
-        try:
-            while True:
-                for task in islice(tasks, _IN_FLIGHT - len(pending)):
-                    future = executor.submit(Task.perform, task, *arguments)
-                    pending.add(future)
-                    future.add_done_callback(finished.put)
-                if not pending:
-                    return
-                try:
-                    future = finished.get(timeout=0.1)  # an endless wait ignores Ctrl-C on Windows
-                except Empty:
-                    continue
-                pending.remove(future)
-                yield future.result()
-        finally:
-            stop.set()
-            for future in pending:
-                future.cancel()
+def _header(
+    methods: dict[str, Method | Custom],
+    instances: dict[str, Instance],
+    seed: int,
+    evaluations: int | None,
+    time_limit: float | None,
+) -> Header:
+    budgets = {
+        label: None if time_limit is not None else evaluations or instance.iterations or DEFAULT_ITERATIONS
+        for label, instance in instances.items()
+    }
+    settings = {
+        "seed": seed,
+        "evaluations": budgets,
+        "time_limit": time_limit,
+        "methods": {label: described(method) for label, method in methods.items()},
+        "instances": {label: fingerprint(instance) for label, instance in instances.items()},
+    }
+    return new_header(settings, plain=all(instance.is_plain for instance in instances.values()))
 
 
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()
+def _plan(
+    header: Header, methods: dict[str, Method | Custom], instances: dict[str, Instance], runs: int
+) -> Iterator[Task]:
+    for name, instance in instances.items():
+        budget = header["evaluations"][name], header["time_limit"]
+        for label, method in methods.items():
+            for run in range(runs):
+                yield Task((name, label, run), instance, method, seed_of(header, name, label, run), *budget)
 
 
-def _fingerprint(instance: Instance) -> str:
-    if not instance.is_plain:
-        fields = json.loads(to_json(instance)) | ({"objective": instance.objective.label} if instance.objective else {})
-        return _digest(json.dumps({key: fields[key] for key in fields.keys() - _LABELS}, sort_keys=True).encode())[:32]
-    parts = [
-        _digest(repr(column.tolist()).encode() if column.dtype == object else np.ascontiguousarray(column).tobytes())
-        for column in (instance.values, *instance.rows)
-    ]
-    return _digest(repr([*parts, *map(str, instance.capacities)]).encode())[:32]
-
-
-def _reference(instance: Instance) -> dict[str, Any]:
-    """What `auto` can say about the optimum."""
-    known = {"stated": plain(instance.optimum)} | ({"minimize": True} if instance.minimize else {})
-    if instance.objective is not None:  # its evaluations may be costly, and give no bound
-        return {"bound": None, "proven": False} | known
-    try:
-        result = solve(instance)
-    except Infeasible:
-        raise
-    except NoSelection as error:
-        if error.stop_reason == "interrupted":
-            raise KeyboardInterrupt from None
-        return {"bound": None, "proven": False} | known
-    if result.stop_reason == "interrupted":
-        raise KeyboardInterrupt
-    return {"bound": plain(result.bound), "proven": result.optimal} | known
-
-
-def _unique(pairs: list[tuple[str, Any]], what: str) -> dict[str, Any]:
-    if not pairs:
-        raise ValueError(f"{what} is empty")
-    labels = [label for label, _ in pairs]
-    for label in labels:
-        if labels.count(label) > 1:
-            raise ValueError(f"{what} has {label!r} twice")
-    return dict(pairs)
-
-
-def _one_or_several(given: Any, name: str) -> list[Any]:
-    return as_list(given, name) if is_sequence(given) else [given]
-
-
-def _labelled_methods(methods: Iterable[str | Method] | Mapping[str, str | Method]) -> dict[str, Method]:
-    if isinstance(methods, Mapping):
-        return _unique([(str(label), resolve(method)) for label, method in methods.items()], "methods")
-    resolved = map(resolve, _one_or_several(methods, "methods"))
-    return _unique([(label_of(method), method) for method in resolved], "methods")
-
-
-def _labelled_instances(instances: Iterable[InstanceLike] | Mapping[str, Instance]) -> dict[str, Instance]:
-    if isinstance(instances, Mapping):
-        return _unique([(str(label), one) for label, given in instances.items() for one in _opened(given)], "instances")
-    given = _one_or_several(instances, "instances")
-    labelled: list[tuple[str, Instance]] = []
-    for instance in (one for entry in given for one in _opened(entry)):
-        label = instance.name or f"instance {len(labelled) + 1}"
-        if any(label == other and instance != twin for other, twin in labelled):  # files from different folders
-            label = f"{label} ({len(labelled) + 1})"
-        labelled.append((label, instance))
-    return _unique(labelled, "instances")
-
-
-def _opened(given: InstanceLike) -> list[Instance]:
-    if isinstance(given, Instance):
-        return [given]
-    return [load(given)] if isinstance(given, str) and given.upper() in NAMES else read_all(given)
+def _add_references(header: Header, stored: Header | None, instances: dict[str, Instance], has_file: bool) -> None:
+    known = {} if stored is None else stored.get("references", {})
+    header["references"] = {label: reference(instance, known.get(label)) for label, instance in instances.items()}
+    nameless = [label for label, instance in instances.items() if label not in known and is_nameless(instance)]
+    if has_file and nameless:
+        header["samples"] = {label: samples_of(instances[label]) for label in nameless}

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import math
 import os
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._input.signature import is_compiled
+from .._objective.single import function_of
 from .._support.checks import warn
 from ..instance import Instance
 from ..result import NoSelection, Result
-from ..rules import Count
 from ..solver import solve
 from .journal import Header
 
@@ -42,7 +41,7 @@ def check_functions(path: str | os.PathLike[str], stored: Header, instances: dic
     """Refuse to resume the runs of one function with another."""
     advice = "give each function a name of its own, as in Objective(function, name=...), and a file of its own"
     for label, instance in instances.items():
-        if not is_nameless(instance):
+        if label not in stored["instances"] or not is_nameless(instance):
             continue
         samples = stored.get("samples", {}).get(label)
         if not samples:
@@ -52,13 +51,9 @@ def check_functions(path: str | os.PathLike[str], stored: Header, instances: dic
 
 
 def _value_of(sample: dict[str, Any], instance: Instance) -> float:
-    assert instance.objective is not None
     counts = np.zeros(instance.n, np.int64)
     counts[sample["items"]] = sample["counts"]
-    only_that = Instance(
-        replace(instance.objective, items=instance.n), quantity=counts, rules=[Count(exactly=sum(sample["counts"]))]
-    )
-    return float(_solved(only_that, method="exact").value)
+    return float(function_of(instance)(counts))
 
 
 def _solved(instance: Instance, **options: Any) -> Result:

@@ -1,114 +1,31 @@
-"""Plots of convergence and of filled bins. They need matplotlib, the ``plot`` extra."""
+"""The picture of filled bins."""
 
 from __future__ import annotations
 
-import io
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._input.sequences import as_floats
-from ._input.to_pack import items_to_pack
-from ._support.checks import brief, file_path, printable_name
-from ._support.extras import require
-from .io.bin_plan import BinPlan, EqualBins, as_text
-from .io.writing import check_writable, weight_headings, write_atomically
-from .result import Result
+from .._input.sequences import as_floats
+from .._input.to_pack import items_to_pack
+from .._support.checks import printable_name
+from ..io.bin_plan import BinPlan, EqualBins, as_text
+from ..io.writing import weight_headings
+from ..result import Result
+from .style import COLOURS, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-History = Sequence[Sequence[Any]]  # of (position, value)
 PieceTexts = Callable[[int, int], list[list[str]]]
 
-# Okabe and Ito's colours, for colour-blind readers; dashes and markers tell the lines apart in grey.
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_DASHES = ("-", "--", "-.", ":")
-_MARKERS = "os^vDPX*<>h"
-_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 _MOST_BARS, _MOST_PANELS = 60, 4  # groups of equal bins, and constraints
 _MOST_PIECES = 100  # in one bar: more would be thinner than their edges
 _BAR_INCHES, _BAR_HEIGHT = 0.36, 0.8  # from one bar to the next, and the share of that which a bar fills
 _LETTERS_ACROSS = 110  # that fit along a whole bin
-
-
-def _axes(title: str | None, across: str, up: str) -> tuple[Figure, Axes]:
-    figure: Figure = require("matplotlib.figure", "plot", "plotting").Figure((6.4, 4), layout="constrained")
-    axes = figure.add_subplot(xlabel=across, ylabel=up)
-    axes.set_title(printable_name(title, "title") or "", parse_math=False)
-    axes.grid(color="0.9", linewidth=0.6)
-    axes.spines[["top", "right"]].set_visible(False)
-    return figure, axes
-
-
-def convergence(result: Result, title: str | None = None) -> Figure:
-    """One run's best value against its iterations, beside its bound."""
-    if not isinstance(result, Result):
-        raise TypeError(f"result must be a Result, not {brief(result)}")
-    figure, axes = _axes(title, "iteration", "best value")
-    iterations = [*(step.iteration for step in result.history), max(1, result.iterations)]
-    values = [*(float(step.value) for step in result.history), float(result.value)]
-    axes.step(iterations, values, where="post", color=_COLOURS[1], label=result.method)
-    axes.plot(iterations[-2], values[-1], "o", color=_COLOURS[1])
-    if result.bound not in (np.inf, -np.inf):
-        axes.axhline(float(result.bound), color="0.3", linestyle="--", label="optimum" if result.optimal else "bound")
-    axes.set_xscale("symlog", linthresh=1)
-    axes.set_xlim(left=0)
-    axes.ticklabel_format(axis="y", useOffset=False)
-    axes.legend(frameon=False, loc="lower right")
-    return figure
-
-
-def comparison(
-    histories: Mapping[str, Sequence[History]],
-    reference: float,
-    *,
-    proven: bool,
-    last: int,
-    title: str,
-    bounded: bool = True,
-) -> Figure:
-    """For each method, the median gap to `reference` over its runs, in a band between the quartiles."""
-    against = "optimum" if proven else "bound" if bounded else "best known"
-    figure, axes = _axes(f"{title}: median and quartiles", "evaluations", f"gap to the {against} (%)")
-    grid = np.unique(np.geomspace(1, max(2, last), 240).round())
-    smallest = 1.0
-    for number, (label, runs) in enumerate(histories.items()):
-        curves = np.array([_gaps(history, grid, reference) for history in runs])
-        low, median, high = np.percentile(curves, [25, 50, 75], axis=0)
-        smallest = min(smallest, median[median > 0].min(initial=1))
-        colour = _COLOURS[number % len(_COLOURS)]
-        axes.fill_between(grid, low, high, color=colour, alpha=0.15, linewidth=0)
-        axes.plot(
-            grid,
-            median,
-            color=colour,
-            linestyle=_DASHES[number % len(_DASHES)],
-            marker=_MARKERS[number % len(_MARKERS)],
-            markevery=(0.02 * number, 0.14),
-            markersize=5,
-            markerfacecolor="white",
-            label=label.replace("$", r"\$"),
-        )
-    linear_below = 10 ** np.floor(np.log10(smallest))  # so that a gap of zero has a place on the axis
-    axes.set_yscale("symlog", linthresh=linear_below, linscale=0.5)
-    axes.set(xscale="log", xlim=(1, grid[-1]), ylim=(-linear_below / 5, None))
-    axes.yaxis.set_major_formatter("{x:g}")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False, handlelength=3.5)
-    return figure
-
-
-def _gaps(history: History, grid: Any, reference: float) -> Any:
-    """NaN until the run's first value."""
-    positions, values = np.array(history, float).T
-    at = np.searchsorted(positions, grid, "right") - 1
-    sizes = np.maximum(np.abs(values[at]), max(1e-300, abs(reference)))
-    return np.where(at < 0, np.nan, 100 * np.abs(reference - values[at]) / sizes)
 
 
 def bins(result: Result, weights: Any, capacity: Any = None, title: str | None = None) -> Figure:
@@ -124,8 +41,7 @@ def bins(result: Result, weights: Any, capacity: Any = None, title: str | None =
     plan = BinPlan(items_to_pack(weights, capacity, None, None), result)
     groups, count = plan.equal_bins(_MOST_BARS)
     panels = min(plan.instance.m, _MOST_PANELS)
-    figures = require("matplotlib.figure", "plot", "plotting")
-    figure: Figure = figures.Figure((3 + 5 * panels, 1.4 + _BAR_INCHES * len(groups)), layout="constrained")
+    figure = new_figure(3 + 5 * panels, 1.4 + _BAR_INCHES * len(groups))
     for row, axes in enumerate(figure.subplots(1, panels, sharey=True, squeeze=False)[0]):
         _draw_bins(axes, plan, groups, row)
     summary = _summary(plan) + (f"; {len(groups)} of {count:,} groups shown" if count > len(groups) else "")
@@ -198,7 +114,7 @@ def _draw_pieces(
     axes.broken_barh(
         list(zip(starts, lengths, strict=True)),
         (place - _BAR_HEIGHT / 2, _BAR_HEIGHT),
-        facecolors=[_COLOURS[1 + item % 6] for item in items],
+        facecolors=[COLOURS[1 + item % 6] for item in items],
         edgecolor="white",
         linewidth=0.8 if len(items) <= _MOST_PIECES else 0,
         alpha=0.55,
@@ -217,19 +133,3 @@ def _label(
             style: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "color": colour, "linespacing": 1}
             axes.text(start + length / 2, place, "\n".join(lines), parse_math=False, **style)
             return
-
-
-def check_path(path: Path) -> None:
-    """Raise now what `save` would raise after a long run."""
-    require("matplotlib.figure", "plot", "plotting")
-    if path.suffix.lower() not in _FORMATS:
-        raise ValueError(f"{path}: a plot's name must end in one of {', '.join(_FORMATS)}")
-    check_writable(path)
-
-
-def save(figure: Figure, path: str | os.PathLike[str]) -> None:
-    """Write the figure atomically, in the format of the name's ending."""
-    check_path(Path(file_path(path)))
-    out = io.BytesIO()
-    figure.savefig(out, format=Path(path).suffix[1:].lower(), dpi=160)
-    write_atomically(path, out.getvalue())

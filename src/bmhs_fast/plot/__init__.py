@@ -1,0 +1,7 @@
+"""Plots of convergence, of studies and of filled bins. They need matplotlib, the ``plot`` extra."""
+
+from .curves import comparison, convergence
+from .packings import bins
+from .saving import check_path, save
+
+__all__ = ["bins", "check_path", "comparison", "convergence", "save"]

@@ -1,0 +1,7 @@
+from typing import final
+
+from .._input.data import InstanceData
+
+@final
+class QuickCheck:
+    def __init__(self, instance: InstanceData) -> None: ...
