@@ -130,9 +130,11 @@ def keeps(rule, counts):
         }
 
     if isinstance(rule, bf.Linear):
-        sign, sides = (1, rule.at_most) if rule.at_least is None else (-1, rule.at_least)
-        pairs = zip(rule.matrix, sides, strict=True)
-        return all(sign * total(row.tolist(), counts) <= sign * exactly(limit) for row, limit in pairs)
+        return all(
+            sign * total(row.tolist(), counts) <= sign * exactly(limit)
+            for sign, sides in ((1, rule.at_most), (-1, rule.at_least))
+            for row, limit in (() if sides is None else zip(rule.matrix, sides, strict=True))
+        )
     if isinstance(rule, bf.Slots):
         copies = [one for one, count in zip(lists_of(rule.labels), counts, strict=True) for _ in range(count)]
         return len(copies) == sum(rule.slots.values()) and can_fill(copies, Counter(rule.slots))

@@ -15,7 +15,7 @@ from bmhs_fast._run.watch import Watch
 @lru_cache(maxsize=4096, typed=True)
 def exactly(number):
     """A float as the decimal that it prints as."""
-    return number if number == math.inf else Fraction(str(number))
+    return number if abs(number) == math.inf else Fraction(str(number))
 
 
 def brute_force(values, rows, capacities):

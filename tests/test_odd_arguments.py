@@ -123,6 +123,11 @@ CALLS = {
     "Include": (solved(bf.Include), {"items": [0]}),
     "Exclude": (solved(bf.Exclude), {"items": ["a", "b"]}),
     **{type(method).__name__: (solved(type(method)), {}) for method in map(resolve, METHODS)},
+    "Bonus": (solved(bf.Bonus), {"sets": [[[0, "b"], 5]]}),
+    "explain": (bf.explain, {"instance": KIT}),
+    "alternative": (bf.explain(KIT).alternative, {"item": 0}),
+    "frontier": (bf.frontier, {"instance": KIT, "amounts": [3, 1, 2], "at": [4]}),
+    "plot a frontier": (plot.frontier, {"points": [(1, BEST)]}),
     "load": (bf.load, {"name": "KP3"}),
     "generate": (bf.generate, {"kind": "chu-beasley", "items": 3}),
     "read": (bf.read, {"path": "kit.json"}),
@@ -217,7 +222,7 @@ def fault_of(function, arguments, changes):
 def test_every_public_function_is_called():
     assert {name for name in bf.__all__ if name not in CALLS} == {
         *("Improvement", "Progress", "Result", "Method", "Rule", "cpu_path"),  # which users get, or derive from
-        "EngineStatistics",
+        *("EngineStatistics", "Explanation"),
         *("Infeasible", "NoSelection", "ReadError", "ReadWarning"),
     }
 

@@ -105,15 +105,17 @@ def test_a_published_method_refuses_by_name(method):
 
 def test_infeasible_names_the_rules_at_odds():
     culprits = bf.Include(["lamp"]), bf.Requires([(0, 1)]), bf.Exclude([1])
-    with pytest.raises(bf.Infeasible, match=r"Include.*Requires.* and Exclude\(\[1\]\) together$") as caught:
+    with pytest.raises(
+        bf.Infeasible, match=r"Include .lamp., Requires .lamp needs stove. and Exclude .stove. together$"
+    ) as caught:
         solve(bf.Count(at_most=3), *culprits, bf.Total([1, 1, 1], at_least=1))
     copy = pickle.loads(pickle.dumps(caught.value))
     assert caught.value.rules == copy.rules == culprits and isinstance(copy, bf.NoSelection)
-    with pytest.raises(bf.Infeasible, match=r"keep Count\(exactly=3\) and the capacity together"):
+    with pytest.raises(bf.Infeasible, match=r"keep Count \(exactly 3\) and the capacity together"):
         solve(bf.Count(exactly=3), bf.Conflicts([]))
     with pytest.raises(bf.Infeasible, match="the knapsacks"):
         solve(bf.Count(exactly=3), capacity=None, knapsacks=[35, 25])
-    with pytest.raises(bf.Infeasible, match=r"keep Count\(at_least=2, at_most=1\)$"):
+    with pytest.raises(bf.Infeasible, match=r"keep Count \(at least 2, at most 1\); count must ask for 1 less"):
         solve(bf.Count(at_least=2, at_most=1))
 
 

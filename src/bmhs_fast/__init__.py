@@ -25,8 +25,10 @@ if TYPE_CHECKING:
     from ._support.cpu import cpu_path
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
+    from .explanation import Explanation
     from .io import ReadError, ReadWarning, read, read_all, write
-    from .rules import Conflicts, Count, Distinct, Exclude, Groups, Include, Linear, Requires, Rule, Slots, Total
+    from .questions import explain, frontier
+    from .rules import Bonus, Conflicts, Count, Distinct, Exclude, Groups, Include, Linear, Requires, Rule, Slots, Total
     from .stock import Bin
     from .study import Custom, Repair, run_study
 
@@ -43,6 +45,7 @@ __all__ = [
     "Auto",
     "BMHSPlus",
     "Bin",
+    "Bonus",
     "Conflicts",
     "Count",
     "Custom",
@@ -50,6 +53,7 @@ __all__ = [
     "EngineStatistics",
     "Exact",
     "Exclude",
+    "Explanation",
     "Groups",
     "Improvement",
     "Include",
@@ -70,6 +74,8 @@ __all__ = [
     "Total",
     "balance",
     "cpu_path",
+    "explain",
+    "frontier",
     "generate",
     "load",
     "pack",
@@ -84,9 +90,12 @@ __all__ = [
 # Imported on first use, to keep `import bmhs_fast` about as quick as `import numpy`.
 _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
-    **dict.fromkeys(["Conflicts", "Exclude", "Include", "Requires", "Rule"], "rules"),
+    **dict.fromkeys(["Bonus", "Conflicts", "Exclude", "Include", "Requires", "Rule"], "rules"),
     **dict.fromkeys(["Count", "Distinct", "Groups", "Linear", "Slots", "Total"], "rules"),
     "Bin": "stock",
+    "Explanation": "explanation",
+    "explain": "questions",
+    "frontier": "questions",
     "cpu_path": "_support.cpu",
     "generate": "datasets",
     "load": "datasets",

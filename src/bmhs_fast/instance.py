@@ -47,8 +47,8 @@ class Instance(InstanceData):
     knapsacks
         In place of `capacity`: the capacity of each of several knapsacks.
     rules
-        Any of `Count`, `Groups`, `Total`, `Distinct`, `Slots`, `Conflicts`, `Requires`, `Include`, `Exclude` and
-        `Linear`.
+        Any of `Count`, `Groups`, `Total`, `Distinct`, `Slots`, `Conflicts`, `Requires`, `Include`, `Exclude`,
+        `Linear` and `Bonus`.
     minimize
         Whether the least total value is the best.
     name

@@ -21,11 +21,12 @@ from ._model.placement import placement as as_placement
 from ._support.checks import brief, spelled_out, warn
 from ._support.types import Array, Integers, Number, Selection
 
-FORMAT_VERSION = 5  # each result is written in the earliest version that can hold it
+FORMAT_VERSION = 6  # each result is written in the earliest version that can hold it
 MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
 _MOST_REPEATS = 10**7  # of indices in `to_dict`, where each takes some forty bytes
 DISPLAY_NAMES = "_names"  # where a solver puts the instance's names for its items and constraints
 ITEM_LABELS = "_item_labels"
+EXCESS = "_excess"
 LEDGER = "_ledger"  # and what `Result.statistics` is made from
 _SHOWN = 20  # items in a notebook
 
@@ -51,11 +52,14 @@ class Infeasible(NoSelection):
     ----------
     rules
         Those that are at odds, with each other or with the capacity: as few as were cheap to single out.
+    easings
+        For the limits of which easing one would do: its name and its new limit, from the smallest change.
     """
 
-    def __init__(self, message: str, rules: tuple[Any, ...] = ()) -> None:
+    def __init__(self, message: str, rules: tuple[Any, ...] = (), easings: dict[str, Number] | None = None) -> None:
         super().__init__(message)
         self.rules = rules
+        self.easings = easings or {}
 
 
 class _OneOfEach:
@@ -187,6 +191,8 @@ class Result:
         `balance`, that of its speed among the distinct ones. Otherwise all are 0.
     bin_of
         For each item, the index of its knapsack, or -1 if it is in none. None if some item has several copies.
+    excess
+        For each soft limit that the selection passes, its name and by how much.
     bound
         A value that no feasible selection beats: an upper bound, or a lower one when minimising. With a function,
         it is infinite unless every selection was tried.
@@ -241,6 +247,10 @@ class Result:
         """Without the index, so that a pickle opens where there is no pandas."""
         state = {name: one for name, one in vars(self).items() if name not in (ITEM_LABELS, LEDGER)}
         return state | {"statistics": self.statistics}
+
+    @property
+    def excess(self) -> dict[str, Number]:
+        return dict(vars(self).get(EXCESS, ()))
 
     @cached_property
     def statistics(self) -> tuple[EngineStatistics, ...]:
@@ -304,10 +314,13 @@ class Result:
         For the plain 0-1 problem that is version 1, without `counts` and `knapsacks`, and else version 2. Where
         `knapsacks` would repeat indices over ten million times, version 3 has `contents` in its place, with pairs of
         an item and its copies; or if bins repeat too, version 4 has `patterns`, each a count and such pairs. If bins
-        have types, version 5 has one of those three, and `bin_types` or `pattern_types` beside it. JSON has no
-        infinity, so an infinite bound or value of a function is None.
+        have types, version 5 has one of those three, and `bin_types` or `pattern_types` beside it. If a soft limit is
+        passed, version 6 has `excess` besides. JSON has no infinity, so an infinite bound or value of a function
+        is None.
         """
         entries = self._without_types()
+        if self.excess:
+            return entries | {"format_version": 6, "excess": {name: plain(one) for name, one in self.excess.items()}}
         if self.kinds is None:
             return entries
         name = "pattern_types" if "patterns" in entries else "bin_types"
@@ -336,8 +349,9 @@ class Result:
 
     def __repr__(self) -> str:
         quality = "optimal=True" if self.optimal else f"bound={self.bound}, gap={100 * self.gap:.3g}%"
+        excess = f"excess={brief(self.excess)}, " if self.excess else ""
         return (
-            f"Result(value={spelled_out(self.value)}, weight={plain(self.weight)}, "
+            f"Result(value={spelled_out(self.value)}, weight={plain(self.weight)}, {excess}"
             f"{len(self.items)} of {len(self.x)} items, {quality}, method={self.method!r}, "
             f"stop_reason={self.stop_reason!r}, runtime={self.runtime:.2g} s)"
         )
@@ -358,6 +372,7 @@ class Result:
             ("value", f"{self.value} (optimal)" if self.optimal else self.value),
             *([] if self.optimal else [("bound", f"{self.bound} (gap {100 * self.gap:.3g}%)")]),
             *list(zip(headings, loads, strict=True))[:_SHOWN],
+            *((f"excess of {name}", excess) for name, excess in list(self.excess.items())[:_SHOWN]),
             (f"{len(self.items):,} of {len(self.x):,} items", listing(self.items, self.counts[self.items])),
             *zip(places, inside, strict=False),
             ("method", f"{self.method}, {self.runtime:.2g} s, stopped: {self.stop_reason.replace('_', ' ')}"),

@@ -91,7 +91,7 @@ def test_top(bmhs):
         (
             "players.csv --capacity salary=60 --exactly items=3",
             3,
-            "infeasible: no selection can keep Count(exactly=3) and the capacity",
+            "infeasible: no selection can keep Count (exactly 3) and the capacity of Salary together; Salary needs 15",
         ),
         ("players.csv --capacity 99 --at-most Position:MID=1", 2, "no item has the label 'MID'"),
         ("players.csv --capacity 99 --at-most height=1", 2, "no column 'height'"),

@@ -109,7 +109,7 @@ def test_a_truncated_file_is_never_a_smaller_problem(name):
         ('{"values": [1], "values": [2]}', "'values' appears twice"),
         ('{"values": [true], "weights": [1], "capacity": 1}', "values holds true or false"),
         ('{"values": [1], "weights": [1, 2], "capacity": 1}', "differ in length"),
-        ('{"format_version": 5, "values": [1], "weights": [1], "capacity": 1}', "format_version is '5'"),
+        ('{"format_version": 6, "values": [1], "weights": [1], "capacity": 1}', "format_version is '6'"),
         ("[" * 10**5, "nested too deeply"),
         (" \n", "empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),

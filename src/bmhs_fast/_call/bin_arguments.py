@@ -122,6 +122,8 @@ def _check_kind(rule: Rule, where: str, call: str) -> None:
     kind = type(rule).__name__
     if not isinstance(rule, Count | Groups | Total | Distinct | Conflicts):
         raise ValueError(f"{where} is {kind}, but a bin takes only Count, Groups, Total, Distinct and Conflicts")
+    if rule.arguments().get("penalty") is not None:
+        raise ValueError(f"{where} is {kind} with a penalty, but the rules in a bin must be kept")
     for side in ("at_least", "exactly"):
         if getattr(rule, side, None) is not None and not (call == "balance" and isinstance(rule, Count)):
             raise ValueError(f"{where} is {kind} with {side}, but in {call} that rule takes only at_most")

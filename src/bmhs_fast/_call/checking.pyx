@@ -5,11 +5,12 @@ import builtins
 import numpy as np
 
 from bmhs_fast._input.numbers import as_fraction
+from bmhs_fast._input.terms import excess_of, value_of
 from bmhs_fast._model.placement import knapsack_loads, totals
 from bmhs_fast._model.units import FLOAT_PROOF
 from bmhs_fast._support.checks import spelled_out
 from bmhs_fast.methods import Published
-from bmhs_fast.result import DISPLAY_NAMES, ITEM_LABELS, LEDGER, Improvement, Result, relative_gap
+from bmhs_fast.result import DISPLAY_NAMES, EXCESS, ITEM_LABELS, LEDGER, Improvement, Result, relative_gap
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t
@@ -87,6 +88,9 @@ cdef class Taken:
     cdef object total(self, Column column):
         return column.total(self.places, NULL if self.copies is None else self.copies.whole, self.count, False)
 
+    cdef object value(self):
+        return value_of(self.instance, self.counts) if self.instance.terms else self.total(self.instance.value_column)
+
     cdef str breach(self):
         """What is wrong with it, or None."""
         cdef InstanceData instance = self.instance
@@ -152,7 +156,12 @@ cpdef object checked_result(Run run, InstanceData instance, formulation, tuple f
         breach, dropped = taken.breach(), True
     if breach is not None:
         raise RuntimeError(f"{run.method} found a selection in which {breach}; this is a bug in bmhs-fast")
-    value = taken.total(instance.value_column) if instance.objective is None else claimed  # it is not asked again
+    value = taken.value() if instance.objective is None else claimed  # a function is not asked again
+    if instance.terms:  # an engine may have left a bonus unclaimed, and rounded penalties may have hidden a loss
+        if claimed is not None and is_better(value, claimed, instance):
+            claimed = value
+        if claimed is None and is_better(bound, value, instance) and relative_gap(value, bound) > 2 * PROOF:
+            proven = False
     if claimed is not None and value != claimed and not dropped:
         raise RuntimeError(f"{run.method} misreported its value; this is a bug in bmhs-fast")
     # Each of thousands of tiny values has been rounded up, which can add up to more than a proof allows.
@@ -161,11 +170,46 @@ cpdef object checked_result(Run run, InstanceData instance, formulation, tuple f
     return assembled(run, taken, value, None if proven else bound, is_listing)
 
 
+cdef bint is_better(value, than, InstanceData instance) except -1:
+    return value < than if instance.minimize else value > than
+
+
+def result_for(InstanceData instance, selection, bound, stop_reason, runtime):
+    """For a feasible selection that is no run's own: counts, or a placement. Without a bound, it is proven."""
+    cdef Taken taken = Taken.__new__(Taken)
+    taken.read(instance, selection.astype(BOOL) if instance.is_plain else selection)
+    breach = taken.breach()
+    if breach is not None:
+        raise RuntimeError(f"an answer has a selection in which {breach}; this is a bug in bmhs-fast")
+    value = taken.value()
+    result = described(taken, value, value if bound is not None and is_better(value, bound, instance) else bound)
+    set_field(result, "method", "exact" if bound is None else "auto")
+    set_field(result, "seed", 0)
+    set_field(result, "iterations", 0)
+    set_field(result, "runtime", runtime)
+    set_field(result, "stop_reason", "optimal" if bound is None else stop_reason)
+    set_field(result, "history", (new_tuple(IMPROVEMENT, ((0, value),), NULL),))
+    return result
+
+
 cdef object assembled(Run run, Taken taken, value, bound, bint is_listing):
-    """Without a bound, the selection is proven. A frozen dataclass's own `__init__` would double the time."""
-    cdef InstanceData instance = taken.instance
+    """Without a bound, the selection is proven."""
     cdef Settings settings = run.settings
     cdef bint ended_by_proof = bound is None and run.watch.stop in (RUNNING, TIME_LIMIT) and stops_at_a_proof(run)
+    result = described(taken, value, bound)
+    set_field(result, "method", run.finder if settings.is_auto else settings.method.name)
+    set_field(result, "seed", settings.seed)
+    set_field(result, "iterations", run.watch.iterations)
+    set_field(result, "runtime", clock_seconds() - settings.started)
+    set_field(result, "stop_reason", "optimal" if ended_by_proof else run.watch.reason or run.budget.reason)
+    set_field(result, "history", (Improvement(0, value),) if is_listing else history(run, value))
+    set_field(result, LEDGER_FIELD, settings.ledger)
+    return result
+
+
+cdef inline object described(Taken taken, value, bound):
+    """A result without the fields about its run. A frozen dataclass's own `__init__` would double the time."""
+    cdef InstanceData instance = taken.instance
     result = new_object(RESULT, (), NULL)
     set_field(result, "value", value)
     set_field(result, "weight", instance.per_constraint(taken.weights))
@@ -174,13 +218,8 @@ cdef object assembled(Run run, Taken taken, value, bound, bint is_listing):
     set_field(result, "bound", value if bound is None else bound)
     set_field(result, "gap", NO_GAP if bound is None else relative_gap(value, bound))
     set_field(result, "optimal", bound is None)
-    set_field(result, "method", run.finder if settings.is_auto else settings.method.name)
-    set_field(result, "seed", settings.seed)
-    set_field(result, "iterations", run.watch.iterations)
-    set_field(result, "runtime", clock_seconds() - settings.started)
-    set_field(result, "stop_reason", "optimal" if ended_by_proof else run.watch.reason or run.budget.reason)
-    set_field(result, "history", (Improvement(0, value),) if is_listing else history(run, value))
-    set_field(result, LEDGER_FIELD, settings.ledger)
+    if instance.terms:
+        set_field(result, EXCESS, excess_of(instance, taken.counts))
     if instance.names is not None or instance.constraint_names is not None:
         set_field(result, DISPLAY_NAMES, (instance.names, instance.constraint_names))
     if instance.item_labels is not None:

@@ -2,6 +2,14 @@ from .._input.column import Column
 from .._input.data import InstanceData
 from .._input.rows import Rows
 
+class NothingLimits(ValueError): ...
+
 def most_copies(
-    instance: InstanceData, values: Column, sign: int, all_rows: list[Rows], fitting: Column | None, spare: int
+    instance: InstanceData,
+    values: Column,
+    sign: int,
+    all_rows: list[Rows],
+    soft_rows: list[Rows],
+    fitting: Column | None,
+    spare: int,
 ) -> Column: ...

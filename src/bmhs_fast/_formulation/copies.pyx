@@ -11,11 +11,17 @@ from bmhs_fast._input.rows cimport Rows
 cdef double SAFETY = 1e-8  # this is float arithmetic, which must never rule out a copy that fits
 
 
-def most_copies(InstanceData instance, Column values, int sign, list all_rows, Column fitting, Py_ssize_t spare):
+class NothingLimits(ValueError):
+    """An unlimited item could be taken without end."""
+
+
+def most_copies(
+    InstanceData instance, Column values, int sign, list all_rows, list soft_rows, Column fitting, Py_ssize_t spare
+):
     """The quantities, lowered to what the limits allow, and to `fitting` unless that is None.
 
     An unlimited item that does not raise `sign` times the value needs only as many copies as can help to reach a
-    limit, and `spare` more.
+    limit, even one of the `soft_rows`, and `spare` more.
     """
     cdef Py_ssize_t j, n = instance.n, unlimited = n + 1, before
     cdef Column most = new_column(FLOAT, n), lowered = new_column(WHOLE, n)
@@ -24,25 +30,30 @@ def most_copies(InstanceData instance, Column values, int sign, list all_rows, C
         most.floats[j] = INFINITY if lowered.whole[j] == INT64_MAX else lowered.whole[j] * (1 + SAFETY)
         if fitting is not None:
             most.floats[j] = min(most.floats[j], fitting.floats[j])
-    cdef list sides = []
-    cdef Rows rows
+    cdef list sides = upper_limits(all_rows), helped = sides + upper_limits(soft_rows)
     cdef UpperLimits side
-    for rows in all_rows:
-        for limits, way in ((rows.highs, 1), (rows.lows, -1)):
-            if rows.counts_copies and len(limits):
-                sides.append(UpperLimits(rows, limits, way))
     while unlimited:
         for side in sides:
             side.lower(most.floats)
         before, unlimited = unlimited, 0
         for j in range(n):
             unlimited += most.floats[j] == INFINITY
-        if unlimited == before and not limit_the_useless(sides, most, values, sign, spare):
-            raise ValueError(nothing_limits(instance, most, values, sign))
+        if unlimited == before and not limit_the_useless(helped, most, values, sign, spare):
+            raise NothingLimits(nothing_limits(instance, most, values, sign))
     for j in range(n):
         if most.floats[j] < 9e18:
             lowered.whole[j] = min(lowered.whole[j], <int64_t>most.floats[j])
     return lowered
+
+
+cdef list upper_limits(list all_rows):
+    cdef list sides = []
+    cdef Rows rows
+    for rows in all_rows:
+        for limits, way in ((rows.highs, 1), (rows.lows, -1)):
+            if rows.counts_copies and len(limits):
+                sides.append(UpperLimits(rows, limits, way))
+    return sides
 
 
 @cython.final

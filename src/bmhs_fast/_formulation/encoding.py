@@ -13,6 +13,7 @@ from .._input.column import Column, column_of
 from .._input.data import InstanceData
 from .._input.helpers import Helpers
 from .._input.rows import Rows, dense_row
+from .._input.terms import SoftRows, value_type
 from .._model.bins import Bins
 from .._model.model import NO_HIGH, NO_LOW, Model
 from .._model.placement import MOST_PLACES, copies_before, from_rows, placement, totals
@@ -22,6 +23,7 @@ from .copies import most_copies
 from .integer_rows import assembled, first_copies, whole_column, whole_rows
 from .knapsacks import fitting_copies, whole_knapsacks
 from .rounding import rounded_values
+from .terms import whole_objective
 
 
 class Encoding(NamedTuple):
@@ -90,6 +92,12 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
             helpers.append(own)
             all_rows = all_rows + own.rows
             count = count + len(own.upper)
+    objective = whole_objective(instance, most.array, count, spare > 0) if instance.terms else None
+    if objective is not None:
+        helpers += objective.helpers
+        all_rows = [rows for rows in all_rows if len(rows.lows) or len(rows.highs)]
+        all_rows += [rows for own in objective.helpers for rows in own.rows]
+        count += len(objective.helper_values)
     upper = most.array
     if count > instance.n:
         upper = np.concatenate([upper, upper[split] - 1, *(own.upper for own in helpers)])
@@ -100,16 +108,17 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
 
     # Decimals far apart in size are rounded all the same, so that the search can leave out the large ones.
     unit: Fraction | int
-    whole = whole_column("values", values, worst, sign, False, not spare, items)
-    if whole is None:
+    unrounded, margin = None, 1
+    if objective is not None:
+        signed, unit, exact = objective.values, objective.unit, objective.is_exact
+    elif (whole := whole_column("values", values, worst, sign, False, not spare, items)) is None:
         unrounded = sign * np.where(most.array > 0, values.array, 0)
         (signed, unit), exact = rounded_values(unrounded, worst.array[: instance.n]), False
     else:
         signed = whole[0]
-        unrounded = None
         exact = whole[1].exact
         unit = 1 if values.number_type is int else whole[1].unit
-    margin = 1 if exact or whole is None else 1 + int(FLOAT_MARGIN * whole[1].integers.array.min())
+        margin = 1 if exact else 1 + int(FLOAT_MARGIN * whole[1].integers.array.min())
 
     def widened(numbers: Array) -> Array:
         """From a number for each item, or rows of them, to one for each variable."""
@@ -119,6 +128,8 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
     if count > instance.n:
         signed = widened(signed)
         unrounded = None if unrounded is None else widened(unrounded)
+    if objective is not None:
+        signed[count - len(objective.helper_values) :] = objective.helper_values
     if len(split):
         model = _with_second_variables(signed, upper, parts, split, instance.n).replace(margin=margin)
     else:
@@ -126,7 +137,9 @@ def encode(instance: InstanceData, spare: int = 0, further: Sequence[Rows] = ())
     if knapsacks:
         weights, capacities = whole_knapsacks(instance, knapsacks, most)
         model = model.replace(knapsacks=Bins.knapsacks(widened(weights), capacities))
-    units = Units(model.floor, unit if sign > 0 else -unit, values.number_type, exact)
+    units = Units(
+        model.floor, unit if sign > 0 else -unit, value_type(instance) if objective else values.number_type, exact
+    )
     return Encoding(model, units, split, unrounded, instance.n, helpers)
 
 
@@ -136,7 +149,8 @@ def possible_copies(instance: InstanceData, all_rows: list[Rows] | None = None, 
         all_rows = [*_capacity_rows(instance), *instance.rule_rows]
     fitting = fitting_copies(instance, instance.knapsack_capacities) if instance.knapsack_capacities else None
     useful = max([rule.useful_copies for rule in instance.rules], default=0)
-    return most_copies(instance, *_values_and_sign(instance), all_rows, fitting, spare + useful)
+    soft_rows = [term.rows for term in instance.terms if isinstance(term, SoftRows)]
+    return most_copies(instance, *_values_and_sign(instance), all_rows, soft_rows, fitting, spare + useful)
 
 
 def _values_and_sign(instance: InstanceData) -> tuple[Column, int]:

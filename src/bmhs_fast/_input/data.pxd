@@ -5,6 +5,7 @@ cdef class InstanceData:
     cdef readonly Py_ssize_t n, m
     cdef readonly Column value_column, copies
     cdef readonly tuple weight_columns, capacities, knapsack_capacities, rules, rule_rows, names, constraint_names
+    cdef readonly tuple terms  # what rules add to the value
     cdef readonly object sparse_weights, objective, iterations
     cdef readonly object item_labels  # the pandas index that the items came with, or None
     cdef readonly bint minimize, has_flat_weights, has_quantity, is_plain

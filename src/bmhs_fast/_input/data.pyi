@@ -5,6 +5,7 @@ from .._support.types import Array, Number
 from .column import Column
 from .items import Items
 from .rows import Rows
+from .terms import Term
 from .weights import SparseRows
 
 class InstanceData:
@@ -22,6 +23,7 @@ class InstanceData:
     has_quantity: bool  # whether it was given, if only as one of each
     rules: tuple[Any, ...]
     rule_rows: tuple[Rows, ...]
+    terms: tuple[Term, ...]
     minimize: bool
     objective: Any
     is_plain: bool  # whether it is the 0-1 problem with dense weights

@@ -126,6 +126,12 @@ cdef class InstanceData:
         if self.rules or (indexes is not None and (self.names is not None or have_other_indexes(indexes))):
             check_item_labels(indexes or {}, self.names, self.rules, self.item_labels)
         self.rule_rows = tuple([rule.as_rows(self.items) for rule in self.rules]) if self.rules else ()
+        self.terms = ()
+        if self.rules:
+            terms = [rule.term(rows, self.items) for rule, rows in zip(self.rules, self.rule_rows)]
+            self.terms = tuple([term for term in terms if term is not None])
+        if self.terms and self.objective is not None:
+            raise ValueError("a function gives the whole value, so it takes no Bonus and no penalty; add them in it")
         return 0
 
     @property

@@ -108,4 +108,10 @@ class Pool(Run[Model]):
         """A selection is proven if none that is not here is better. Only one is unpacked at a time."""
         to_caller = self.units.to_caller
         bound = to_caller(max(0, self.bound))
-        return ((self.selection(one), to_caller(int(one.value)), self.bound <= one.value, bound) for one in self.best)
+        for one in self.best:
+            yield (
+                self.selection(one),
+                to_caller(int(one.value)) if self.units.exact else None,
+                self.bound <= one.value,
+                bound,
+            )

@@ -12,6 +12,7 @@ from typing import Any
 
 from .._any_constraints.conflict_prover import ConflictProver
 from .._any_constraints.few_items import search_few_items, suits_a_small_tree
+from .._any_constraints.product_search import ProductSearch
 from .._any_constraints.prover import TreeProver
 from .._any_constraints.regions import RegionSolver
 from .._bins.aims import Aims
@@ -81,6 +82,7 @@ from .top import Enumeration
 ONE_TURN = 1
 QUICK_TRY = 300_000  # for a tree to end, or for harmony search to find what a proof can start from
 WARM_UP = 100_000  # the same under rules, where a tree has had its try first
+WORK_PER_PRODUCT = 1000  # for tabu search, which is what the relaxation needs for its first bound
 UNTIL_DONE = math.inf
 
 MANY_LENGTHS = 100_000  # from which rounding them gives a good packing sooner than best fill does
@@ -212,6 +214,17 @@ ENGINES = (
         applies=is_assignment,
         gives=(BETTER, BOUNDS, PROOFS),
         start=lambda plan: JobProver(plan.assignment),
+    ),
+    # Many bonuses.
+    Declaration(
+        "tabu search on products",
+        solves=(MODEL,),
+        applies=lambda plan: plan.structure.products is not None,
+        gives=(FIRST, BETTER),
+        start=lambda plan: ProductSearch(plan.run, plan.structure.products),
+        set_up=costs.RECOGNITION.on,
+        opening=lambda plan: min(SECOND / 5, WORK_PER_PRODUCT * plan.problem.n),
+        in_bmhs_plus=True,
     ),
     # The general engines.
     Declaration(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.model import NO_LOW, Model
+from .._model.products import Products, products_in
 from .._model.row_kinds import IS_CLIQUE, IS_REQUIREMENT, row_kinds
 from .._multiple_knapsacks.assignment import Assignment, assignment_in
 from .._one_constraint.groups import Grouping, grouping
@@ -50,6 +51,7 @@ class Structure(NamedTuple):
     choices: Grouping | None = None  # if all is groups under one limit
     budgets: Nesting | None = None  # if all is separate budgets under one limit
     assignment: Assignment | None = None  # if most is an assignment
+    products: Products | None = None  # if most variables only say whether several items are taken together
     knapsack_rows: Array = _NO_ROWS  # else those that make a knapsack, alone or with groups or budgets
 
     def description(self) -> str:
@@ -65,6 +67,8 @@ class Structure(NamedTuple):
             parts.append("a multiple-choice knapsack")
         if self.budgets is not None:
             parts.append(f"{len(self.budgets.budgets):,} separate budgets")
+        if self.products is not None:
+            parts.append(f"{len(self.products.variables):,} products of items")
         if (task := self.assignment) is not None:
             jobs = len(task.job_starts) - 1
             agents = len(task.capacities) - 1
@@ -97,7 +101,9 @@ def special_structure(model: Model) -> Structure | None:
 
 def general_structure(model: Model) -> Structure:
     structure = _by_rows(model)
-    return structure._replace(knapsack_rows=_knapsack_rows(model, structure))
+    may_have_products = 2 * (len(structure.requirements) + len(structure.left_over) + len(structure.dense)) >= model.n
+    products = products_in(model) if may_have_products else None
+    return structure._replace(knapsack_rows=_knapsack_rows(model, structure), products=products)
 
 
 def _by_rows(model: Model) -> Structure:

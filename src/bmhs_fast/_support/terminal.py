@@ -34,9 +34,9 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
 
 
 @contextmanager
-def progress_bar(total: int, done: int, wanted: bool) -> Iterator[Callable[[], None]]:
+def progress_bar(total: int | None, done: int, wanted: bool, unit: str = "runs") -> Iterator[Callable[[], None]]:
     """A bar on standard error, if that is a terminal; yields the function that advances it."""
-    columns = (BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn(), TimeRemainingColumn())
+    columns = (BarColumn(), MofNCompleteColumn(), unit, TimeElapsedColumn(), TimeRemainingColumn())
     if not (wanted and sys.stderr is not None and sys.stderr.isatty()):
         yield lambda: None
         return

@@ -16,6 +16,7 @@ from .._support.cpu import cpu_path
 from ..result import Infeasible, NoSelection
 from .generate import generate
 from .pack import balance, pack
+from .questions import explain, frontier
 from .solve import solve
 from .study import study
 
@@ -31,7 +32,10 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
         context.exit()
 
 
-@click.group(commands=[solve, pack, balance, generate, study], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[solve, explain, frontier, pack, balance, generate, study],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.option(
     "--version",
     is_flag=True,

@@ -75,6 +75,8 @@ _RULES = (
     click.option("--exclude", multiple=True, metavar="ITEM", help="Leave this item."),
     click.option("--conflict", "--conflicts", "conflicts", multiple=True, nargs=2, metavar="A B", help="Not both."),
     click.option("--require", "--requires", "requires", multiple=True, nargs=2, metavar="A B", help=_REQUIRE_HELP),
+    click.option("--requires-column", metavar="COLUMN", help="Its cells list the items that each row needs."),
+    click.option("--conflicts-column", metavar="COLUMN", help="Its cells list the items that each row rules out."),
 )
 
 

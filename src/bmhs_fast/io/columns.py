@@ -36,6 +36,8 @@ class Columns:
     totals: list[int]  # those that a limit adds up
     limits: list[Limit]
     lists: list[int]  # those whose cells are lists of labels
+    requires: int | None
+    conflicts: int | None
 
 
 def _locate(column: Column, headings: list[str], line: int) -> int:
@@ -60,9 +62,10 @@ def assign(
     """
     headings, line = [str(cell).strip() or f"column {at + 1}" for at, cell in enumerate(header.cells)], header.line
     locate = partial(_locate, headings=headings, line=line)
-    value, name, quantity = (
+    named = options.value_column, options.name_column, options.quantity_column
+    value, name, quantity, requires, conflicts = (
         None if given is None else locate(given)
-        for given in (options.value_column, options.name_column, options.quantity_column)
+        for given in (*named, options.requires_column, options.conflicts_column)
     )
     options.refuse_capacity_for_items(headings, line)
     weights = list(map(locate, options.weights_named))
@@ -82,7 +85,7 @@ def assign(
             added.add(at)
     totals = sorted(added)
     ruled = ruled | added
-    spoken_for = {value, name, quantity, *weights, *limited.values()}
+    spoken_for = {value, name, quantity, requires, conflicts, *weights, *limited.values()}
     roles = {at: role(cell) for at, cell in enumerate(header.cells) if at not in spoken_for}
     unused = UnusedColumns(header, headings, cells, len(sample), options)
     free = _Unnamed(headings, numeric, measured, roles, ruled, sample, line, options, unused)
@@ -102,7 +105,7 @@ def assign(
     # A column of numbers that merely has a word such as "items" in its heading may be more than the items' names.
     others = [at for at in left if at != index_at and (at != name or numeric[at])]
     unused.mention_numbers(others, has_copies=quantity is not None or options.quantity is not None)
-    columns = Columns(headings, value, weights, name, quantity, totals, limits, lists)
+    columns = Columns(headings, value, weights, name, quantity, totals, limits, lists, requires, conflicts)
     return columns, {given: headings[at] for given, at in limited.items()}
 
 

@@ -13,12 +13,12 @@ from .._input.sequences import as_sequence
 from .._input.weights import SparseRows, items_in
 from ..instance import Instance
 from ..result import plain
-from ..rules import RULES, Distinct, Linear, Rule, Slots
+from ..rules import RULES, Bonus, Distinct, Groups, Linear, Rule, Slots, Total
 from .errors import ReadError, shown
 from .options import Options
 from .unused import mention, mention_keys, nearest
 
-FORMAT_VERSION = 4  # each problem is written in the earliest version that can hold it
+FORMAT_VERSION = 5  # each problem is written in the earliest version that can hold it
 _LABELS = ("names", "optimum", "name", "constraint_names", "iterations")
 _SINCE_2 = ("quantity", "knapsacks", "rules", "minimize")
 _KEYS = ("format_version", "values", "weights", "capacity", *_SINCE_2, *_LABELS)
@@ -45,9 +45,12 @@ def to_json(instance: Instance) -> str:
 
 
 def _first_version_with(rule: Rule) -> int:
+    given = rule.arguments()
+    has_new_name = "name" in given and not isinstance(rule, Groups | Total | Distinct | Slots)
+    if isinstance(rule, Bonus) or "penalty" in given or has_new_name:
+        return 5
     if isinstance(rule, Linear):
         return 4
-    given = rule.arguments()
     has_lists = list in map(type, given.get("labels", ())) or isinstance(given.get("pairs"), tuple)
     return 3 if has_lists or isinstance(rule, Distinct | Slots) or "by" in given or "by_name" in given else 2
 
@@ -131,7 +134,7 @@ def _lower_keys(fields: Any, expected: str) -> dict[str, Any]:
 def _instance(fields: Any, options: Options, has_booleans: bool) -> Instance:
     fields = _lower_keys(fields, "values, weights and capacity")
     version = fields.get("format_version", FORMAT_VERSION)
-    if version not in (1, 2, 3, 4):
+    if version not in (1, 2, 3, 4, 5):
         raise ReadError(f"format_version is {shown(version)}, but this release reads only 1 to {FORMAT_VERSION}")
     extras = {key: fields.pop(key) for key in _SINCE_2 if version != 1 and fields.get(key) is not None}
     for key in _SINCE_2:

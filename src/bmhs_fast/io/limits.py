@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -31,7 +32,10 @@ class Limit(NamedTuple):
 def limits_of(options: Options, locate: Callable[[str], int]) -> list[Limit]:
     """`locate` finds a column by its heading, or raises."""
     labels = dict.fromkeys(map(locate, map(str, options.label_columns or ())))
-    return [Limit("at_least", column, None, 0, each=1) for column in labels] + [
+    free = [Limit("at_least", column, None, 0, each=1) for column in labels]
+    if options.amount_column is not None:
+        free.append(Limit("at_most", locate(str(options.amount_column)), None, math.inf))
+    return free + [
         _limit(side, str(subject), number, locate)
         for side in ("at_least", "at_most", "exactly", SLOT)
         for subject, number in (getattr(options, side) or {}).items()

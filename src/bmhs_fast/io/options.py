@@ -53,9 +53,13 @@ class Options:
     exclude: Any = None
     conflicts: Any = None
     requires: Any = None
+    requires_column: Column | None = None
+    conflicts_column: Column | None = None
 
     # For the command alone.
     label_columns: Sequence[Column] | None = None  # each becomes a `Distinct` that allows anything
+    amount_column: Column | None = None  # becomes a `Total` that allows anything
+    keeps_table: bool = False  # for a report
     is_for_balance: bool = False
     stock_for: tuple[str, ...] = ()  # in a table of stock, the headings of the items' weights
     found: dict[str, int | None] = field(default_factory=dict)  # there, the numbers of its optional columns
@@ -92,7 +96,7 @@ class Options:
                 vars(self)[name] = as_list(given, name) if is_sequence(given) else [given]
                 for column in getattr(self, name):
                     _check_name(column, f"each of {name}")
-        for name in ("value_column", "name_column", "quantity_column", "sheet"):
+        for name in ("value_column", "name_column", "quantity_column", "requires_column", "conflicts_column", "sheet"):
             _check_name(getattr(self, name), name)
         if not isinstance(self.encoding, str | None):
             raise TypeError(f"encoding must be a name such as 'cp1252', not {brief(self.encoding)}")
@@ -159,8 +163,13 @@ class Options:
     def columns_named(self) -> list[Column]:
         """By the other options."""
         labels = () if self.stock_for else self.label_columns or ()
-        single = [one for one in (self.value_column, self.name_column, self.quantity_column) if one is not None]
-        return [*single, *self.weights_named, *self.capacities_named, *labels]
+        single = self.value_column, self.name_column, self.quantity_column, self.requires_column, self.conflicts_column
+        return [
+            *(one for one in (*single, self.amount_column) if one is not None),
+            *self.weights_named,
+            *self.capacities_named,
+            *labels,
+        ]
 
     def refuse_category_budgets(self) -> None:
         if self.category_budgets:

@@ -60,6 +60,8 @@ class ReadOptions(TypedDict, total=False):
     exclude: Any
     conflicts: Any
     requires: Any
+    requires_column: Column | None
+    conflicts_column: Column | None
 
 
 def read(path: Source | Any, *, index: int | None = None, **options: Unpack[ReadOptions]) -> Instance:
@@ -108,6 +110,8 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
         For `pack`: the file needs no values, and a column headed "quantity" or the like has the copies.
     include, exclude, conflicts, requires
         Items, or pairs of them, by name or index. What is required may be a list of alternatives, or ``"a|b"``.
+    requires_column, conflicts_column
+        A column whose cells list such items for each row, by name or id, separated by ``,`` or ``;``.
 
     Warns
     -----
@@ -226,14 +230,17 @@ def _recognise(text: str, options: Options) -> str:
 
 def with_capacity(instance: Instance, options: Options) -> Instance:
     """The instance with what the caller gave in place of its own capacity and quantities, and beside its rules."""
-    for name in ("quantity_column", "list_columns"):
+    for name in ("quantity_column", "list_columns", "requires_column", "conflicts_column"):
         if options.is_given(name):
             raise ReadError(f"only a table has columns for {option(name)}")
     if options.label_columns and not options.stock_for:
         raise ReadError("only a table has columns for --separate-by and --keep-together")
     options.refuse_category_budgets()
     changes = keywords(
-        options, limits_of(replace(options, label_columns=None), refuse_columns), instance.names, instance.rules
+        options,
+        limits_of(replace(options, label_columns=None, amount_column=None), refuse_columns),
+        instance.names,
+        instance.rules,
     )
     if len(changes.get("rules", ())) == len(instance.rules):
         changes.pop("rules", None)

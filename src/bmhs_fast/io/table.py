@@ -14,7 +14,7 @@ import numpy as np
 from .._support.checks import without_warnings
 from .._support.types import Array, Number
 from ..instance import Instance, check_size
-from ..rules import Rule, Total
+from ..rules import Conflicts, Requires, Rule, Total
 from . import conditions, doubts, numerals
 from .column_units import ColumnUnit
 from .columns import Columns, assign
@@ -25,8 +25,11 @@ from .label_rules import SEPARATORS, LabelColumn, label_rules, slots_rule
 from .limits import SLOT, Limit
 from .measures import as_measure, number_part
 from .options import Options
+from .references import reference_rule
+from .report import SourceTable
 from .stock_columns import stock_options
 from .total_rows import IS_TOTAL, find_total_rows
+from .unused import is_id
 
 _UNLIMITED = ("inf", "infinite", "infinity", "unlimited", "∞")
 
@@ -46,10 +49,12 @@ class ItemTable:
         options: Options,
         *,
         trust_points: bool = True,
+        has_typed_cells: bool = False,
         header_at: int | None = None,
         index: FrameIndex | None = None,
     ) -> None:
         self.index = index
+        self.has_typed_cells = has_typed_cells  # as in a workbook, where text is meant as text
         self.trust_points = trust_points
         self._rest = (row for row in rows if any(cell != "" for cell in row.cells))
         head = list(islice(self._rest, HEADER_ROWS))
@@ -117,7 +122,9 @@ class ItemTable:
     @property
     def is_plain(self) -> bool:
         """Whether only the value, the weights and the name are needed of each row."""
-        return self.columns.quantity is None and all(limit.column is None for limit in self.columns.limits)
+        columns = self.columns
+        others = [columns.quantity, columns.requires, columns.conflicts, *(limit.column for limit in columns.limits)]
+        return not self.options.keeps_table and all(column is None for column in others)
 
     def values_and_weights(self, numbers: list[Array]) -> tuple[Array, list[Array]]:
         """From the `numeric` columns of a plain table."""
@@ -164,7 +171,8 @@ class ItemTable:
         return unit.limit(measure, capacity)
 
     def read(self) -> Instance:
-        rows = [row for row in self if self._is_item(row)]
+        all_rows = list(self)
+        rows = list(filter(self._is_item, all_rows))
         check_size(len(rows), len(self.columns.weights))
         self._units = {at: ColumnUnit(self.columns.headings[at], at, rows, self.options) for at in self.numeric}
         mark = self.decimal_mark(rows)
@@ -181,13 +189,38 @@ class ItemTable:
         value = self.columns.value
         name = self.columns.name
         quantity = self.columns.quantity
-        return self.instance(
+        instance = self.instance(
             [1] * len(rows) if value is None else found[value],
             [found[at] for at in self.columns.weights],
             None if name is None else [row.cell(name) for row in rows],
-            self._rules(rows, found),
+            self._rules(rows, found) + self._reference_rules(rows),
             **({} if quantity is None else {"quantity": found[quantity]}),
         )
+        if self.options.keeps_table:
+            texts = {*self._key_columns(rows), self.columns.requires, self.columns.conflicts}
+            if self.has_typed_cells:
+                texts.update(at for at in range(len(self.header.cells)) if at not in found)
+            lines = [row.line for row in rows]
+            vars(instance)["source_table"] = SourceTable(list(self.header.cells), all_rows, lines, found, texts)
+        return instance
+
+    def _key_columns(self, rows: list[Row]) -> list[int]:
+        """Those by which one row may refer to another: the names, and then any ids."""
+        columns = self.columns
+        taken = {*self.numeric, columns.requires, columns.conflicts, columns.name}
+        cells = {at: [row.cell(at) for row in rows] for at in range(len(columns.headings)) if at not in taken}
+        ids = [at for at in cells if is_id(self.header.cells[at], cells[at])]
+        return ids if columns.name is None else [columns.name, *ids]
+
+    def _reference_rules(self, rows: list[Row]) -> list[Rule]:
+        kinds = (Requires, self.columns.requires), (Conflicts, self.columns.conflicts)
+        for row in rows:
+            _check_calculated(row, [at for _, at in kinds if at is not None])
+        return [
+            reference_rule(kind, rows, at, self.columns.headings[at], self._key_columns(rows))
+            for kind, at in kinds
+            if at is not None
+        ]
 
     def _totals_to_skip(self, rows: list[Row], numbers: dict[int, Sequence[Number]]) -> set[int]:
         """The positions of the rows that add up others, whatever they are called."""

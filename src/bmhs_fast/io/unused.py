@@ -79,7 +79,8 @@ class UnusedColumns:
                 if options.quantity is None:
                     self.mention(at, f"; if it holds the copies of each item, use {option('quantity_column')}")
             elif suggests_condition(heading) and not options.weights_only:
-                self.mention(at, f"; state such rules with {option('include')}, {option('at_least')} and their like")
+                rules = ", ".join(map(option, ["requires_column", "conflicts_column", "include", "at_least"]))
+                self.mention(at, f"; state such rules with {rules} and their like")
             elif suggests_condition(heading) and not self._has_telling_numbers(at):  # "Required" may head the copies
                 self.mention(at, ", since every item is packed; --conflict and --at-most state rules for the bins")
             elif suggests_material(heading) and self._mixes_labels(at):

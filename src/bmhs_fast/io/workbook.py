@@ -128,7 +128,7 @@ def read_workbook(data: bytes, options: Options) -> list[Instance]:
             hidden = {int(one[1]) for one in _matches(archive, _HIDDEN, own_part)}
         formulas = _formulas(load(values=False)[sheet.title]) if has_formulas else ()
         rows = _padded(list(_rows(sheet, formulas, stale)))
-        table = ItemTable(rows, options)
+        table = ItemTable(rows, options, has_typed_cells=True)
         _fill_merged_labels(rows, merged, table)
         _warn_of_percent_formats(sheet, table)
         instance = table.read()

@@ -214,12 +214,15 @@ def write_selection(instance: Instance, result: Result | list[Result], path: str
 
 
 def write_table(
-    table: list[list[Any]], path: str | os.PathLike[str], sheets: Mapping[str, list[list[Any]]] | None = None
+    table: list[list[Any]],
+    path: str | os.PathLike[str],
+    sheets: Mapping[str, list[list[Any]]] | None = None,
+    title: str = "selection",
 ) -> None:
     """Only a workbook gets the further `sheets`."""
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        data = _workbook({"selection": table, **(sheets or {})})
+        data = _workbook({title: table, **(sheets or {})})
     else:
         text = delimited_text(table, "\t" if suffix == ".tsv" else ",")
         data = text.encode("utf-8" if text.isascii() else "utf-8-sig", "replace")  # Excel needs the mark

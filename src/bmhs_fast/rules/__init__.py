@@ -2,14 +2,18 @@
 
 from ._base import Rule
 from ._base import restore as _restore
+from ._bonus import Bonus
 from ._distinct import Distinct
 from ._items import Conflicts, Exclude, Include, Requires
+from ._limited import Limited as Limited
+from ._limited import difference as difference
 from ._linear import Linear
 from ._slots import Slots
 from ._sums import Count, Groups, Total
 
 __all__ = [
     "RULES",
+    "Bonus",
     "Conflicts",
     "Count",
     "Distinct",
@@ -25,7 +29,7 @@ __all__ = [
 
 RULES: dict[str, type[Rule]] = {
     kind.__name__.lower(): kind
-    for kind in (Count, Groups, Total, Distinct, Slots, Conflicts, Requires, Include, Exclude, Linear)
+    for kind in (Count, Groups, Total, Distinct, Slots, Conflicts, Requires, Include, Exclude, Linear, Bonus)
 }
 
 # Pickles know these by the names that they have here, whichever file holds them.

@@ -13,6 +13,7 @@ from .._input.items import Items
 from .._input.labels import check_order
 from .._input.numbers import is_sequence
 from .._input.rows import Rows
+from .._input.terms import Term
 from .._support.checks import brief, printable_name, without_warnings
 from .._support.types import Integers
 
@@ -53,6 +54,18 @@ class Rule:
     def as_rows(self, items: Items) -> Rows:
         """The rule as rows, once it has been checked against these items."""
         raise NotImplementedError
+
+    def term(self, rows: Rows, items: Items) -> Term | None:
+        """What it adds to the value, given what `as_rows` returned."""
+        return None
+
+    def called(self, unnamed: str) -> str:
+        name = getattr(self, "name", None)
+        return unnamed if name is None or name == "" else str(name)
+
+    def row_texts(self, rows: list[int], items: Items) -> list[str]:
+        """What these of its rows say, by the names of items and labels. Empty if it only speaks as a whole."""
+        return []
 
     def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         """A heading, and a text that says how the rule stands with so many copies of each item."""

@@ -14,13 +14,14 @@ from .._input.items import Items
 from .._input.rows import Rows, single_row
 from .._support.checks import whole
 from .._support.types import LARGEST, Array, Integers
-from ._base import LISTED, Rule, check_length, keep_column, listing
+from ._base import LISTED, check_length, keep_column, listing
 from ._doubts import checked_labels
-from ._limits import as_count, check_limits, ranges_of, sides_of, spelled
+from ._limited import Limited
+from ._limits import as_count, check_limits, limits_in_words, ranges_of, sides_of, spelled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Distinct(Rule):
+class Distinct(Limited):
     """Limits on the number of labels that occur among the chosen items.
 
     Parameters
@@ -41,13 +42,15 @@ class Distinct(Rule):
     exactly: int | None = None
     name: str | None = None
     _groups: ClassVar[Labels]
+    unnamed: ClassVar[str] = "labels"
+    has_whole_limits: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         vars(self).update(_groups=checked_labels(self.labels, "Distinct"), each=whole(self.each, "each of Distinct", 1))
         keep_column(self, "labels", self._groups.of_items)
         check_limits(self, as_count)
 
-    def as_rows(self, items: Items) -> Rows:
+    def limited_rows(self, items: Items) -> Rows:
         """None: its helpers say it all."""
         check_length(self, "labels", len(self.labels), items)
         nothing = np.zeros(0, np.int64)
@@ -64,6 +67,15 @@ class Distinct(Rule):
 
     def _occurring(self, counts: Integers) -> Array:
         return self._occurrences(counts) >= self.each
+
+    def row_names(self) -> list[str]:
+        return [f"distinct {self.called(self.unnamed)}" + (f" each {self.each}" if self.each > 1 else "")]
+
+    def row_texts(self, rows: list[int], items: Items) -> list[str]:
+        return [limits_in_words(*self.ranges()) + (f", each {self.each}" if self.each > 1 else "")]
+
+    def totals(self, counts: Integers, items: Items) -> tuple[int]:
+        return (int(self._occurring(counts).sum()),)
 
     def helpers(self, most: Integers, first: int, are_determined: bool) -> Helpers:
         """One for each label, which is 1 only if the label occurs often enough, or 0 only if it does not."""
@@ -95,7 +107,7 @@ class Distinct(Rule):
     def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         pairs = zip(self._groups.numbers, self._occurrences(counts).tolist(), strict=True)
         texts = [f"{label} {count}" for label, count in pairs if count >= self.each]
-        heading = f"distinct {self.name or 'labels'}" + (f" each {self.each}" if self.each > 1 else "")
+        (heading,) = self.row_names()
         text = spelled(len(texts), *ranges_of(self))
         return heading, f"{text}: {listing(texts[:LISTED], len(texts))}" if texts else text
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._input.items import Items, as_references, has_integers
 from .._input.numbers import is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_sequence
-from .._support.checks import brief, warn
+from .._support.checks import brief, printable_name, warn
 from .._support.types import Array, Integers
 from ._base import LISTED, Rule, listing
 
@@ -22,8 +22,11 @@ from ._base import LISTED, Rule, listing
 @dataclass(frozen=True, eq=False, repr=False)
 class _Pairs(Rule):
     pairs: Any
+    _: KW_ONLY
+    name: str | None = None
 
     def __post_init__(self) -> None:
+        printable_name(self.name, "name")
         pairs = as_references(self.pairs, f"the pairs of {type(self).__name__}", 2)
         vars(self).update(pairs=pairs, has_positions=has_integers(pairs))
 
@@ -46,7 +49,10 @@ class Conflicts(_Pairs):
     def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         first, second = counts[items.indices(self.pairs, "Conflicts").T] > 0
         broken = np.count_nonzero(first & second)
-        return "conflicts", f"{len(first) - broken:,} of {len(first):,} kept apart"
+        return self.called("conflicts"), f"{len(first) - broken:,} of {len(first):,} kept apart"
+
+    def row_texts(self, rows: list[int], items: Items) -> list[str]:
+        return [" with ".join(map(items.short, pair)) for pair in items.indices(self.pairs[rows], "Conflicts")]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +67,7 @@ class Requires(_Pairs):
     )
 
     def __post_init__(self) -> None:
+        printable_name(self.name, "name")
         where = "the pairs of Requires"
         if is_sequence(self.pairs) and not isinstance(self.pairs, dict | set | frozenset):
             vars(self)["pairs"] = as_sequence(self.pairs, where, "pairs of items")
@@ -95,7 +102,12 @@ class Requires(_Pairs):
         rows = self.as_rows(items)
         met = sum(total <= 0 for total in rows.totals(column_of(counts)))
         in_use = np.count_nonzero(counts[rows.items.array[rows.starts.array[:-1]]])
-        return "requires", f"{met:,} of {rows.m:,} met, {in_use:,} in use"
+        return self.called("requires"), f"{met:,} of {rows.m:,} met, {in_use:,} in use"
+
+    def row_texts(self, rows: list[int], items: Items) -> list[str]:
+        own = self.as_rows(items)
+        listed = (map(items.short, own.items.array[slice(*own.starts.array[row : row + 2])]) for row in rows)
+        return [f"{first} needs {' or '.join(others) or 'one of no items'}" for first, *others in listed]
 
 
 def _has_alternatives(pairs: Any) -> bool:
@@ -118,10 +130,13 @@ def _is_pair(pair: Any) -> bool:
 @dataclass(frozen=True, eq=False, repr=False)
 class _Listed(Rule):
     items: Any
+    _: KW_ONLY
+    name: str | None = None
     _taken: ClassVar[bool]
     _mask_length: ClassVar[int | None] = None
 
     def __post_init__(self) -> None:
+        printable_name(self.name, "name")
         listed = as_references(self.items, f"the items of {type(self).__name__}", is_mask_allowed=True)
         if listed.dtype == bool:
             vars(self).update(
@@ -155,7 +170,10 @@ class _Listed(Rule):
     def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         listed = items.indices(self.items, type(self).__name__)
         text = listing([items.short(item) for item in listed[:LISTED]], len(listed))
-        return "included" if self._taken else "excluded", text
+        return self.called("included" if self._taken else "excluded"), text
+
+    def row_texts(self, rows: list[int], items: Items) -> list[str]:
+        return list(map(items.short, items.indices(self.items[rows], type(self).__name__)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

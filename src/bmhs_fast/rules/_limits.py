@@ -69,9 +69,16 @@ def sides_of(ranges: Sequence[Range]) -> tuple[list[Number], list[Number]]:
     return [] if set(lows) <= {-math.inf} else lows, [] if set(highs) <= {math.inf} else highs
 
 
+def limits_in_words(limits: Range) -> str:
+    low, high = limits
+    sides = [
+        f"{side} {spelled_out(limit)}"
+        for side, limit in (("at least", low), ("at most", high))
+        if abs(limit) != math.inf
+    ]
+    return f"exactly {spelled_out(low)}" if low == high else ", ".join(sides) or "free"
+
+
 def spelled(number: object, limits: Range) -> str:
     """A number, and the limits on it."""
-    low, high = limits
-    sides = [f"{side} {limit}" for side, limit in (("at least", low), ("at most", high)) if abs(limit) != math.inf]
-    text = f"exactly {low}" if low == high else ", ".join(sides) or "free"
-    return f"{str(number).removesuffix('.0')} ({text})"
+    return f"{str(number).removesuffix('.0')} ({limits_in_words(limits)})"

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
-from .._input.column import column_of, read_column
+from .._input.column import read_column
 from .._input.data import as_texts
 from .._input.frames import columns_of_frame, is_frame, row_labels
 from .._input.items import Items
@@ -18,10 +18,11 @@ from .._input.numbers import as_number, is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_sequence
 from .._input.weights import SparseRows, entries_of
-from .._support.checks import brief
+from .._support.checks import brief, printable_name
 from .._support.types import Array, Integers, Number
-from ._base import LISTED, Rule, check_length, listing
-from ._limits import SIDES, spelled
+from ._base import LISTED, check_length, listing
+from ._limited import Limited
+from ._limits import SIDES, Range, spelled
 
 _STORED = ("columns", "starts", "items", "amounts")
 
@@ -46,7 +47,7 @@ class Matrix(SparseRows):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Linear(Rule):
+class Linear(Limited):
     """Limits on ``matrix @ counts``, where `counts` has the copies of each item.
 
     Parameters
@@ -58,6 +59,8 @@ class Linear(Rule):
         One number for every row, or one for each. They may be infinite.
     names
         One for each row, for messages. A pandas frame's index gives them, if that is text.
+    name
+        What the rows are together.
     """
 
     matrix: Any
@@ -65,8 +68,12 @@ class Linear(Rule):
     at_most: Any = None
     exactly: Any = None
     names: Any = None
+    _: KW_ONLY
+    name: str | None = None
+    unnamed: ClassVar[str] = "linear"
 
     def __post_init__(self) -> None:
+        printable_name(self.name, "name")
         kept = vars(self)
         given = self.matrix
         kept["matrix"] = _as_matrix(given)
@@ -104,7 +111,7 @@ class Linear(Rule):
         limits = self.exactly if limits is None else limits
         return () if limits is None else limits if isinstance(limits, tuple) else (limits,)
 
-    def as_rows(self, items: Items) -> Rows:
+    def limited_rows(self, items: Items) -> Rows:
         check_length(self, "columns", self.matrix.n, items)
         starts, columns, amounts = self.matrix.arrays()
         lows = self._side(self.at_least)
@@ -113,17 +120,22 @@ class Linear(Rule):
 
     def standing(self, counts: Integers, items: Items) -> tuple[str, str]:
         lines = self.standing_lines(counts, items)
-        return "linear", listing([" ".join(line) for line in lines[:LISTED]], len(lines))
+        return self.called(self.unnamed), listing([" ".join(line) for line in lines[:LISTED]], len(lines))
 
     def standing_lines(self, counts: Integers, items: Items) -> list[tuple[str, str]]:
-        sums = self.as_rows(items).totals(column_of(counts))
+        return list(zip(self.row_names(), map(spelled, self.totals(counts, items), self.ranges()), strict=True))
+
+    def row_names(self) -> list[str]:
+        names = [self.names[row] if self.names and self.names[row] else f"row {row}" for row in range(len(self.matrix))]
+        return [f"{self.name}, {name}" for name in names] if self.name else names
+
+    def ranges(self) -> list[Range]:
         lows = self._side(self.at_least) or (-math.inf,)
         highs = self._side(self.at_most) or (math.inf,)
-        lines = []
-        for row, total in enumerate(sums):
-            name = self.names[row] if self.names and self.names[row] else f"row {row}"
-            lines.append((name, spelled(total, (lows[row % len(lows)], highs[row % len(highs)]))))
-        return lines
+        return [(lows[row % len(lows)], highs[row % len(highs)]) for row in range(len(self.matrix))]
+
+    def _as_argument(self, limits: list[Number]) -> Any:
+        return limits
 
 
 def _as_matrix(given: Any) -> Matrix:

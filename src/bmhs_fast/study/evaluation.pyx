@@ -3,6 +3,7 @@
 import math
 
 from bmhs_fast._call.checking import breach_in
+from bmhs_fast._input.terms import value_of
 from bmhs_fast._model.placement import from_rows
 from bmhs_fast._objective.single import function_of
 from bmhs_fast._support.checks import real, whole
@@ -133,6 +134,8 @@ cdef class Evaluate:
             return self.worst
         if self.function is not None:
             value = self.function(self.as_array(counts, instance.n))
+        elif instance.terms:
+            value = value_of(instance, self.as_array(counts, instance.n))
         else:
             copies = NULL if instance.copies is None else self.copies.whole
             value = instance.value_column.total(self.items.whole, copies, self.taken, False)

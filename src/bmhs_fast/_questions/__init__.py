@@ -1,0 +1,1 @@
+"""Questions about an answer, each of which takes many solves: `explain` and `frontier`."""
