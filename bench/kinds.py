@@ -15,6 +15,7 @@ from general_files import general_set
 from milp import arguments_of
 from mixtures import MIXTURES, alternatives
 from placing_files import placing_set
+from portfolios import with_bonuses
 from rule_files import HALVES, READERS, Problem, mixtures, rule_set
 
 import bmhs_fast as bf
@@ -170,6 +171,12 @@ def trucks(items: int, count: int, rows: int, source: Source) -> Iterator[Case]:
         yield Case("solve", packing_cases.trucks(seed, items, count, rows))
 
 
+def quadratic_knapsacks(source: Source) -> Iterator[Case]:
+    for number, path in enumerate(sorted((source.instances / "quadratic").glob("jeu*"))):
+        if number % 4 in HALVES[source.half]:
+            yield Case("solve", with_bonuses(path))
+
+
 def trucks_with_rules(source: Source) -> Iterator[Case]:
     """Exactly three items of each of twelve customers, which makes a selection that fits only in part worthless."""
     for case in trucks(80, 16, 2, source):
@@ -260,6 +267,7 @@ KINDS: dict[str, Callable[[Source], Iterator[Case]]] = {
     "10 knapsacks": partial(generated, "knapsacks", 1000, 10),
     "12 small knapsacks": partial(generated, "knapsacks", 40, 12),
     "40 small knapsacks": partial(generated, "knapsacks", 120, 40),
+    "quadratic knapsacks": quadratic_knapsacks,
     "10 trucks": partial(trucks, 100, 10, 2),
     "16 trucks with rules": trucks_with_rules,
     "1,000 trucks": partial(trucks, 10_000, 1000, 2),

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from common import arguments, medians, table
+from portfolios import quadratic
 from remote import Remote
 from scipy import LowLevelCallable
 
@@ -51,15 +52,6 @@ double repeat(const uint64_t *x, intptr_t n, intptr_t times) {
     return sum;
 }
 """
-
-
-def quadratic(path: Path) -> tuple[Any, Any, int]:
-    _, size, *words = path.read_text().split()
-    n = int(size)
-    numbers = np.array(words[: n * (n + 1) // 2 + 2 + n], np.int64)
-    pairs = np.diag(numbers[:n]).astype(float)
-    pairs[np.triu_indices(n, 1)] = numbers[n : -n - 2]
-    return pairs, numbers[-n:], int(numbers[-n - 1])
 
 
 with open(given.instances / "quadratic/values.csv", newline="") as file:
