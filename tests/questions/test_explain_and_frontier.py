@@ -4,6 +4,7 @@ import _thread
 import json
 import math
 import pickle
+import signal
 import threading
 
 import numpy as np
@@ -131,8 +132,9 @@ def test_ctrl_c_returns_what_there_is(is_frontier):
         if not timer.ident:
             timer.start()
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it, and CP-SAT removes it
     timer = threading.Timer(0.05, _thread.interrupt_main)
-    options = {"time_limit": 600, "callback": press_soon}
+    options = {"time_limit": 60, "callback": press_soon}
     if is_frontier:
         assert bf.frontier(HARD, HARD.rows[0], **options)[0][1].stop_reason == "interrupted"
     else:
