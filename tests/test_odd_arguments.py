@@ -1,5 +1,6 @@
 """Whatever a public function is given, it returns or raises an error of its own. It never crashes or hangs."""
 
+import asyncio
 import inspect
 import io
 import os
@@ -13,7 +14,7 @@ import pytest
 from odd_objects import ODD, Refusal
 
 import bmhs_fast as bf
-from bmhs_fast import plot, reference, reliability
+from bmhs_fast import optimize, plot, reference, reliability
 from bmhs_fast.io import write_selection
 from bmhs_fast.io.reading import ReadOptions
 from bmhs_fast.methods import METHODS, resolve
@@ -128,6 +129,17 @@ CALLS = {
     "alternative": (bf.explain(KIT).alternative, {"item": 0}),
     "frontier": (bf.frontier, {"instance": KIT, "amounts": [3, 1, 2], "at": [4]}),
     "plot a frontier": (plot.frontier, {"points": [(1, BEST)]}),
+    "Constant": (solved(bf.Constant), {"amount": 5}),
+    "solve_async": (lambda **given: asyncio.run(bf.solve_async(**given)), ITEMS | {"time_limit": 1}),
+    "repair": (bf.solve, {"values": KIT, "initial": {"a": 1, 2: 1}, "repair": True}),
+    "pack again": (bf.pack, {"weights": KIT, "initial": [["a", 1], {"c": 1}], "repair": True}),
+    "pack by a mapping": (bf.pack, {"weights": KIT, "initial": {"a": 0, "b": 0, "c": "y"}}),
+    "from_dict": (bf.Instance.from_dict, {"fields": KIT.replace(rules=bf.Count(at_most=2), quantity=2).to_dict()}),
+    "milp": (
+        optimize.milp,
+        {"c": [-6, -10], "integrality": [1, 1], "bounds": [[0, 0], [1, 2]], "constraints": [[[[1, 2]], [0], [3]]]}
+        | {"options": {"time_limit": 1, "node_limit": 5}},
+    ),
     "load": (bf.load, {"name": "KP3"}),
     "generate": (bf.generate, {"kind": "chu-beasley", "items": 3}),
     "read": (bf.read, {"path": "kit.json"}),
@@ -224,6 +236,7 @@ def test_every_public_function_is_called():
         *("Improvement", "Progress", "Result", "Method", "Rule", "cpu_path"),  # which users get, or derive from
         *("EngineStatistics", "Explanation"),
         *("Infeasible", "NoSelection", "ReadError", "ReadWarning"),
+        *("InputError", "InputTypeError", "InputValueError"),
     }
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from ._support.errors import InputError, InputTypeError, InputValueError
 from .instance import Instance
 from .methods import BMHS, Auto, BMHSPlus, Exact, Method
 from .objective import Objective
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from . import datasets as datasets
     from . import families as families
     from . import io as io
+    from . import methods as methods
+    from . import optimize as optimize
     from . import ortools as ortools
     from . import plot as plot
     from . import reference as reference
@@ -23,16 +26,31 @@ if TYPE_CHECKING:
     from . import rules as rules
     from . import study as study
     from ._support.cpu import cpu_path
+    from .asynchronous import solve_async
     from .comparisons import ABHS, CROG, DBPSO, HQEA, HS, LHS, NGHS
     from .datasets import generate, load
     from .explanation import Explanation
     from .io import ReadError, ReadWarning, read, read_all, write
     from .questions import explain, frontier
-    from .rules import Bonus, Conflicts, Count, Distinct, Exclude, Groups, Include, Linear, Requires, Rule, Slots, Total
+    from .rules import (
+        Bonus,
+        Conflicts,
+        Constant,
+        Count,
+        Distinct,
+        Exclude,
+        Groups,
+        Include,
+        Linear,
+        Requires,
+        Rule,
+        Slots,
+        Total,
+    )
     from .stock import Bin
     from .study import Custom, Repair, run_study
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "ABHS",
     "BMHS",
@@ -47,6 +65,7 @@ __all__ = [
     "Bin",
     "Bonus",
     "Conflicts",
+    "Constant",
     "Count",
     "Custom",
     "Distinct",
@@ -58,6 +77,9 @@ __all__ = [
     "Improvement",
     "Include",
     "Infeasible",
+    "InputError",
+    "InputTypeError",
+    "InputValueError",
     "Instance",
     "Linear",
     "Method",
@@ -83,6 +105,7 @@ __all__ = [
     "read_all",
     "run_study",
     "solve",
+    "solve_async",
     "top",
     "write",
 ]
@@ -91,8 +114,9 @@ __all__ = [
 _LAZY = {
     **dict.fromkeys(["ABHS", "CROG", "DBPSO", "HQEA", "HS", "LHS", "NGHS"], "comparisons"),
     **dict.fromkeys(["Bonus", "Conflicts", "Exclude", "Include", "Requires", "Rule"], "rules"),
-    **dict.fromkeys(["Count", "Distinct", "Groups", "Linear", "Slots", "Total"], "rules"),
+    **dict.fromkeys(["Constant", "Count", "Distinct", "Groups", "Linear", "Slots", "Total"], "rules"),
     "Bin": "stock",
+    "solve_async": "asynchronous",
     "Explanation": "explanation",
     "explain": "questions",
     "frontier": "questions",
@@ -111,6 +135,7 @@ _MODULES = (
     "datasets",
     "families",
     "io",
+    "optimize",
     "ortools",
     "plot",
     "reference",
@@ -120,13 +145,17 @@ _MODULES = (
 )
 
 
-def __getattr__(name: str) -> Any:
+def _import_late(name: str) -> Any:
     if name in _MODULES:
         return importlib.import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f".{_LAZY[name]}", __name__), name)
     return globals()[name]
+
+
+if not TYPE_CHECKING:  # or a checker would take any misspelt name for one of those
+    __getattr__ = _import_late
 
 
 def __dir__() -> list[str]:

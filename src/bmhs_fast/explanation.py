@@ -20,7 +20,7 @@ from ._input.terms import value_type
 from ._model.placement import totals
 from ._support.checks import brief, file_path
 from ._support.extras import require
-from ._support.types import Array, Number, Selection
+from ._support.types import Array, OrNone, OwnNumber, Selection, StopReason
 from .instance import Instance
 from .io.report import beside, own_columns
 from .io.writing import check_selection_path, selection_table, write_atomically, write_table
@@ -48,12 +48,12 @@ class LimitStanding(NamedTuple):
     """
 
     name: str
-    used: Number
-    limit: Number
-    gain_if_dropped: Number
-    gain_if_eased: Number
+    used: OwnNumber
+    limit: OwnNumber
+    gain_if_dropped: OwnNumber
+    gain_if_eased: OwnNumber
     side: str
-    excess: Number
+    excess: OwnNumber
     proven: bool
 
 
@@ -82,11 +82,11 @@ class Explanation:
     loss: Array
     proven: Selection
     limits: tuple[LimitStanding, ...]
-    stop_reason: str
+    stop_reason: StopReason
     runtime: float
     _alternatives: tuple[Sequence[Any], Array]  # and which of them each item has
 
-    def alternative(self, item: int | str) -> Result | None:
+    def alternative(self, item: int | str) -> Result | OrNone:
         """The best selection found with the opposite decision on this item, by index or name. None if there is none."""
         if is_sequence(item):
             raise TypeError(f"alternative takes one item, by its index or its name, not {brief(item)}")

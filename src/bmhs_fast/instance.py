@@ -18,7 +18,7 @@ from ._input.weights import MAX_WEIGHTS as MAX_WEIGHTS
 from ._input.weights import check_size as check_size
 from ._input.weights import items_in
 from ._support.checks import printable_name, spelled_out, whole
-from ._support.types import Array, Number
+from ._support.types import Number, OrNone, OwnNumber
 from .objective import Objective, as_objective
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ class Instance(InstanceData):
         In place of `capacity`: the capacity of each of several knapsacks.
     rules
         Any of `Count`, `Groups`, `Total`, `Distinct`, `Slots`, `Conflicts`, `Requires`, `Include`, `Exclude`,
-        `Linear` and `Bonus`.
+        `Linear`, `Bonus` and `Constant`.
     minimize
         Whether the least total value is the best.
     name
@@ -71,7 +71,8 @@ class Instance(InstanceData):
 
     objective: Objective | None
     rules: tuple[Rule, ...]
-    optimum: Number | None
+    names: tuple[str, ...] | OrNone
+    optimum: OwnNumber
     name: str | None
 
     def __init__(
@@ -118,7 +119,7 @@ class Instance(InstanceData):
         return matrix
 
     @property
-    def capacity(self) -> Number | Array:
+    def capacity(self) -> Any:
         """One number, or an array if the weights were given as rows."""
         return self.per_constraint(self.capacities)
 
@@ -142,6 +143,23 @@ class Instance(InstanceData):
                 arguments[other] = None
         keeps_items = "values" not in changes or (self.m > 0 and "weights" not in changes)
         return Instance.labelled(self.item_labels if keeps_items else None, **(arguments | changes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What its JSON file holds, in types that `json.dumps` accepts."""
+        import json
+
+        from ._json.writing import refuse_a_function, to_json
+
+        refuse_a_function(self)
+        fields: dict[str, Any] = json.loads(to_json(self))
+        return fields
+
+    @staticmethod
+    def from_dict(fields: Mapping[str, Any]) -> Instance:
+        """From what `to_dict` gives, or `json.loads` for a file or a request. Bad input raises an `InputError`."""
+        from ._json.reading import arguments_of_a_dict
+
+        return Instance(**arguments_of_a_dict(fields))
 
     def __reduce__(self) -> tuple[Any, ...]:
         keywords = self._arguments()

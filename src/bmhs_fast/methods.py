@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import ClassVar
+from typing import ClassVar, Literal, get_args
 
 from ._support.checks import affordable, brief, one_of
+from ._support.errors import InputTypeError, InputValueError
 from ._support.parameters import Method as Method
 from ._support.parameters import Published as Published
 from ._support.parameters import count_field, rate_field, real_field
@@ -113,13 +114,14 @@ class BMHSPlus(Method):
         affordable(self.memories * self.hms * (4 * constraints + 640), f"hms={self.hms:,}")
 
 
-METHODS = ("auto", "bmhs", "bmhs+", "exact", "hs", "nghs", "abhs", "dbpso", "crog", "lhs", "hqea")
+MethodName = Literal["auto", "bmhs", "bmhs+", "exact", "hs", "nghs", "abhs", "dbpso", "crog", "lhs", "hqea"]
+METHODS: tuple[MethodName, ...] = get_args(MethodName)
 
 
 @cache
 def _defaults(name: str) -> Method:
     if name.lower() not in METHODS:
-        raise ValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}")
+        raise InputValueError(f"unknown method {name!r}; choose from {', '.join(METHODS)}").at("method")
     for kind in (Auto, BMHS, BMHSPlus, Exact):
         if kind.name == name.lower():
             return kind()
@@ -134,7 +136,7 @@ def resolve(method: str | Method) -> Method:
     if isinstance(method, str):
         return _defaults(method)
     if not isinstance(method, Method) or not hasattr(method, "name"):
-        raise TypeError(f"method must be a name or parameters such as BMHS(), not {brief(method)}")
+        raise InputTypeError(f"method must be a name or parameters such as BMHS(), not {brief(method)}").at("method")
     return method
 
 

@@ -9,7 +9,7 @@ from ._questions.explaining import explained
 from ._questions.frontiers import traced
 from ._questions.inquiry import Inquiry
 from ._support.checks import flag
-from ._support.types import Number
+from ._support.types import OwnNumber
 from .explanation import Explanation
 from .instance import Instance
 from .result import Result
@@ -59,7 +59,7 @@ def frontier(
     workers: int | None = None,
     callback: Callback | None = None,
     progress: bool = False,
-) -> list[tuple[Number, Result]]:
+) -> list[tuple[OwnNumber, Result]]:
     """The trade-off between the value and a second total: every selection that none beats in both.
 
     Parameters

@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from random import Random
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -143,13 +143,14 @@ def solve(
     weights: Any = None,
     capacity: Any = None,
     *,
-    method: str | Method = "bmhs",
+    method: Literal["bmhs"] | Method = "bmhs",
     seed: int | None = None,
     iterations: int | None = None,
     time_limit: float | None = None,
     target: Number | None = None,
     workers: int | None = None,
     initial: Any = None,
+    repair: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -160,7 +161,7 @@ def solve(
     instance = as_instance(values, weights, capacity, None, None, None, None)
     if instance.objective is not None:
         raise ValueError("the reference takes items with values, not a function")
-    return find_best(instance, settings, initial, callback, progress, partial(_search, settings.method))
+    return find_best(instance, settings, initial, callback, progress, partial(_search, settings.method), repair)
 
 
 def _search(method: BMHS, run: Run[Problem]) -> None:

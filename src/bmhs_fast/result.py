@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import chain, repeat
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from ._input.labels import have_moved
 from ._model.placement import contents
 from ._model.placement import placement as as_placement
 from ._support.checks import brief, spelled_out, warn
-from ._support.types import Array, Integers, Number, Selection
+from ._support.types import Array, Integers, Number, OrNone, OwnNumber, Selection, StopReason
 
 FORMAT_VERSION = 6  # each result is written in the earliest version that can hold it
 MOST_LISTED = 10**9  # copies in `Result.knapsacks`, at eight bytes each
@@ -40,7 +40,7 @@ class NoSelection(RuntimeError):
         As in a `Result`; ``"infeasible"`` for `Infeasible`.
     """
 
-    def __init__(self, message: str, stop_reason: str = "infeasible") -> None:
+    def __init__(self, message: str, stop_reason: StopReason | Literal["infeasible"] = "infeasible") -> None:
         super().__init__(message)
         self.stop_reason = stop_reason
 
@@ -59,7 +59,7 @@ class Infeasible(NoSelection):
     def __init__(self, message: str, rules: tuple[Any, ...] = (), easings: dict[str, Number] | None = None) -> None:
         super().__init__(message)
         self.rules = rules
-        self.easings = easings or {}
+        self.easings: dict[str, OwnNumber] = easings or {}
 
 
 class _OneOfEach:
@@ -122,7 +122,7 @@ class Improvement(NamedTuple):
     """A new best value, and the iteration that found it (0 for the start)."""
 
     iteration: int
-    value: Number
+    value: OwnNumber
 
 
 class EngineStatistics(NamedTuple):
@@ -153,8 +153,8 @@ class EngineStatistics(NamedTuple):
 class Progress:
     """The state of a running search, as passed to a callback."""
 
-    value: Number
-    bound: Number
+    value: OwnNumber
+    bound: OwnNumber
     gap: float
     iterations: int
     runtime: float
@@ -177,6 +177,8 @@ class Result:
         The indices of the selected items.
     counts
         For each item, how many copies are selected.
+    chosen
+        The copies of each selected item, by its name. An item without a name of its own goes by its index.
     contents
         With several knapsacks, a dict for each, from the index of an item to its copies there. Otherwise None.
     knapsacks
@@ -217,21 +219,21 @@ class Result:
         An `EngineStatistics` for each engine that ran. They are no part of equality or of `to_dict`.
     """
 
-    value: Number
-    weight: Number | Array
+    value: OwnNumber
+    weight: Any  # a number or an array
     x: Selection
     items: Array
-    bound: Number
+    bound: OwnNumber
     gap: float
     optimal: bool
     method: str
     seed: int
     iterations: int
     runtime: float
-    stop_reason: str
+    stop_reason: StopReason
     history: tuple[Improvement, ...]
     counts: Array = _OneOfEach()  # type: ignore[assignment]
-    knapsacks: tuple[Array, ...] | None = _ListedCopies()  # type: ignore[assignment]
+    knapsacks: tuple[Array, ...] | OrNone = _ListedCopies()
 
     _names: ClassVar[tuple[tuple[str, ...] | None, tuple[str, ...] | None]] = (None, None)
     _item_labels: ClassVar[Any] = None  # the pandas index that the items came with
@@ -249,8 +251,16 @@ class Result:
         return state | {"statistics": self.statistics}
 
     @property
-    def excess(self) -> dict[str, Number]:
+    def excess(self) -> dict[str, OwnNumber]:
         return dict(vars(self).get(EXCESS, ()))
+
+    @property
+    def chosen(self) -> dict[Any, int]:
+        keys: list[Any] = self.items.tolist()
+        if (names := self._names[0]) is not None:
+            uses = Counter(names)
+            keys = [names[item] if uses[names[item]] == 1 else item for item in keys]
+        return dict(zip(keys, self.counts[self.items].tolist(), strict=True))
 
     @cached_property
     def statistics(self) -> tuple[EngineStatistics, ...]:
@@ -269,7 +279,7 @@ class Result:
         return as_placement(numbers, np.concatenate(lists), 1), len(lists)
 
     @property
-    def contents(self) -> tuple[dict[int, int], ...] | None:
+    def contents(self) -> tuple[dict[int, int], ...] | OrNone:
         return self.placement and _for_each_bin(self, [dict(one.T.tolist()) for one in contents(*self.placement)])
 
     def _grouped(self) -> list[tuple[tuple[int, tuple[tuple[int, int], ...]], int]]:
@@ -285,23 +295,23 @@ class Result:
         return [0] * self.placement[1] if self.kinds is None else self.kinds.tolist()
 
     @property
-    def patterns(self) -> tuple[tuple[int, dict[int, int]], ...] | None:
+    def patterns(self) -> tuple[tuple[int, dict[int, int]], ...] | OrNone:
         return self.placement and tuple((count, dict(inside)) for (_, inside), count in self._grouped())
 
     @property
-    def pattern_types(self) -> tuple[int, ...] | None:
+    def pattern_types(self) -> tuple[int, ...] | OrNone:
         return self.placement and tuple(kind for (kind, _), _ in self._grouped())
 
     @property
-    def bin_count(self) -> int | None:
+    def bin_count(self) -> int | OrNone:
         return self.placement and (self.placement[1] if self.repeats is None else int(self.repeats.sum()))
 
     @property
-    def bin_types(self) -> tuple[int, ...] | None:
+    def bin_types(self) -> tuple[int, ...] | OrNone:
         return self.placement and _for_each_bin(self, self._listed_kinds())
 
     @property
-    def bin_of(self) -> Integers | None:
+    def bin_of(self) -> Integers | OrNone:
         if self.placement is None or self.counts.max(initial=0) > 1:
             return None
         bins = np.full(len(self.x), -1, np.int64)

@@ -10,7 +10,7 @@ from ._call.settings import checked_settings
 from ._support.checks import whole
 from ._support.types import Number
 from .instance import Instance
-from .methods import Method
+from .methods import Method, MethodName
 from .result import Result
 
 if TYPE_CHECKING:
@@ -29,13 +29,14 @@ def solve(
     knapsacks: Any = None,
     rules: Iterable[Rule] | Rule | None = None,
     minimize: bool | None = None,
-    method: str | Method = "auto",
+    method: MethodName | Method = "auto",
     seed: int | None = None,
     iterations: int | None = None,
     time_limit: float | None = None,
     target: Number | None = None,
     workers: int | None = None,
     initial: Any = None,
+    repair: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
@@ -69,7 +70,10 @@ def solve(
     workers
         Threads, with several constraints, rules or a compiled function; one by default.
     initial
-        A feasible selection to start from: an earlier `Result`, or the copies of each item (in each knapsack).
+        A feasible selection to start from: an earlier `Result`, a mapping from names or indices to copies, or the
+        copies of each item (in each knapsack).
+    repair
+        The problem may have changed since `initial`: drop the items that are gone, and mend what no longer fits.
     callback
         Called with a `Progress` at each improvement and ten times a second. Return True to stop.
     progress
@@ -82,8 +86,8 @@ def solve(
 
     Raises
     ------
-    ValueError, TypeError
-        For bad input, naming the argument and the item.
+    InputError
+        For bad input, naming the argument and the item. It is also a `ValueError` or a `TypeError`.
     NoSelection
         If the run stops before it has a selection that keeps the rules; `Infeasible` if it proves that none does.
     Exception
@@ -91,7 +95,7 @@ def solve(
     """
     return course.solve(
         values, weights, capacity, quantity, knapsacks, rules, minimize,
-        method, seed, iterations, time_limit, target, workers, initial, callback, progress,
+        method, seed, iterations, time_limit, target, workers, initial, repair, callback, progress,
     )  # fmt: skip
 
 
@@ -101,7 +105,7 @@ def top(
     *,
     differ_by: int | None = None,
     exposure: Any = None,
-    method: str | Method = "auto",
+    method: MethodName | Method = "auto",
     seed: int | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
@@ -155,6 +159,8 @@ def pack(
     each_bin: Iterable[Rule] | Rule | None = None,
     prefer_offcut: bool = False,
     names: Iterable[object] | None = None,
+    initial: Any = None,
+    repair: bool = False,
     seed: int | None = None,
     workers: int | None = None,
     callback: Callback | None = None,
@@ -185,7 +191,10 @@ def pack(
         Among the packings that cost the same, seek the one with the largest leftover in a single bin.
     names
         A name for each item, by which rules and messages may refer to it.
-    seed, workers, callback, progress
+    initial
+        A packing to start from: an earlier `Result`, a list with the items of each bin, or a mapping from each item
+        to the number or name of its bin. It is returned as it is unless a cheaper one is found.
+    repair, seed, workers, callback, progress
         As in `solve`.
 
     Returns
@@ -204,8 +213,8 @@ def pack(
     return course.pack(
         checked_settings("auto", seed, None, time_limit, None, workers),
         weights=weights, capacity=capacity, quantity=quantity, names=names, kerf=kerf, separate_by=separate_by,
-        keep_together=keep_together, each_bin=each_bin, prefer_offcut=prefer_offcut, callback=callback,
-        progress=progress,
+        keep_together=keep_together, each_bin=each_bin, prefer_offcut=prefer_offcut, initial=initial, repair=repair,
+        callback=callback, progress=progress,
     )  # fmt: skip
 
 

@@ -12,12 +12,13 @@ from .._input.bin_task import NO_LABEL, BinTask, BinType, InEachBin, ItemLabels
 from .._input.data import InstanceData, checked_rules
 from .._input.frames import row_labels
 from .._input.groups import Labels
-from .._input.items import UNLIMITED
+from .._input.items import UNLIMITED, Items
 from .._input.labels import check_item_labels, check_order
 from .._input.numbers import as_number, is_sequence
 from .._input.sequences import as_list, reusable
 from .._input.to_pack import items_to_pack
 from .._support.checks import spelled_out
+from .._support.errors import InputValueError, blamed
 from .._support.types import LARGEST, Integers
 from ..rules import Conflicts, Count, Distinct, Groups, Rule, Total
 from ..stock import Bin
@@ -91,9 +92,9 @@ def copies_in(instance: InstanceData) -> Integers:
     counts = np.ones(instance.n, np.int64) if instance.copies is None else instance.copies.array
     if counts.sum(dtype=float) >= _MOST_COPIES:
         problem = "is unlimited" if counts.max() == UNLIMITED else "makes over 2**62 copies in all"
-        raise ValueError(
-            f"the quantity of {instance.items.called(int(np.argmax(counts)))} {problem}, but all must be packed"
-        )
+        item = int(np.argmax(counts))
+        message = f"the quantity of {instance.items.called(item)} {problem}, but all must be packed"
+        raise instance.items.error(message, "quantity", item)
     return counts
 
 
@@ -105,7 +106,7 @@ def with_rules(task: BinTask, call: str, each_bin: Any, keep_together: Any, sepa
     labelled = {name: labels for name, labels in labelled.items() if labels is not None}
     check_item_labels(labelled, instance.names, rules, instance.item_labels)
     for at, rule in enumerate(rules):
-        _check_kind(rule, f"each_bin[{at}]", call)
+        _check_kind(rule, f"each_bin[{at}]", call, instance.items)
     counts = [rule for rule in rules if isinstance(rule, Count)]
     limits = [_in_each_bin(rule, instance) for rule in rules if not isinstance(rule, Count)]
     limits += [InEachBin(rule, rule.as_rows(instance.items)) for rule in counts]
@@ -118,7 +119,7 @@ def with_rules(task: BinTask, call: str, each_bin: Any, keep_together: Any, sepa
     )
 
 
-def _check_kind(rule: Rule, where: str, call: str) -> None:
+def _check_kind(rule: Rule, where: str, call: str, items: Items) -> None:
     kind = type(rule).__name__
     if not isinstance(rule, Count | Groups | Total | Distinct | Conflicts):
         raise ValueError(f"{where} is {kind}, but a bin takes only Count, Groups, Total, Distinct and Conflicts")
@@ -127,9 +128,10 @@ def _check_kind(rule: Rule, where: str, call: str) -> None:
     for side in ("at_least", "exactly"):
         if getattr(rule, side, None) is not None and not (call == "balance" and isinstance(rule, Count)):
             raise ValueError(f"{where} is {kind} with {side}, but in {call} that rule takes only at_most")
-    if isinstance(rule, Total) and (rule.amounts < 0).any():
+    if isinstance(rule, Total) and (rule.amounts[: items.n] < 0).any():
         item = int(np.argmax(rule.amounts < 0))
-        raise ValueError(f"{where} is Total with a negative amount, that of item {item}, which a bin does not take")
+        problem = f"{where} is Total with a negative amount, that of {items.called(item)}, which a bin does not take"
+        raise items.error(problem, where, item)
 
 
 def _in_each_bin(rule: Rule, instance: InstanceData) -> InEachBin:
@@ -149,11 +151,11 @@ def _labels(given: Any, name: str, task: BinTask) -> ItemLabels | None:
     try:
         labels = Labels(given)
     except (TypeError, ValueError) as error:
-        raise type(error)(f"{name}: {error}") from None
+        raise blamed(type(error)(f"{name}: {error}"), name) from None
     if labels.has_lists:
         raise TypeError(f"{name} takes one label for each item, not a list of them")
     if len(labels.of_items) != task.instance.n:
-        raise ValueError(f"{name} has {len(labels.of_items)} labels for {task.instance.n} items")
+        raise InputValueError(f"{name} has {len(labels.of_items)} labels for {task.instance.n} items").at(name)
     numbers = np.where(task.counts > 0, labels.groups.array, NO_LABEL)
     heading = given.name if isinstance(getattr(given, "name", None), str) else None
     return ItemLabels(numbers, list(labels.numbers), heading) if (numbers != NO_LABEL).any() else None

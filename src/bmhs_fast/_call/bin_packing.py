@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 from .._bins.greedy import start_with_first_fit
@@ -24,13 +25,17 @@ from ..result import Result, Stock
 from .bin_arguments import packing_task
 from .bin_results import allow_for_size, check_packing, packing_result
 from .course import perform
+from .initial_bins import WarmStart, start_of
 from .progress import Callback
 from .shortage import no_packing
 
 _OFFCUT_SHARE = 0.3  # of the time or the work, which the search for the least cost leaves to that for an offcut
 
 
-def pack(settings: Settings, callback: Callback | None, progress: bool, prefer_offcut: Any, **given: Any) -> Result:
+def pack(
+    settings: Settings, callback: Callback | None, progress: bool, prefer_offcut: Any, initial: Any, repair: Any,
+    **given: Any,
+) -> Result:  # fmt: skip
     task = packing_task(**given)
     prefer_offcut = flag(prefer_offcut, "prefer_offcut") and bool(task.counts.any())
     encoding = encode_bins(task, measures_room=prefer_offcut)
@@ -39,7 +44,8 @@ def pack(settings: Settings, callback: Callback | None, progress: bool, prefer_o
     if prefer_offcut:
         run.budget.usual_work *= 1 - _OFFCUT_SHARE
         run.watch.extend(-_OFFCUT_SHARE * (settings.time_limit or 0) if settings.time_limit != math.inf else 0)
-    perform(run, search_bins, task.instance, None, callback, progress)
+    start = None if initial is None else start_of(run, initial, flag(repair, "repair"), task, encoding)
+    perform(run, partial(_search, start), task.instance, None, callback, progress)
     if run.value == NOTHING and not run.proven:  # Ctrl-C may have come before even that
         start_with_first_fit(Packings(run))
     if run.value == NOTHING:
@@ -48,10 +54,20 @@ def pack(settings: Settings, callback: Callback | None, progress: bool, prefer_o
     try:
         if prefer_offcut and run.watch.reason in (None, "time_limit"):
             packing = _with_the_largest_offcut(run, task, encoding, callback, progress)
-        return _checked_result(run, task, encoding, packing, prefer_offcut)
+        return _checked_result(run, task, _of_items(packing, encoding, start), prefer_offcut)
     except KeyboardInterrupt:  # the search is over, so only a second one may cost its result
         run.watch.interrupt()
-    return _checked_result(run, task, encoding, packing, prefer_offcut)
+    return _checked_result(run, task, _of_items(packing, encoding, start), prefer_offcut)
+
+
+def _search(start: WarmStart | None, run: Run[BinProblem]) -> None:
+    if start is not None:
+        start.offer_to(run)
+    search_bins(run)
+
+
+def _of_items(packing: Patterns, encoding: BinEncoding, start: WarmStart | None) -> Patterns:
+    return start.of_items if start is not None and packing is start.of_sizes else encoding.of_items(packing)
 
 
 class _OffcutRun(Run[Offcut]):
@@ -80,10 +96,7 @@ def _with_the_largest_offcut(
     return packing
 
 
-def _checked_result(
-    run: Run[BinProblem], task: BinTask, encoding: BinEncoding, of_sizes: Patterns, prefer_offcut: bool
-) -> Result:
-    packing = encoding.of_items(of_sizes)
+def _checked_result(run: Run[BinProblem], task: BinTask, packing: Patterns, prefer_offcut: bool) -> Result:
     check_packing(task, packing, [one.capacity for one in task.types])
     cost = total_of(converted([one.cost for one in task.types], "the costs"), packing.used(len(task.types)))
     count = len(packing.repeats)

@@ -18,6 +18,7 @@ def find_best(
     callback: Callback | None,
     progress: bool,
     search: Callable[[Run[Any]], None] | None,
+    repair: bool = ...,
 ) -> Result: ...
 def find_top(
     instance: InstanceData,

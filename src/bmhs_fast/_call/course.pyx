@@ -28,11 +28,11 @@ cdef object logger_is_enabled_for = None
 @cython.binding(False)  # so that the arguments are passed without a tuple
 def solve(
     values, weights, capacity, quantity, knapsacks, rules, minimize, method, seed, iterations, time_limit, target,
-    workers, initial, callback, progress,
+    workers, initial, repair, callback, progress,
 ):
     cdef Settings settings = checked_settings(method, seed, iterations, time_limit, target, workers)
     cdef InstanceData instance = as_instance(values, weights, capacity, quantity, knapsacks, rules, minimize)
-    return find_best(instance, settings, initial, callback, progress, None)
+    return find_best(instance, settings, initial, callback, progress, None, repair)
 
 
 cpdef InstanceData as_instance(values, weights, capacity, quantity, knapsacks, rules, minimize):
@@ -61,7 +61,7 @@ cdef object with_more(instance, quantity, knapsacks, rules, minimize):
     return instance.replace(**given)
 
 
-cpdef object find_best(InstanceData instance, Settings settings, initial, callback, progress, search):
+cpdef object find_best(InstanceData instance, Settings settings, initial, callback, progress, search, repair=False):
     """`search` takes the place of the method's own, unless it is None."""
     cdef Run run
     formulation = formulate(instance)
@@ -71,7 +71,7 @@ cpdef object find_best(InstanceData instance, Settings settings, initial, callba
     else:
         formulation, run, search = late("plans", settings).planned(instance, formulation, settings, search)
     if initial is not None:
-        run.initial = late("initial", run.settings).checked_initial(initial, instance, formulation)
+        run.initial = late("initial", run.settings).start_of(run, initial, repair, instance, formulation)
     perform(run, search, instance, formulation, callback, progress)
     try:
         return best_result(run, instance, formulation)

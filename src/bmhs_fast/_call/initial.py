@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,34 @@ from .._input.frames import is_frame, row_labels
 from .._input.labels import check_item_labels
 from .._input.sequences import array_or_none, as_sequence
 from .._model.patterns import Patterns
-from .._model.placement import from_rows, placement
+from .._model.placement import copies_before, from_rows, placement
+from .._run.state import Run
+from .._support.checks import flag
+from .._support.errors import blamed
 from .._support.types import Array, Integers
-from ..result import Result, check_result, items_of
+from ..result import Result
+from .carrying import ADVICE, GONE, MOST_COPIES, Lookup, new_indices
 from .checking import breach_in
 
-_MOST_COPIES = 2**62
+
+def start_of(run: Run[Any], initial: Any, repair: Any, instance: InstanceData, formulation: Any) -> Array | None:
+    """As a selection of the integer problem. None if it could not be mended."""
+    repair = flag(repair, "repair")
+    try:
+        if not repair:
+            return checked_initial(initial, instance, formulation)
+        given = _within_the_quantities(_as_counts(initial, instance, repair), instance)
+    except (ValueError, TypeError) as error:
+        raise blamed(error, "initial") from None
+    from .mending import mended
+
+    return mended(run, formulation.variables(given))
 
 
 def checked_initial(initial: Any, instance: InstanceData, formulation: Any) -> Array:
-    """As a selection of the integer problem."""
-    placed = _as_counts(initial, instance)
+    placed = _as_counts(initial, instance, repair=False)
     if (breach := breach_in(instance, placed)) is not None:
-        raise ValueError(f"initial is not feasible: {breach}")
+        raise ValueError(f"initial is not feasible: {breach}; {ADVICE}")
     x: Array = formulation.variables(placed)
     if not formulation.problem.fits(x) or (instance.is_plain and _loses_value(instance, placed, formulation.counts(x))):
         raise ValueError("initial is not feasible: it is over a limit by a hair")
@@ -35,33 +51,47 @@ def _loses_value(instance: InstanceData, given: Integers, kept: Array) -> bool:
     return bool(((given > kept) & (instance.values > 0)).any())
 
 
-def _as_counts(initial: Any, instance: InstanceData) -> Integers:
-    """The copies of each item, or with several knapsacks a placement."""
+def _within_the_quantities(given: Integers, instance: InstanceData) -> Integers:
+    most = np.ones(instance.n, np.int64) if instance.copies is None else instance.copies.array
+    if given.ndim == 1:
+        return np.minimum(given, most)
+    return placement(given[0], given[1], np.clip(most[given[1]] - copies_before(given), 0, given[2]))
+
+
+def _as_counts(initial: Any, instance: InstanceData, repair: bool) -> Integers:
+    """The copies of each item, or with several knapsacks a placement. With `repair`, it may lack the places."""
     knapsacks = len(instance.knapsack_capacities or ())
-    if not isinstance(initial, Result):
+    if not isinstance(initial, Result | Mapping):
         _check_labels(initial, instance)
-        return _checked_counts(as_sequence(initial, "initial"), instance)
-    new_index = _new_indices(initial, instance)
-    if not knapsacks or initial.placement is None:
-        return _checked_counts(initial.counts if new_index is None else initial.counts[np.argsort(new_index)], instance)
-    placed, count = initial.placement
-    if initial.repeats is not None and initial.bin_count == knapsacks:
-        placed, count = Patterns(placed, initial.repeats, np.zeros(count, np.int64)).singly().placed, knapsacks
-    if (len(initial.x), count) != (instance.n, knapsacks):
-        raise ValueError(f"initial is a Result for {len(initial.x)} items and {count} knapsacks")
-    return placed if new_index is None else placement(placed[0], new_index[placed[1]], placed[2])
+        return _checked_counts(as_sequence(initial, "initial"), instance, repair)
+    if isinstance(initial, Mapping):
+        items, copies = Lookup(instance, repair).copies(initial)
+    elif knapsacks and initial.placement is not None:
+        return _as_placement(initial, instance, repair)
+    else:
+        items = new_indices(initial, instance, repair)
+        items, copies = items[items != GONE], initial.counts[items != GONE]
+    if knapsacks and not repair:
+        raise ValueError(
+            f"initial must be a Result with knapsacks, or have a row of {instance.n} counts for each knapsack; "
+            "repair=True finds places for items that have none"
+        )
+    counts = np.zeros(instance.n, np.int64)
+    counts[items] = copies
+    return counts if knapsacks else _checked_counts(counts, instance, repair)
 
 
-def _new_indices(result: Result, instance: InstanceData) -> Integers | None:
-    """Where each of its items is now, if they have the same distinct names in another order."""
-    before, now = items_of(result)[0], instance.names
-    if before is not None and now is not None and before != now:
-        index_of = {name: item for item, name in enumerate(now)}
-        if len(index_of) == len(now) == len(before) and index_of.keys() == set(before):
-            return np.array([index_of[name] for name in before], np.int64)
-    if len(result.x) == instance.n:
-        check_result(result, "initial", instance)
-    return None
+def _as_placement(result: Result, instance: InstanceData, repair: bool) -> Integers:
+    assert result.placement is not None
+    knapsacks = len(instance.knapsack_capacities or ())
+    placed, count = result.placement
+    if result.repeats is not None:
+        repeats = np.clip(knapsacks - (np.cumsum(result.repeats) - result.repeats), 0, result.repeats)
+        placed = Patterns(placed, result.repeats, np.zeros(count, np.int64)).repeated(repeats).singly().placed
+    if not repair and (len(result.x), result.bin_count) != (instance.n, knapsacks):
+        raise ValueError(f"initial is a Result for {len(result.x)} items and {result.bin_count} knapsacks; {ADVICE}")
+    items = new_indices(result, instance, repair)[placed[1]]
+    return placement(placed[0], items, placed[2] * ((items != GONE) & (placed[0] < knapsacks)))
 
 
 def _check_labels(initial: Any, instance: InstanceData) -> None:
@@ -77,7 +107,7 @@ def _check_labels(initial: Any, instance: InstanceData) -> None:
         check_item_labels(labelled | ({} if own is None else {"the items": own}), instance.names, (), own)
 
 
-def _checked_counts(listed: Any, instance: InstanceData) -> Integers:
+def _checked_counts(listed: Any, instance: InstanceData, repair: bool) -> Integers:
     knapsacks = len(instance.knapsack_capacities or ())
     if isinstance(listed, np.ndarray) and listed.dtype == object:
         listed = as_sequence(listed.tolist(), "initial")
@@ -87,7 +117,7 @@ def _checked_counts(listed: Any, instance: InstanceData) -> Integers:
     if given is None or (not knapsacks and given.shape != (instance.n,)):
         found = "rows of different lengths" if given is None else f"shape {given.shape}"
         raise ValueError(f"initial must have one entry for each of {instance.n} items, not {found}")
-    most = 1 if instance.copies is None else _MOST_COPIES
+    most = 1 if instance.copies is None and not repair else MOST_COPIES
     given = given.astype(np.int64) if given.dtype == bool else given
     if given.dtype.kind not in "iuf" or not ((given >= 0) & (given <= most) & (given == np.floor(given))).all():
         raise ValueError(f"initial must hold only {'0 and 1, or False and True' if most == 1 else 'whole numbers'}")

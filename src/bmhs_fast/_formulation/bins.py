@@ -35,6 +35,15 @@ class BinEncoding(NamedTuple):
         placed, repeats, origins = self.sizes.spread(np.ascontiguousarray(packing.placed), packing.repeats)
         return Patterns(self.together.of_items(placed), repeats, packing.kinds[origins])
 
+    def size_of(self) -> Integers:
+        """For each unit. It is 0 for one without copies."""
+        sizes = np.arange(len(self.sizes.counts), dtype=np.int64)
+        a_bin_for_each = np.array([sizes, sizes, self.sizes.counts])
+        (patterns, units, _), _, origins = self.sizes.spread(a_bin_for_each, np.ones_like(sizes))
+        size_of = np.zeros(len(self.together.counts), np.int64)
+        size_of[units] = origins[patterns]
+        return size_of
+
 
 def encode_bins(task: BinTask, lengths: Integers | None = None, measures_room: bool = False) -> BinEncoding:
     """Whole `lengths` take the place of the weights, and have no limit.

@@ -1,8 +1,9 @@
 from .._input.column import Column
 from .._input.data import InstanceData
 from .._input.rows import Rows
+from .._support.errors import InputValueError
 
-class NothingLimits(ValueError): ...
+class NothingLimits(InputValueError): ...
 
 def most_copies(
     instance: InstanceData,

@@ -1,5 +1,7 @@
 """How many copies of each item can matter, which makes every sum finite before anything is scaled."""
 
+from bmhs_fast._support.errors import InputValueError
+
 cimport cython
 from libc.math cimport INFINITY, ceil, fabs, floor
 from libc.stdint cimport INT64_MAX, int64_t
@@ -11,7 +13,7 @@ from bmhs_fast._input.rows cimport Rows
 cdef double SAFETY = 1e-8  # this is float arithmetic, which must never rule out a copy that fits
 
 
-class NothingLimits(ValueError):
+class NothingLimits(InputValueError):
     """An unlimited item could be taken without end."""
 
 
@@ -39,7 +41,7 @@ def most_copies(
         for j in range(n):
             unlimited += most.floats[j] == INFINITY
         if unlimited == before and not limit_the_useless(helped, most, values, sign, spare):
-            raise NothingLimits(nothing_limits(instance, most, values, sign))
+            raise nothing_limits(instance, most, values, sign)
     for j in range(n):
         if most.floats[j] < 9e18:
             lowered.whole[j] = min(lowered.whole[j], <int64_t>most.floats[j])
@@ -125,11 +127,12 @@ cdef bint limit_the_useless(list sides, Column most, Column values, int sign, Py
     return found
 
 
-cdef str nothing_limits(InstanceData instance, Column most, Column values, int sign):
+cdef object nothing_limits(InstanceData instance, Column most, Column values, int sign):
     unlimited = (most.array == INFINITY).nonzero()[0].tolist()
-    for j in unlimited:
-        if sign * rough(values, j) > 0:
-            problem = "is unlimited and improves the value, but has no weight, or none that anything limits"
-            return f"{instance.items.called(j)} {problem}"
-    problem = "is unlimited, and other unlimited items offset it; give it a quantity"
-    return f"{instance.items.called(unlimited[0])} {problem}"
+    improving = [j for j in unlimited if sign * rough(values, j) > 0]
+    if improving:
+        problem = "is unlimited and improves the value, but has no weight, or none that anything limits"
+    else:
+        problem = "is unlimited, and other unlimited items offset it; give it a quantity"
+    item = (improving or unlimited)[0]
+    return NothingLimits(f"{instance.items.called(item)} {problem}").at("quantity", item, instance.names)

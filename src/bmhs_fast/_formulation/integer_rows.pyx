@@ -69,11 +69,13 @@ cdef object overflow(Rows rows, Column copies, Py_ssize_t start, Py_ssize_t stop
         if fabs(rough(rows.amounts, k)) * copies.whole[k] > fabs(rough(rows.amounts, largest)) * copies.whole[largest]:
             largest = k
     many = f"{<object>copies.whole[largest]:,} copies of " if copies.whole[largest] > 1 else ""
-    return ValueError(
+    item = rows.items.whole[largest]
+    problem = (
         f"{rows.name} could add up to more than 2**63 - 1{'' if scaled.unit == 1 else ' once scaled to integers'}, "
-        f"which would overflow 63 bits; most of it is {many}{items.called(rows.items.whole[largest])}: use smaller "
-        "units, fewer digits or a smaller quantity"
+        f"which would overflow 63 bits; most of it is {many}{items.called(item)}: use smaller units, fewer digits or a "
+        "smaller quantity"
     )
+    return items.error(problem, "rules" if rows.name.startswith("the ") else rows.name, item)
 
 
 def whole_column(name, Column numbers, Column most, int sign, bint of_any_size, bint may_round, items):

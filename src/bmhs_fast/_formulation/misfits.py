@@ -42,22 +42,28 @@ def check_rules_alone(task: BinTask, together: Together) -> None:
     subject = _subject(task, together, breach.bin)
     culprits = named_items(task, breach.items)
     if breach.rule is None:
-        raise ValueError(f"{subject} can go into no bin: {culprits} have different labels in separate_by")
-    if type(breach.rule).__name__ != "Conflicts":
-        raise ValueError(f"{subject} can go into no bin: even alone it breaks {breach.rule}")
-    if len(breach.items) > 1:
-        raise ValueError(f"{subject} can go into no bin: {culprits} are in conflict")
-    advice = "to keep its copies apart, give it a label of its own in Groups"
-    raise ValueError(f"{subject} can go into no bin: {culprits} is in conflict with itself; {advice}")
+        argument, problem = "separate_by", f"{culprits} have different labels in separate_by"
+    elif type(breach.rule).__name__ != "Conflicts":
+        argument, problem = "each_bin", f"even alone it breaks {breach.rule}"
+    elif len(breach.items) > 1:
+        argument, problem = "each_bin", f"{culprits} are in conflict"
+    else:
+        advice = "to keep its copies apart, give it a label of its own in Groups"
+        argument, problem = "each_bin", f"{culprits} is in conflict with itself; {advice}"
+    raise task.instance.items.error(f"{subject} can go into no bin: {problem}", argument, breach.bin)
 
 
 def misfit(task: BinTask, together: Together, unit: int) -> ValueError:
     """For a unit that is too large for every type that may hold it."""
-    subject = _subject(task, together, unit)
+    problem = f"{_subject(task, together, unit)} {_why_no_bin_holds(task, together, unit)}"
+    return task.instance.items.error(problem, "weights", unit)
+
+
+def _why_no_bin_holds(task: BinTask, together: Together, unit: int) -> str:
     items = together.items_of(unit)
     types = [one for one in task.types if one.takes is None or one.takes[items].all()]
     if not types:
-        return ValueError(f"{subject} can go into no bin, since every type of bin is only for other items")
+        return "can go into no bin, since every type of bin is only for other items"
     loads = [_load(task, row, items, together.copies[items]) for row in range(task.instance.m)]
     for row, load in enumerate(loads):
         largest = max(one.capacity[row] for one in types)
@@ -66,12 +72,12 @@ def misfit(task: BinTask, together: Together, unit: int) -> ValueError:
                 ", with the kerf," if row == 0 and task.kerf and together.is_member[unit] else ""
             )
             holder = "the largest" if len(types) == len(task.types) else "the largest that may hold it"
-            return ValueError(
-                f"{subject} is larger than {'a' if len(task.types) == 1 else 'any'} bin: its {what} is "
+            return (
+                f"is larger than {'a' if len(task.types) == 1 else 'any'} bin: its {what} is "
                 f"{spelled_out(load)}, and {'a bin' if len(task.types) == 1 else holder} holds {spelled_out(largest)}"
             )
     weights = ", ".join(map(spelled_out, loads))
-    return ValueError(f"{subject} is larger than any bin: none has room for all of its weights, which are {weights}")
+    return f"is larger than any bin: none has room for all of its weights, which are {weights}"
 
 
 def _load(task: BinTask, row: int, items: Array, copies: Array) -> Number:

@@ -19,6 +19,7 @@ from .._input.numbers import as_fraction
 from .._input.rows import Rows, single_row
 from .._input.sequences import as_floats
 from .._input.terms import Bonuses, SoftRows, value_type
+from .._support.errors import InputValueError
 from .._support.types import Array, Integers, Number
 from .integer_rows import whole_column
 
@@ -61,10 +62,10 @@ def whole_objective(instance: InstanceData, most: Integers, first: int, are_dete
     scaled = _exactly(instance, columns, limits, most)
     is_exact = scaled is not None
     if scaled is None and value_type(instance) is not float:
-        raise ValueError(
+        raise InputValueError(
             "values, bonuses and penalties could add up to more than 2**60 once scaled to integers: use smaller units, "
             "fewer digits or a smaller penalty"
-        )
+        ).at("values")
     if scaled is None:
         scaled = _rounded(instance, columns, limits, most)
     unit = _common_unit(scaled) if is_exact else scaled[0].unit
@@ -72,7 +73,7 @@ def whole_objective(instance: InstanceData, most: Integers, first: int, are_dete
 
     helpers, helper_values = [], []
     for term, gains in zip(bonuses, amounts, strict=True):
-        helpers.append(_bonus_helpers(term, gains, first, are_determined))
+        helpers.append(bonus_helpers(term, gains, first, are_determined))
         helper_values.append(gains)
         first += len(gains)
     for limit, row in zip(limits, scaled[len(columns) :], strict=True):
@@ -138,7 +139,7 @@ def _rounded(
         rough_penalty, rough_limit = as_floats([penalty, limit]).tolist()
         size += rough_penalty * (_size(amounts, most[items]) + abs(rough_limit))
     if not size < 1e300:
-        raise ValueError("values, bonuses and penalties could add up to more than 1e300")
+        raise InputValueError("values, bonuses and penalties could add up to more than 1e300").at("values")
     shift = min(1000, _ROUNDED_BITS - math.frexp(size)[1])
     unit = Fraction(2) ** -shift
 
@@ -154,7 +155,7 @@ def _rounded(
     return scaled
 
 
-def _bonus_helpers(bonuses: Bonuses, gains: Integers, first: int, are_determined: bool) -> Helpers:
+def bonus_helpers(bonuses: Bonuses, gains: Integers, first: int, are_determined: bool) -> Helpers:
     """A gain needs each of its items. A loss follows from all of them."""
     starts, items = bonuses.sets.starts.array, bonuses.sets.items.array
     sizes = np.diff(starts)

@@ -6,10 +6,11 @@ import numpy as np
 
 from bmhs_fast._input.frames import check_constraint_labels
 from bmhs_fast._input.items import Items
-from bmhs_fast._input.labels import check_item_labels, item_texts
+from bmhs_fast._input.labels import check_item_labels, item_texts, with_the_name
 from bmhs_fast._input.sequences import MAX_ITEMS, as_list, as_sequence
 from bmhs_fast._input.weights import MAX_CONSTRAINTS, SparseRows, check_orientation, check_size, unpacked
 from bmhs_fast._support.checks import brief, spelled_out
+from bmhs_fast._support.errors import InputValueError, blamed
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, floor
@@ -41,47 +42,68 @@ cdef class InstanceData:
         return instance
 
     cdef int read(self, values, weights, capacity, quantity, knapsacks, rules, minimize, names, headings) except -1:
-        self.rules = () if rules is None else checked_rules(rules)
-        check_given(weights, capacity, knapsacks, self.objective is not None or len(self.rules), minimize)
-        cdef dict indexes = note_index(None, "values", values)  # of the pandas objects among the arguments
-        self.value_column = plain_column(values, False)
-        if self.value_column is None:
-            listed = as_sequence(values, "values")
-            self.value_column = read_column(listed, "values")
-            values = listed if indexes is None else values
-        self.n, self.minimize = self.value_column.n, minimize
+        cdef dict indexes = None  # of the pandas objects among the arguments
+        cdef str argument = "rules"  # the one that is being read
+        try:
+            self.rules = () if rules is None else checked_rules(rules)
+            argument = "minimize"
+            self.minimize = checked_sense(minimize)
+            argument = "weights" if weights is None else "capacity"
+            check_given(weights, capacity, knapsacks, self.objective is not None or len(self.rules))
 
-        row_labels = frame_headings = None
-        if not (weights is None or is_builtin(weights) or is_series(weights)):
-            weights, item_labels, row_labels, frame_headings = unpacked(weights, values, capacity, knapsacks, names)
-            if item_labels is not None:
-                indexes = (indexes or {}) | {"weights": item_labels}
-        indexes = note_index(indexes, "weights", weights)
-        given = self.read_weights(weights, capacity)
-        if given is not None and given and not self.has_flat_weights and is_series(given[0]):
-            row_labels = [getattr(row, "name", None) for row in given]
-            for number, row in enumerate(given):
-                indexes = note_index(indexes, f"weights[{number}]", row)
+            argument = "values"
+            indexes = note_index(None, "values", values)
+            self.value_column = plain_column(values, False)
+            if self.value_column is None:
+                listed = as_sequence(values, "values")
+                self.value_column = read_column(listed, "values")
+                values = listed if indexes is None else values
+            self.n = self.value_column.n
 
-        if names is not None:
-            self.names = as_texts(names, "names", self.n, "items")
-            indexes = note_index(indexes, "names", names)
-        if headings is not None or frame_headings is not None:
-            chosen = frame_headings if headings is None else headings
-            self.constraint_names = as_texts(chosen, "constraint_names", self.m, "constraints")
-        if self.m > 1 and (row_labels is not None or headings is not None):
-            given_names = None if headings is None else self.constraint_names
-            check_constraint_labels(row_labels, given_names, capacity, knapsacks)
-        if self.item_labels is not None and len(self.item_labels) == self.n:
-            indexes = {"the instance's index": self.item_labels} | (indexes or {})
-        self.item_labels = None if indexes is None else next(iter(indexes.values()))
-        if quantity is not None:
-            self.has_quantity, self.copies = True, read_copies(quantity, self)
-            indexes = note_index(indexes, "quantity", quantity)
-        self.capacities = (INFINITY,) * self.m if capacity is None else checked_capacities(capacity, self.m, "capacity")
-        if knapsacks is not None:
-            self.knapsack_capacities = checked_knapsacks(knapsacks, self.m)
-        self.read_rules(indexes)
+            argument = "weights"
+            row_labels = frame_headings = None
+            if not (weights is None or is_builtin(weights) or is_series(weights)):
+                weights, item_labels, row_labels, frame_headings = unpacked(weights, values, capacity, knapsacks, names)
+                if item_labels is not None:
+                    indexes = (indexes or {}) | {"weights": item_labels}
+            indexes = note_index(indexes, "weights", weights)
+            given = self.read_weights(weights, capacity)
+            if given is not None and given and not self.has_flat_weights and is_series(given[0]):
+                row_labels = [getattr(row, "name", None) for row in given]
+                for number, row in enumerate(given):
+                    indexes = note_index(indexes, f"weights[{number}]", row)
+
+            argument = "names"
+            if names is not None:
+                self.names = as_texts(names, "names", self.n, "items")
+                indexes = note_index(indexes, "names", names)
+            argument = "constraint_names"
+            if headings is not None or frame_headings is not None:
+                chosen = frame_headings if headings is None else headings
+                self.constraint_names = as_texts(chosen, "constraint_names", self.m, "constraints")
+            if self.item_labels is not None and len(self.item_labels) == self.n:
+                indexes = {"the instance's index": self.item_labels} | (indexes or {})
+            self.item_labels = None if indexes is None else next(iter(indexes.values()))
+
+            argument = "quantity"
+            if quantity is not None:
+                self.has_quantity, self.copies = True, read_copies(quantity, self)
+                indexes = note_index(indexes, "quantity", quantity)
+
+            argument = "capacity" if knapsacks is None else "knapsacks"
+            if self.m > 1 and (row_labels is not None or headings is not None):
+                given_names = None if headings is None else self.constraint_names
+                check_constraint_labels(row_labels, given_names, capacity, knapsacks)
+            self.capacities = (
+                (INFINITY,) * self.m if capacity is None else checked_capacities(capacity, self.m, "capacity")
+            )
+            if knapsacks is not None:
+                self.knapsack_capacities = checked_knapsacks(knapsacks, self.m)
+
+            argument = "rules"
+            self.read_rules(indexes)
+        except (ValueError, TypeError) as error:
+            raise with_the_name(blamed(error, argument), names, indexes) from None
         self.is_plain = not (
             self.rules or self.minimize or self.copies is not None or knapsacks is not None
             or self.objective is not None or self.sparse_weights is not None
@@ -227,7 +249,8 @@ cdef Column checked_row(InstanceData data, Column column, Py_ssize_t row):
         raise ValueError(f"values and {row_name(data, row)} differ in length: {data.n} and {column.n} items")
     if has_negative(column):
         item = np.argmax(column.array < 0)
-        raise ValueError(f"{row_name(data, row)}[{item}] is negative ({spelled_out(column.array[item])})")
+        weight = spelled_out(column.array[item])
+        raise InputValueError(f"{row_name(data, row)}[{item}] is negative ({weight})").at("weights", item)
     return column
 
 
@@ -256,9 +279,13 @@ cdef bint have_other_indexes(dict indexes) except -1:
     return not all([index is first or (hasattr(index, "is_") and index.is_(first)) for index in indexes.values()])
 
 
-cdef int check_given(weights, capacity, knapsacks, bint stands_alone, minimize) except -1:
+cdef bint checked_sense(minimize) except -1:
     if not (minimize is False or minimize is True or isinstance(minimize, np.bool_)):
         raise TypeError(f"minimize must be True or False, not {brief(minimize)}")
+    return minimize
+
+
+cdef int check_given(weights, capacity, knapsacks, bint stands_alone) except -1:
     if capacity is not None and knapsacks is not None:
         raise TypeError("give capacity or knapsacks, not both; a Total can limit the weight of all knapsacks together")
     cdef bint limited = capacity is not None or knapsacks is not None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import brief, spelled_out, warn
+from .._support.errors import InputError, InputValueError
 from .._support.types import LARGEST, Array, Integers
 from .numbers import as_number, is_sequence
 from .sequences import array_or_none, as_sequence
@@ -46,7 +47,7 @@ class Items:
         outside = (references < 0) | (references >= self.n)
         if outside.any():
             item = spelled_out(references[outside][0])
-            raise ValueError(f"{rule} names item {item}, but the items are 0 to {self.n - 1}")
+            raise InputValueError(f"{rule} names item {item}, but the items are 0 to {self.n - 1}").at(rule)
         return references.astype(np.intp)
 
     def _index(self, name: str, rule: str) -> int:
@@ -56,10 +57,14 @@ class Items:
 
             close = get_close_matches(name, (self.names or ())[:100_000], 1)
             hint = "the items have no names" if self.names is None else "no item has that name"
-            raise ValueError(f"{rule} names {name!r}, but {hint}" + (f"; is it {close[0]!r}?" if close else ""))
-        if item < 0:
-            raise ValueError(f"{rule} names {name!r}, but several items have that name; give the index instead")
-        return item
+            problem = hint + (f"; is it {close[0]!r}?" if close else "")
+        elif item < 0:
+            problem = "several items have that name; give the index instead"
+        else:
+            return item
+        error = InputValueError(f"{rule} names {name!r}, but {problem}").at(rule)
+        error.item = name
+        raise error
 
     def in_order(self, mapping: Mapping[Any, Any], name: str, default: Any) -> list[Any]:
         """An entry for each item, from a mapping whose keys are names or else indices."""
@@ -78,20 +83,26 @@ class Items:
     def quantities(self, quantity: Any) -> Integers:
         """One number or one for each item, as integers in which `UNLIMITED` stands for infinity."""
         if not is_sequence(quantity):
-            return np.array([self._quantity(quantity, "quantity")], np.int64)
+            return np.array([self._quantity(quantity, None)], np.int64)
         given = as_sequence(quantity, "quantity")
         if len(given) != self.n:
             raise ValueError(f"values and quantity differ in length: {self.n} and {len(given)} items")
-        return np.array(
-            [self._quantity(one, f"the quantity of {self.called(k)}") for k, one in enumerate(given)], np.int64
-        )
+        return np.array([self._quantity(one, item) for item, one in enumerate(given)], np.int64)
 
-    @staticmethod
-    def _quantity(given: Any, where: str) -> int:
-        number = as_number(given, where)
+    def _quantity(self, given: Any, item: int | None) -> int:
+        where = "quantity" if item is None else f"the quantity of {self.called(item)}"
+        try:
+            number = as_number(given, where)
+        except InputError as error:
+            raise error.at("quantity", item, self.names) from None
         if number < 0 or (number < UNLIMITED and number != int(number)):
-            raise ValueError(f"{where} must be a whole number from 0 up, or infinite, not {spelled_out(given)}")
+            problem = f"{where} must be a whole number from 0 up, or infinite, not {spelled_out(given)}"
+            raise self.error(problem, "quantity", item)
         return UNLIMITED if number >= UNLIMITED else int(number)
+
+    def error(self, message: str, argument: str, item: int | None) -> InputValueError:
+        """A rule's own variable is no item."""
+        return InputValueError(message).at(argument, None if item is None or item >= self.n else item, self.names)
 
 
 def as_references(data: Any, name: str, width: int | None = None, *, is_mask_allowed: bool = False) -> Array:

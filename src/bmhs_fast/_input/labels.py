@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from itertools import combinations, islice
 from typing import Any
 
 import numpy as np
 
 from .._support.checks import warn
+from .._support.errors import InputError
 
 _MOST_COMPARED = 10  # different sets of labels; every pair of them is compared
 
@@ -97,6 +99,18 @@ def check_positions(user: str, labelled: dict[str, Any]) -> None:
 def item_texts(names: Sequence[str] | None, labels: Any) -> Sequence[str] | None:
     """What the items are called: their names, or else their labels as text."""
     return names if names is not None or labels is None else tuple(map(str, labels))
+
+
+def with_the_name(error: Exception, names: Any, indexes: Mapping[str, Any] | None) -> Exception:
+    """The error names its item, if that has a name or else text for a label. The `names` have not been checked yet."""
+    if not isinstance(error, InputError) or not isinstance(error.item, int):
+        return error
+    labels = next(iter((indexes or {}).values()), ())
+    with suppress(TypeError, ValueError, RecursionError):  # for names that are missing, or faulty too
+        for name in islice(labels if names is None else names, error.item, error.item + 1):
+            if names is not None or isinstance(name, str):
+                error.name_the_item(str(name))
+    return error
 
 
 def have_moved(old_names: Sequence[str] | None, old_labels: Any, names: Sequence[str] | None, labels: Any) -> bool:

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from bmhs_fast._support.checks import brief
+from bmhs_fast._support.errors import InputTypeError, InputValueError
 
 from libc.math cimport INFINITY, fabs, floor, frexp, ldexp, log10, rint
 
@@ -33,23 +34,23 @@ cpdef object as_number(object number, object where):
     elif isinstance(number, np.floating):
         number = float(widened(np.array([number]))[0])
     elif not isinstance(number, (Decimal, Fraction)):
-        raise TypeError(f"{where} must be a number, not {type(number).__name__} ({brief(number)})")
+        raise InputTypeError(f"{where} must be a number, not {type(number).__name__} ({brief(number)})").at(where)
     elif isinstance(number, Decimal) and number.is_nan():
-        raise ValueError(f"{where} is NaN")
+        raise InputValueError(f"{where} is NaN").at(where)
     elif isinstance(number, Decimal) and number.is_finite() and abs(number.adjusted()) > 1000:
-        raise ValueError(f"{where} is {number}, which is out of range")
+        raise InputValueError(f"{where} is {number}, which is out of range").at(where)
     if number != number:
-        raise ValueError(f"{where} is NaN")
+        raise InputValueError(f"{where} is NaN").at(where)
     return number
 
 
 cdef object only_entry(object array, object where):
     """Of an array without dimensions. It is never another array, since that might be the same one."""
     if hasattr(array, "mask") and np.ma.is_masked(array):
-        raise ValueError(f"{where} is masked")
+        raise InputValueError(f"{where} is masked").at(where)
     entry = np.asarray(array)[()]
     if isinstance(entry, np.ndarray):
-        raise TypeError(f"{where} must be a number, not an array within an array")
+        raise InputTypeError(f"{where} must be a number, not an array within an array").at(where)
     return entry
 
 

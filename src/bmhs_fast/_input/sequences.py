@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.errors import InputTypeError, InputValueError, blamed
 from .._support.types import LARGEST, Array, Number
 from .numbers import as_number, is_sequence, is_typed, widened
 
@@ -25,7 +26,7 @@ def as_sequence(data: Any, name: str, of: str = "numbers") -> Any:
         if hasattr(data, "__array__"):
             return _checked_array(data, name, of)
         if not isinstance(data, Iterable) or isinstance(data, str | bytes | Mapping | Set):
-            raise TypeError(f"{name} must be a sequence of {of}, not {type(data).__name__}")
+            raise InputTypeError(f"{name} must be a sequence of {of}, not {type(data).__name__}").at(name)
         data = as_list(data, name)
     _check_nesting(data, name)
     return data
@@ -61,19 +62,19 @@ def _is_too_long(data: Any) -> bool:
 
 def check_count(data: Any, name: str) -> None:
     if _is_too_long(data):
-        raise ValueError(f"{name} has more entries than the limit of {MAX_ITEMS:,}")
+        raise InputValueError(f"{name} has more entries than the limit of {MAX_ITEMS:,}").at(name)
 
 
 def _checked_array(data: Any, name: str, of: str) -> Array:
     if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray) and data.mask.dtype == bool and data.mask.any():
-        place = f"[{np.argwhere(data.mask)[0][-1]}]" if data.ndim else ""
-        raise ValueError(f"{name}{place} is masked")
+        item = int(np.argwhere(data.mask)[0][-1]) if data.ndim else None
+        raise InputValueError(f"{name}{'' if item is None else [item]} is masked").at(name, item)
     try:
         array = as_array(data)
     except ValueError as error:
-        raise TypeError(f"{name} must be a sequence of {of}, but gives no array: {error}") from None
+        raise InputTypeError(f"{name} must be a sequence of {of}, but gives no array: {error}").at(name) from None
     if not array.ndim:
-        raise TypeError(f"{name} must be a sequence of {of}, not a single {type(data).__name__}")
+        raise InputTypeError(f"{name} must be a sequence of {of}, not a single {type(data).__name__}").at(name)
     check_count(array, name)
     return array
 
@@ -86,7 +87,7 @@ def _check_nesting(data: Any, name: str) -> None:
                 check_count(data, f"an entry of {name}")
             return
         data = data[0]
-    raise ValueError(f"{name} is nested too deeply, or contains itself")
+    raise InputValueError(f"{name} is nested too deeply, or contains itself").at(name)
 
 
 def array_or_none(data: Any) -> Array | None:
@@ -116,7 +117,7 @@ def converted(data: Any, name: str) -> Array:
     if array is None:
         array = np.empty(0, object)  # the loop below names the item
     if array.ndim != 1:
-        raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
+        raise InputValueError(f"{name} must be one-dimensional, but has shape {array.shape}").at(name)
     kind = array.dtype.kind
     if len(data) == 0:
         return np.zeros(0, np.int64)
@@ -126,15 +127,21 @@ def converted(data: Any, name: str) -> Array:
     if kind == "f" and (array is data or not np.abs(array).max() >= 2.0**53):
         if not np.isfinite(array).all():
             item = int(np.argmin(np.isfinite(array)))
-            raise ValueError(f"{name}[{item}] is {'NaN' if np.isnan(array[item]) else 'infinite'}")
+            raise InputValueError(f"{name}[{item}] is {'NaN' if np.isnan(array[item]) else 'infinite'}").at(name, item)
         return widened(array)
     if kind in "mM":
-        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
-    numbers = [as_number(number, f"{name}[{item}]") for item, number in enumerate(data)]
-    for item, number in enumerate(numbers):
-        if abs(number) == math.inf:
-            raise ValueError(f"{name}[{item}] is infinite")
-    return _narrowest(numbers, name)
+        raise InputTypeError(f"{name} must hold numbers, not {array.dtype}").at(name)
+    return _narrowest([_finite_entry(number, name, item) for item, number in enumerate(data)], name)
+
+
+def _finite_entry(given: Any, name: str, item: int) -> Number:
+    try:
+        number = as_number(given, f"{name}[{item}]")
+    except (ValueError, TypeError) as error:
+        raise blamed(error, name, item) from None
+    if abs(number) == math.inf:
+        raise InputValueError(f"{name}[{item}] is infinite").at(name, item)
+    return number
 
 
 def _narrowest(numbers: list[Number], name: str) -> Array:
@@ -149,7 +156,7 @@ def _narrowest(numbers: list[Number], name: str) -> Array:
         try:
             return np.array(numbers, np.float64)
         except OverflowError:
-            raise ValueError(f"{name} mixes floats with an integer too large for a float") from None
+            raise InputValueError(f"{name} mixes floats with an integer too large for a float").at(name) from None
     return np.array([Decimal(str(n)) if isinstance(n, float) else n for n in numbers], object)
 
 

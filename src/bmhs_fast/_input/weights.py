@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
+from .._support.errors import InputValueError
 from .._support.types import Array
 from .column import read_column
 from .frames import is_frame, limit_labels, rows_of_frame
@@ -50,7 +51,8 @@ class SparseRows(Sequence[Array]):
             raise ValueError(f"each row of sparse {self.called} must list items from 0 to {n - 1} in rising order")
         if not self.may_be_negative and (self.amounts < 0).any():
             at = np.argmax(self.amounts < 0)
-            raise ValueError(f"weights[{rows[at]}][{self.items[at]}] is negative ({self.amounts[at]})")
+            item = self.items[at]
+            raise InputValueError(f"weights[{rows[at]}][{item}] is negative ({self.amounts[at]})").at("weights", item)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -138,5 +140,6 @@ def entries_of(matrix: Any, name: str) -> tuple[Array, Array, Array]:
     rows.eliminate_zeros()
     if not np.isfinite(rows.data).all():
         at = np.argmin(np.isfinite(rows.data))
-        raise ValueError(f"{name}[{np.searchsorted(rows.indptr, at, 'right') - 1}][{rows.indices[at]}] is not finite")
+        row, item = np.searchsorted(rows.indptr, at, "right") - 1, rows.indices[at]
+        raise InputValueError(f"{name}[{row}][{item}] is not finite").at(name, item)
     return rows.indptr, rows.indices, widened(rows.data, rows.indptr) if rows.dtype.kind == "f" else rows.data

@@ -17,7 +17,7 @@ from .._formulation.choice import formulate
 from .._input.data import InstanceData
 from .._run.state import Run, Settings
 from .._support.checks import flag
-from .._support.types import Array
+from .._support.types import Array, StopReason
 from ..result import Progress, Result
 from .trees import ExpectantTrees
 
@@ -42,7 +42,7 @@ class Inquiry:
         self.callback = callback
         self.shows_progress = flag(progress, "progress")
         self.time_limit = math.inf if self.settings.time_limit is None else self.settings.time_limit
-        self.stop_reason: str | None = None
+        self.stop_reason: StopReason | None = None
         self.best: Result | None = None
         self.answered = 0
         self._advance: Callable[[], None] | None = None

@@ -1,5 +1,7 @@
 from typing import final
 
+from .._support.types import StopReason
+
 SECOND: int
 
 @final
@@ -16,7 +18,7 @@ class Budget:
     iterations_left: int
     steps_left: int
     spent: bool
-    reason: str
+    reason: StopReason
     horizon: float
     def limit_work(self) -> None: ...
     def has_time_for(self, work: float) -> bool: ...

@@ -1,7 +1,12 @@
 from collections.abc import Callable
+from contextvars import ContextVar
+from threading import Event
 from typing import final
 
+from .._support.types import StopReason
 from .ledger import Ledger
+
+CANCELLED: ContextVar[Event | None]
 
 @final
 class Watch:
@@ -12,7 +17,7 @@ class Watch:
     target: int
     eager: bool
     remaining: float
-    reason: str | None
+    reason: StopReason | None
     history: list[tuple[int, int]]
     def __init__(self, limit: float, target: int) -> None: ...
     def poll(self) -> bool: ...

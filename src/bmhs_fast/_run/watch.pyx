@@ -4,6 +4,8 @@ Kernels run without the GIL and ask `halted` about once a millisecond. This is t
 which they reach Python: to let Ctrl-C through, and to tell the listener. Both happen only in the caller's thread.
 """
 
+from contextvars import ContextVar
+
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdlib cimport free, realloc
@@ -21,6 +23,7 @@ cdef int64_t POLL_WORK = 20000  # less than half a millisecond
 # the rest of that is for finishing the selection in a simpler way, and for checking it.
 cdef double GRACE_SECONDS = 0.1
 REASONS = (None, "time_limit", "target", "callback", "interrupted", "error")
+CANCELLED = ContextVar("cancelled", default=None)  # an event that ends every run in this context, as Ctrl-C does
 
 
 @cython.final
@@ -110,7 +113,10 @@ cdef class Watch:
     cdef void pulse(self, bint report) noexcept with gil:
         try:
             PyErr_CheckSignals()
-            if report:
+            cancelled = CANCELLED.get()
+            if cancelled is not None and cancelled.is_set():
+                self.stop = INTERRUPTED
+            elif report:
                 self.next_report = self.elapsed() + REPORT_SECONDS
                 if self.listener is not None and self.listener():
                     self.stop = CALLBACK

@@ -10,6 +10,7 @@ from .._model.balancing import Balancing, Offcut
 from .._model.bins import BinProblem
 from .._model.model import Model
 from .._model.problem import Problem
+from .._multiple_knapsacks.recognition import as_knapsacks
 from .._objective.caller import UnraisableExceptions
 from .._one_constraint.bounded import in_pieces
 from .._run import costs
@@ -41,7 +42,7 @@ _AT_ONCE = 30_000  # work for a subproblem before it gets a plan; that much is l
 def search(run: Run[Any], tried: str | None = None) -> None:
     """For the best selection of a linear problem. `tried` names an engine that has already had its go at it."""
     log = run.settings.ledger.log
-    found = _presolve(run)
+    found = _presolve(_with_knapsacks(run))
     if log is not None and (found is None or found[0] is not run):
         log(f"presolve: from {_size(run)} to {'none' if found is None else _size(found[0])}")
     if found is None:
@@ -52,6 +53,14 @@ def search(run: Run[Any], tried: str | None = None) -> None:
         if tried is not None and part.finished:
             return
     _carry_out(part, structure, tried)
+
+
+def _with_knapsacks(run: Run[Any]) -> Run[Any]:
+    """Not for a subproblem, which may be just those knapsacks written as rows."""
+    if not isinstance(run.problem, Model) or not run.budget.has_time_for(costs.SET_UP.on(run.problem)):
+        return run
+    run.settings.ledger.switch(names.PRESOLVE)
+    return as_knapsacks(run) or run
 
 
 def search_top(pool: Pool) -> None:
@@ -126,7 +135,7 @@ def _presolve_model(whole: Run[Model]) -> tuple[Run[Any], Structure] | None:
     whole.settings.ledger.switch(names.PRESOLVE)
     memory_limit = memory_limit_of(whole)
     run: Run[Model] | None = presolve.simplified(whole)
-    if run is None:
+    if run is None or (run.watch.poll() and run.watch.reason == "interrupted"):
         return None
     model = run.problem
     if model.m > 1:

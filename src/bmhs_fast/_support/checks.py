@@ -16,6 +16,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import InputTypeError, InputValueError
+
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = _BRIEF.maxother = 60
 _BRIEF.maxlevel = 2
@@ -35,20 +37,20 @@ def whole(number: Any, name: str, least: int, most: int = 2**63 - 1) -> int:
     if isinstance(number, float) and number.is_integer():
         number = int(number)
     if isinstance(number, bool | np.timedelta64) or not isinstance(number, numbers.Integral):
-        raise TypeError(f"{name} must be a whole number, not {brief(number)}")
+        raise InputTypeError(f"{name} must be a whole number, not {brief(number)}").at(name)
     if not least <= int(number) <= most:
         limit = f"at least {least}" if int(number) < least else f"at most {most:,}"
-        raise ValueError(f"{name} must be {limit}, not {spelled_out(number)}")
+        raise InputValueError(f"{name} must be {limit}, not {spelled_out(number)}").at(name)
     return int(number)
 
 
 def real(number: Any, name: str, least: float, most: float = math.inf) -> float:
     if isinstance(number, bool | np.timedelta64) or not isinstance(number, numbers.Real | Decimal):
-        raise TypeError(f"{name} must be a number, not {brief(number)}")
+        raise InputTypeError(f"{name} must be a number, not {brief(number)}").at(name)
     is_nan = number.is_nan() if isinstance(number, Decimal) else number != number
     if is_nan or not least <= number <= most:  # type: ignore[operator]
         limits = f"at least {least:g}" if most == math.inf else f"between {least:g} and {most:g}"
-        raise ValueError(f"{name} must be {limits}, not {spelled_out(number)}")
+        raise InputValueError(f"{name} must be {limits}, not {spelled_out(number)}").at(name)
     if not -1e308 < number < 1e308:  # type: ignore[operator]
         return math.inf if number > 0 else -math.inf  # type: ignore[operator]
     return float(number)
@@ -67,7 +69,7 @@ def flag(given: Any, name: str) -> bool:
     try:
         return bool(given)
     except (TypeError, ValueError, RecursionError):  # an array
-        raise TypeError(f"{name} must be True or False, not {brief(given)}") from None
+        raise InputTypeError(f"{name} must be True or False, not {brief(given)}").at(name) from None
 
 
 def printable_name(given: Any, name: str) -> Any:
@@ -76,27 +78,27 @@ def printable_name(given: Any, name: str) -> Any:
         try:
             _ = bool(given), repr(given), str(given)
         except (TypeError, ValueError, RecursionError):
-            raise TypeError(f"{name} must be text, not {brief(given)}") from None
+            raise InputTypeError(f"{name} must be text, not {brief(given)}").at(name) from None
     return given
 
 
 def one_of(given: Any, name: str, choices: Collection[str]) -> str:
     if not isinstance(given, str) or given not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(choices)}, not {brief(given)}")
+        raise InputValueError(f"{name} must be one of {', '.join(choices)}, not {brief(given)}").at(name)
     return given
 
 
 def file_path(given: Any, name: str = "path") -> str:
     """The name of a file, as text."""
     if not isinstance(given, str | os.PathLike):
-        raise TypeError(f"{name} must be the name of a file, not {brief(given)}")
+        raise InputTypeError(f"{name} must be the name of a file, not {brief(given)}").at(name)
     path = os.fsdecode(given)
     try:
         is_possible = b"\0" not in os.fsencode(path)
     except UnicodeError:
         is_possible = False
     if not is_possible:
-        raise ValueError(f"{name} is {brief(path)}, which no file can be called")
+        raise InputValueError(f"{name} is {brief(path)}, which no file can be called").at(name)
     return path
 
 

@@ -14,6 +14,7 @@ import click
 from .. import __version__
 from .._support.cpu import cpu_path
 from ..result import Infeasible, NoSelection
+from .convert import convert
 from .generate import generate
 from .pack import balance, pack
 from .questions import explain, frontier
@@ -33,7 +34,7 @@ def _show_version(context: click.Context, _: click.Parameter, wanted: bool) -> N
 
 
 @click.group(
-    commands=[solve, explain, frontier, pack, balance, generate, study],
+    commands=[solve, explain, frontier, pack, balance, convert, generate, study],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.option(

@@ -99,8 +99,12 @@ def check_outputs(source: str, output: Path | None, plot: Path | None) -> None:
     for path, check in ((output, check_selection_path), (plot, check_plot_path)):
         if path is not None:
             check(path)
-            if path.exists() and Path(source).exists() and path.samefile(source):
-                raise ValueError(f"{path} is the input; choose another name, so that it is not overwritten")
+            check_is_no_input(path, source)
+
+
+def check_is_no_input(path: Path, source: str) -> None:
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise ValueError(f"{path} is the input; choose another name, so that it is not overwritten")
 
 
 def number(text: str, option: str, mark: str | None = None) -> Number:

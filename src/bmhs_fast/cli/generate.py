@@ -21,7 +21,9 @@ _KINDS = (*datasets.KINDS, *datasets.FAMILIES)
 )
 @click.option("--tightness", type=float, help="Capacity over total weight: 0.5 by default, 0.8 for paper.")
 @click.option("--range", "data_range", default=1000, show_default=True, help="The largest weight.")
-@click.option("--format", type=click.Choice(INSTANCE_FORMATS), help="json by default.")
+@click.option(
+    "--format", type=click.Choice(INSTANCE_FORMATS), help="By default as the name of the output ends, or json."
+)
 @click.option("--output", "-o", type=Path, metavar="FILE", help="Write here, not to standard output.")
 def generate(
     kind: str,

@@ -19,7 +19,7 @@ from .headings import key, spellings
 from .subjects import readings
 
 LAYOUTS = ("pisinger", "kplib", "capacity-first", "jooken", "orlib", "sac94", "bins", "cutting-stock")
-FORMATS = (*LAYOUTS, "pisinger-csv", "pabulib", "table", "csv", "tsv", "xlsx", "json")
+FORMATS = (*LAYOUTS, "pisinger-csv", "pabulib", "table", "csv", "tsv", "xlsx", "json", "mps", "lp")
 Column = str | int
 
 

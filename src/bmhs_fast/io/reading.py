@@ -14,19 +14,21 @@ from ..instance import Instance
 from . import prose
 from .conditions import keywords
 from .delimited import read_delimited
-from .errors import ReadError, option, placed
+from .errors import ReadError, nearest, option, placed
 from .evidence import read_layout
 from .frames import FIRST_LINE, read_frame
 from .header import Row, is_header
 from .json_format import has_our_keys, parse_json, read_json
 from .json_tables import read_json_table
 from .limits import limits_of, refuse_columns
+from .lp import looks_like_lp, read_lp
+from .mps import looks_like_mps, read_mps
 from .options import Column, Options
 from .pabulib import looks_like_pabulib, read_pabulib
 from .pisinger import looks_like_pisinger, read_pisinger
-from .source import Source, decode, name_of, read_bytes
+from .source import Source, decode, name_of, read_bytes, unzipped
 from .stream import Stream
-from .unused import mention_options, nearest
+from .unused import mention_options
 from .writing import weight_headings
 
 # Also after a comment or a Markdown fence, so that the error is the one for invalid JSON.
@@ -70,7 +72,7 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
     Parameters
     ----------
     path
-        A path, ``"-"`` for standard input, an open file, or a pandas or polars data frame.
+        A path, ``"-"`` for standard input, an open file, or a pandas or polars data frame. A file may be gzipped.
     index
         Which problem of a file that has several, counting from 0.
     capacity
@@ -78,8 +80,8 @@ def read(path: Source | Any, *, index: int | None = None, **options: Unpack[Read
         in other files it replaces their own.
     format
         ``"pisinger"``, ``"kplib"``, ``"capacity-first"``, ``"jooken"``, ``"orlib"``, ``"sac94"``, ``"bins"``,
-        ``"cutting-stock"``, ``"pisinger-csv"``, ``"pabulib"``, ``"table"`` (or ``"csv"``, ``"tsv"``), ``"xlsx"``
-        or ``"json"``.
+        ``"cutting-stock"``, ``"pisinger-csv"``, ``"pabulib"``, ``"table"`` (or ``"csv"``, ``"tsv"``), ``"xlsx"``,
+        ``"json"``, ``"mps"`` or ``"lp"``.
     value_column, weight_columns, name_column
         A table's columns, by heading or by number from 1, where the header does not settle them.
     encoding
@@ -148,13 +150,13 @@ def read_all(path: Source | Any, **options: Unpack[ReadOptions]) -> list[Instanc
 def read_with(path: Source | Any, settings: Options) -> list[Instance]:
     _, source = _place(path, None)
     try:
-        instances = read_frame(path, settings) if is_frame(path) else _parse(read_bytes(path), settings)
+        instances = read_frame(path, settings) if is_frame(path) else _parse(unzipped(read_bytes(path)), settings)
         if not instances:
             raise ReadError("the file holds no instance")
     except ReadError as error:
-        raise ReadError(error.problem, *_place(path, error.line)) from None
+        raise ReadError(error.problem, *_place(path, error.line)).like(error) from None
     except (ValueError, TypeError, OverflowError) as error:  # the numbers do not make an Instance
-        raise ReadError(str(error), source=source) from None
+        raise ReadError(str(error), source=source).like(error) from None
     for problem, line, category in dict.fromkeys(settings.warnings):
         warn(placed(problem, *_place(path, line)), category)
     for position, instance in enumerate(instances):
@@ -195,6 +197,8 @@ def _parse(data: bytes, options: Options) -> list[Instance]:
         if not has_our_keys(document) and (table := read_json_table(document, options)) is not None:
             return [table]
         instances = read_json(document, "true" in text or "false" in text, options)
+    elif kind in ("mps", "lp"):
+        instances = [read_mps(text, options) if kind == "mps" else read_lp(text, options)]
     elif kind == "pisinger-csv":
         instances = read_pisinger(text)
     else:
@@ -215,6 +219,10 @@ def _read_block(block: prose.Block, options: Options) -> list[Instance]:
 def _recognise(text: str, options: Options) -> str:
     if _JSON_START.match(text[:10_000]) or re.search(r'"values"\s*:', text[:1000]):
         return "json"
+    if looks_like_mps(text):
+        return "mps"
+    if looks_like_lp(text):
+        return "lp"
     if looks_like_pisinger(text):
         return "pisinger-csv"
     if looks_like_pabulib(text):

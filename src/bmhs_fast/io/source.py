@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import sys
@@ -16,6 +17,7 @@ from .options import Options
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
 MAX_BYTES = 4 << 30
+MAX_UNZIPPED_BYTES = 256 << 20  # far less, since a small upload could otherwise take all memory
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,6 +60,26 @@ def _drain(file: IO[Any]) -> bytes:
         if size == len(parts[0]) and not any(parts[0][:64]):
             break  # nothing but NUL bytes, which no format starts with; a device may never end
     return b"".join(parts)
+
+
+def unzipped(data: bytes) -> bytes:
+    """As it is, unless it is gzipped."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+    import zlib
+
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            whole = io.BytesIO()
+            while whole.write(file.read(1 << 24)):
+                if whole.tell() > MAX_UNZIPPED_BYTES:
+                    raise ReadError(
+                        f"it unzips to more than the limit of {MAX_UNZIPPED_BYTES >> 20} MiB; unzip it first"
+                    )
+    except (OSError, EOFError, zlib.error) as error:
+        raise ReadError(f"the gzipped file is damaged or cut short: {error}") from None
+    return whole.getvalue()
 
 
 def decode(data: bytes, options: Options) -> str:

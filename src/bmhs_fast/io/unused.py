@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
-from typing import Any
 
 from .errors import listed, option, shown
 from .header import HEADER_ROWS, Row
@@ -135,18 +133,6 @@ class UnusedColumns:
     def _could_be_copies(self, at: int) -> bool:
         heading = self.headings[at]
         return self._has_counts(at) and role(heading) not in ("value", "weight") and not suggests_cost(heading)
-
-
-def nearest(name: str, known: Collection[str]) -> str:
-    """A question or a list, to follow a message about an unknown key."""
-    close = get_close_matches(name, known, 1)
-    return f"is it {close[0]!r}?" if close else f"the keys are {', '.join(known)}"
-
-
-def mention_keys(options: Options, fields: Mapping[str, Any], known: Collection[str], place: str = "") -> None:
-    for name, entry in fields.items():
-        if name not in known and entry is not None and not is_id(name):
-            mention(options, "key", [name], f"{place}; {nearest(name, known)}")
 
 
 def mention_options(options: Options, names: Sequence[str], reason: str) -> None:

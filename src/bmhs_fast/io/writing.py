@@ -11,24 +11,26 @@ import re
 import shutil
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from .._input.data import InstanceData
 from .._input.sequences import as_list
 from .._input.weights import SparseRows
+from .._json.writing import refuse_a_function, to_json
 from .._support.checks import file_path, one_of
 from .._support.extras import require
 from .._support.types import Array
 from ..instance import Instance
 from ..result import Result, check_result, plain
 from ..rules import Slots
-from .json_format import to_json
+from .model_writing import model_text
 
-INSTANCE_FORMATS = ("json", "pisinger", "orlib")
+INSTANCE_FORMATS = ("json", "mps", "lp", "pisinger", "orlib")
 SELECTION_SUFFIXES = (".csv", ".tsv", ".xlsx", ".json")
 _WORKBOOK_ROWS = 1 << 20
+_ZIP_LEVEL = 6  # as the gzip command has it
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
@@ -51,20 +53,46 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def write(instance: Instance, path: str | os.PathLike[str], format: str | None = None) -> None:
+def write(instance: Instance, path: str | os.PathLike[str] | IO[Any], format: str | None = None) -> None:
     """Write a problem that `read` reads back.
 
     Parameters
     ----------
+    path
+        A path, or an open file of text or bytes, which stays open. A path that ends in ``.gz`` is gzipped.
     format
-        ``"json"``, which alone keeps names and carries a format version, and is the default; or one of the
-        public benchmark layouts ``"pisinger"`` (one constraint) and ``"orlib"``.
+        ``"json"``, which alone keeps everything and carries a format version; ``"mps"`` or ``"lp"``, for other solvers;
+        or one of the public benchmark layouts ``"pisinger"`` (one constraint) and ``"orlib"``. By default it is as the
+        file's name ends, or else JSON.
     """
-    path = file_path(path)
-    if format is None and Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):
-        raise ValueError(f"{path}: a table has no place for the capacity; write a .json file instead")
+    is_open = not isinstance(path, str | os.PathLike) and hasattr(path, "write")
+    name = str(getattr(path, "name", "")) if is_open else file_path(path)
+    if format is None and Path(name).suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise ValueError(f"{name}: a table has no place for the capacity; write a .json file instead")
     is_default = format is None or (isinstance(format, str) and not format)
-    write_atomically(path, instance_text(instance, "json" if is_default else format).encode())
+    text = instance_text(instance, format_of(name) or "json" if is_default else format)
+    if is_open:
+        _write_into(path, text)
+    elif name.lower().endswith(".gz"):
+        import gzip
+
+        write_atomically(name, gzip.compress(text.encode(), _ZIP_LEVEL, mtime=0))
+    else:
+        write_atomically(name, text.encode())
+
+
+def format_of(name: str) -> str | None:
+    suffix = Path(name.lower().removesuffix(".gz")).suffix
+    return suffix[1:] if suffix in (".json", ".mps", ".lp") else None
+
+
+def _write_into(file: Any, text: str) -> None:
+    try:
+        file.write("")
+    except TypeError:  # the only sign of bytes that every kind of file gives
+        file.write(text.encode())
+    else:
+        file.write(text)
 
 
 def _check_instance(instance: Any) -> None:
@@ -74,10 +102,11 @@ def _check_instance(instance: Any) -> None:
 
 def instance_text(instance: Instance, format: Any) -> str:
     _check_instance(instance)
-    if instance.objective is not None:
-        raise ValueError("a file cannot hold a function; pickle the instance instead")
+    refuse_a_function(instance)
     if one_of(format, "format", INSTANCE_FORMATS) == "json":
         return to_json(instance)
+    if format in ("mps", "lp"):
+        return model_text(instance, weight_headings(instance), format)
     if (
         not instance.is_plain
         or math.inf in instance.capacities

@@ -3,6 +3,7 @@
 from ._base import Rule
 from ._base import restore as _restore
 from ._bonus import Bonus
+from ._constant import Constant
 from ._distinct import Distinct
 from ._items import Conflicts, Exclude, Include, Requires
 from ._limited import Limited as Limited
@@ -15,6 +16,7 @@ __all__ = [
     "RULES",
     "Bonus",
     "Conflicts",
+    "Constant",
     "Count",
     "Distinct",
     "Exclude",
@@ -29,7 +31,7 @@ __all__ = [
 
 RULES: dict[str, type[Rule]] = {
     kind.__name__.lower(): kind
-    for kind in (Count, Groups, Total, Distinct, Slots, Conflicts, Requires, Include, Exclude, Linear, Bonus)
+    for kind in (Count, Groups, Total, Distinct, Slots, Conflicts, Requires, Include, Exclude, Linear, Bonus, Constant)
 }
 
 # Pickles know these by the names that they have here, whichever file holds them.

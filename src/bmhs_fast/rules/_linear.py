@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from operator import eq
 from typing import Any, ClassVar
 
 import numpy as np
@@ -105,6 +106,9 @@ class Linear(Limited):
         limits = as_sequence(given, where)
         if len(limits) != len(self.matrix):
             raise ValueError(f"{where} has {len(limits):,} entries for {len(self.matrix):,} rows")
+        listed = limits.tolist() if isinstance(limits, np.ndarray) and limits.dtype in (np.int64, float) else limits
+        if set(map(type, listed)) <= {int, float} and all(map(eq, listed, listed)):  # none is NaN
+            return tuple(listed)
         return tuple(as_number(limit, f"{where}[{row}]") for row, limit in enumerate(limits))
 
     def _side(self, limits: Any) -> tuple[Number, ...]:
@@ -158,6 +162,12 @@ def _as_matrix(given: Any) -> Matrix:
         if np.ndim(rows) != 2:
             raise ValueError("the matrix of Linear is empty, so it does not tell the number of items")
         return Matrix(rows.shape[1], [0], [], [])
+    if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype in (np.int64, float):
+        places = np.flatnonzero(rows != 0)
+        amounts = rows.ravel()[places]
+        if np.isfinite(amounts).all():
+            n = rows.shape[1]
+            return Matrix(n, np.searchsorted(places, n * np.arange(len(rows) + 1)), places % max(1, n), amounts)
     return _from_rows(rows)
 
 

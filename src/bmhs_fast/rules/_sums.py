@@ -10,11 +10,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .._input.column import column_of, read_column, total_of
+from .._input.frames import row_labels
 from .._input.groups import Labels
 from .._input.items import Items
+from .._input.labels import with_the_name
 from .._input.numbers import as_number
 from .._input.rows import Rows, dense_row
 from .._support.checks import printable_name
+from .._support.errors import InputError
 from .._support.types import Integers, Number
 from ._base import LISTED, check_length, keep_column, listing
 from ._doubts import checked_labels
@@ -142,7 +145,10 @@ class Total(Limited):
     unnamed: ClassVar[str] = "total"
 
     def __post_init__(self) -> None:
-        keep_column(self, "amounts", read_column(self.amounts, "amounts").array)
+        try:
+            keep_column(self, "amounts", read_column(self.amounts, "amounts").array)
+        except InputError as error:
+            raise with_the_name(error, None, {"amounts": row_labels(self.amounts)}) from None
         if self.by is None:
             if any(isinstance(limit, Mapping) for limit in (self.at_least, self.at_most, self.exactly)):
                 raise TypeError("Total has limits for labels, but no labels; give each item's as by=")

@@ -3,6 +3,7 @@
 from .custom import Custom
 from .evaluation import BudgetSpent, Evaluate
 from .journal import Record
+from .labels import MethodLike
 from .repair import Repair
 from .results import Study, load_study
 from .runner import run_study
@@ -14,6 +15,7 @@ __all__ = [
     "Custom",
     "Evaluate",
     "MeanCell",
+    "MethodLike",
     "Record",
     "Repair",
     "RunError",

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from .._json.writing import to_json
 from .._support.checks import warn
 from ..instance import Instance
-from ..io.json_format import to_json
 from ..methods import Method
 from ..result import Infeasible, NoSelection, plain
 from ..solver import solve

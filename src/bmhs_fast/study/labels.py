@@ -12,11 +12,11 @@ from .._support.checks import brief
 from ..datasets import NAMES, load
 from ..instance import Instance
 from ..io import read_all
-from ..methods import Method, label_of, resolve
+from ..methods import Method, MethodName, label_of, resolve
 from .custom import Custom
 
 InstanceLike = Instance | str | os.PathLike[str]
-MethodLike = str | Method | Custom
+MethodLike = MethodName | Method | Custom
 
 
 def _unique(pairs: list[tuple[str, Any]], what: str) -> dict[str, Any]:

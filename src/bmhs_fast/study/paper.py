@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..datasets import NAMES, load
 from ..instance import Instance
-from ..methods import DEFAULT_ITERATIONS
+from ..methods import DEFAULT_ITERATIONS, MethodName
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Experiment:
 
     name: str
     title: str
-    methods: tuple[str, ...]
+    methods: tuple[MethodName, ...]
     instance_names: tuple[str, ...]
     runs: int
     has_figures: bool

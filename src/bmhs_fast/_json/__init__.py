@@ -1,0 +1,1 @@
+"""A problem as the objects of its JSON form, which files and requests both have."""

@@ -1,0 +1,1 @@
+"""Integer programmes as other solvers and their files state them, and the ways between those and an `Instance`."""
