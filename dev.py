@@ -76,7 +76,7 @@ def install_dependencies(developing: bool) -> None:
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     project = settings["project"]
     wanted = {*settings["build-system"]["requires"], *project["dependencies"]}
-    for extra in ["xlsx", "plot", "dask", "test", "lint"] if developing else ["xlsx", "plot"]:
+    for extra in ["xlsx", "plot", "dask", "pulp", "test", "lint"] if developing else ["xlsx", "plot"]:
         wanted |= {one for one in project["optional-dependencies"][extra] if not one.startswith(project["name"])}
     record = ENVIRONMENT / "installed"
     installed = set(record.read_text().splitlines()) if record.exists() else set()
