@@ -114,7 +114,7 @@ def _less(number: Number, other: Number) -> Number:
     difference = as_fraction(number) - as_fraction(other)
     if difference.denominator == 1:
         return int(difference)
-    return 0 if abs(difference) < NOISE * abs(number) else float(difference)
+    return 0 if abs(difference) < NOISE * abs(as_fraction(number)) else float(difference)
 
 
 def _as_integers(numbers: Array) -> Array:
