@@ -94,7 +94,7 @@ class Splitter:
     def _first_fit(self, counts: Integers, order: Array) -> Integers:
         """Of so many copies of these items, in turn."""
         bins = Bins.knapsacks(self.columns[order].T, self.rooms)
-        packing, work = first_fit(bins, counts, np.arange(len(self.rooms)), self.run.watch)
+        packing, work = first_fit(bins, counts, np.arange(len(self.rooms), dtype=np.intp), self.run.watch)
         self.run.budget.charge(work)
         patterns, places, copies = packing.placed
         return placement(packing.kinds[patterns], order[places], copies)
