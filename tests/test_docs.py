@@ -31,16 +31,19 @@ def shell(script):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text, names = page.read_text(encoding="utf-8"), {}
+    text, names, unwritten = page.read_text(encoding="utf-8"), {}, []
     for language, file, body in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```$", text, re.DOTALL | re.MULTILINE):
         if file:
             Path(file).write_text(body, encoding="utf-8")
+        elif language == "pycon" and any(f'"{output}"' in body for output in unwritten):
+            continue  # it reads what a shell example would have written
         elif language == "pycon":
             example = doctest.DocTestParser().get_doctest(body, names, page.name, str(page), 0)
             assert doctest.DocTestRunner().run(example, clear_globs=False).failed == 0
             names = example.globs
         elif os.name != "posix":
             assert language in ("console", "sh")  # written for a POSIX shell
+            unwritten += re.findall(r"--output (\S+)", body)
         elif language == "console":
             command, _, shown = body.removeprefix("$ ").partition("\n")
             printed = shell(command)

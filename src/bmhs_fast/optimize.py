@@ -145,7 +145,7 @@ def _rows_of(constraints: Any, n: int) -> tuple[Any, Array, Array]:
     listed = as_list(constraints, "constraints") if is_sequence(constraints) else [constraints]
     if constraints is None or not listed:
         return np.zeros((0, n)), np.zeros(0), np.zeros(0)
-    if len(listed) == 3 and not any(hasattr(one, "A") and hasattr(one, "lb") for one in listed):
+    if len(listed) == 3 and not any(hasattr(one, "lb") for one in listed):
         try:
             return _one_constraint(listed, n)
         except InputValueError:  # unless they are three constraints, that is the error
