@@ -57,7 +57,6 @@ class _Export:
         self.values: list[Number] = instance.values.tolist() * self.knapsacks
         self.upper: list[Number] = self.quantity * self.knapsacks
         self.are_whole = [True] * len(self.values)
-        self.count = instance.n  # of the variables, as rows number them
         self.indicators: dict[int, int] = {}
         self.constant: Number = 0
         self.entries: list[tuple[Array, Array, Array]] = []
@@ -65,13 +64,17 @@ class _Export:
         self.high: list[Number] = []
         self.row_names: list[str] = []
 
+    @property
+    def count(self) -> int:
+        """Of the variables, as rows number them."""
+        return len(self.values) - (self.knapsacks - 1) * self.instance.n
+
     def _add_variables(self, names: Sequence[str], values: Sequence[Number], upper: Sequence[Number]) -> int:
         """Returns the number of the first."""
         self.names += names
         self.values += values
         self.upper += upper
         self.are_whole += [True] * len(names)
-        self.count += len(names)
         return self.count - len(names)
 
     def _add_rows(self, rows: Rows, names: Sequence[str] | str, knapsack: int | None = None) -> None:

@@ -48,6 +48,8 @@ def _without_comments(text: str) -> str:
 
 def looks_like_lp(text: str) -> bool:
     """A table's first heading may be "max" too."""
+    if not re.match(r"(?i)\s*(?:\\|max|min)", text):  # so that other tables are not searched for comments
+        return False
     start = _without_comments(text[:1_000_000]).lstrip()
     if not (sense := _START.match(start)):
         return False

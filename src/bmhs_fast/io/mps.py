@@ -24,6 +24,8 @@ _OBJECTIVE, _IGNORED = -1, -2  # in place of a row's number
 
 
 def looks_like_mps(text: str) -> bool:
+    if not re.match(r"(?i)\s*(?:\*|NAME|ROWS|OBJ)", text):  # so that no table is searched for comments
+        return False
     start = re.sub(r"(?m)^[ \t]*\*.*", "", text[:1_000_000]).lstrip()
     return bool(
         re.match(r"(?i)(NAME|ROWS|OBJSENSE?|OBJNAME)\s", start) and re.search(r"(?im)^\s*?ROWS\s*$", start[:2000])
@@ -33,10 +35,10 @@ def looks_like_mps(text: str) -> bool:
 def read_mps(text: str, options: Options) -> Instance:
     check_length(text)
     try:
-        parts = _MpsReader(options, str.split).read(text)
+        parts = _MpsReader(options, has_fixed_columns=False).read(text)
     except ReadError as error:
         try:  # names may have spaces in them
-            parts = _MpsReader(options, _in_fixed_columns).read(text)
+            parts = _MpsReader(options, has_fixed_columns=True).read(text)
         except ReadError:
             raise error from None
     return parts.instance()
@@ -50,9 +52,9 @@ def _in_fixed_columns(line: str) -> list[str]:
 
 
 class _MpsReader:
-    def __init__(self, options: Options, split: Callable[[str], list[str]]) -> None:
+    def __init__(self, options: Options, has_fixed_columns: bool) -> None:
         self.parts = ModelParts(options)
-        self.split = split
+        self.has_fixed_columns = has_fixed_columns
         self.line = 0
         self.rows: dict[str, int] = {}
         self.types: list[str] = []
@@ -87,8 +89,8 @@ class _MpsReader:
                     raise self._error(f"the section {section} states more than linear rows, which is all that is read")
             elif section is None or (len(words) == 1 and section not in _HEADINGS):
                 raise self._error(f"{shown(line.strip())} is no section of an MPS file, and no line of one")
-            elif section not in _HEADINGS and "'MARKER'" not in words:
-                words = self.split(line)
+            elif self.has_fixed_columns and section not in _HEADINGS and "'MARKER'" not in words:
+                words = _in_fixed_columns(line)
             if words:
                 readers[section](words)
         raise self._error("the file ends without ENDATA, so it may be cut short")
