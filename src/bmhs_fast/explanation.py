@@ -24,7 +24,7 @@ from ._support.types import Array, OrNone, OwnNumber, Selection, StopReason
 from .instance import Instance
 from .io.report import beside, own_columns
 from .io.writing import check_selection_path, selection_table, write_atomically, write_table
-from .result import Result, listed_items, plain
+from .result import Result, listed_changes, plain
 
 _SHOWN = 30  # rows of each table in a notebook
 _LISTED = 12  # items in one cell
@@ -108,9 +108,7 @@ class Explanation:
             return ["", ""]
         change = totals(selection, self.instance.n) - counts
         change[item] = 0
-        changed = np.flatnonzero(change)
-        sides = changed[change[changed] > 0], changed[change[changed] < 0]
-        return [listed_items(self.instance.names, one, abs(change[one]), most) if len(one) else "" for one in sides]
+        return listed_changes(self.instance.names, change, most)
 
     def item_table(self, items: Sequence[int] | None = None, most_swaps: int = _LISTED) -> list[list[Any]]:
         """A header, and a row for each item, or for these."""

@@ -421,6 +421,13 @@ def listed_items(names: Sequence[str] | None, items: Array, counts: Array, most:
     return ", ".join(texts) or "nothing"
 
 
+def listed_changes(names: Sequence[str] | None, change: Array, most: int) -> list[str]:
+    """The items that gain copies, and those that lose some. Either text may be empty."""
+    changed = np.flatnonzero(change)
+    sides = changed[change[changed] > 0], changed[change[changed] < 0]
+    return [listed_items(names, one, abs(change[one]), most) if len(one) else "" for one in sides]
+
+
 def plain(data: Any) -> Any:
     """Arrays and tuples as lists, and `Decimal` and `Fraction` as the nearest int or float."""
     if isinstance(data, np.ndarray) and data.dtype != object:

@@ -15,7 +15,7 @@ from ..instance import Instance
 from ..io.conditions import item_finder
 from ..io.headings import key, without_unit
 from ..io.writing import weight_headings, write_atomically, write_table
-from ..result import Result, listed_items, plain
+from ..result import Result, listed_changes, plain
 from ..rules import Total
 from .arguments import check_outputs, number, open_instances, reading_options, with_options
 
@@ -173,8 +173,7 @@ def _point_table(
     before = np.zeros(instance.n, np.int64)
     for total, result in map(found.__getitem__, shown):
         change, before = result.counts - before, result.counts
-        sides = np.flatnonzero(change > 0), np.flatnonzero(change < 0)
-        swaps = [listed_items(instance.names, one, abs(change[one]), most_items) if len(one) else "" for one in sides]
+        swaps = listed_changes(instance.names, change, most_items)
         table.append([plain(total), plain(result.value), result.optimal, len(result.items), *swaps])
     return table
 
