@@ -116,7 +116,8 @@ def test_what_scipy_refuses(change):
 @pytest.mark.parametrize("options", [{"time_limit": 0.05}, {"node_limit": 3}])
 def test_a_limit(options):
     found = milp(**HARD_MODEL, options=options)
-    assert (found.status, found.success) == (1, False) and "limit reached" in found.message and len(options) == 1
+    assert (found.status, found.success) == (1, False) and "limit reached" in found.message
+    assert len(options) == 1  # the caller's dict is left alone
     assert found.mip_dual_bound < found.fun == -HARD.values @ found.x
     assert found.mip_gap == pytest.approx((found.fun - found.mip_dual_bound) / -found.fun)
     assert found.mip_node_count <= options.get("node_limit", math.inf)

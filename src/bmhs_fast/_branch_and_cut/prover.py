@@ -95,7 +95,7 @@ class BranchAndCut:
         form = presolved(self.next_form or Form.of(run.problem), run, *self.next_bounds)
         if form is None:
             run.tighten(-math.inf)
-        elif run.watch.reason != "interrupted":  # or the caller would wait for a set-up that is of no use
+        elif not run.watch.is_interrupted():
             self.root = Root(run, form, run.settings.seed ^ self.starts)
             self.starts += 1
             self.cutting = None

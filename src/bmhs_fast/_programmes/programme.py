@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._input.numbers import as_fraction
 from .._support.errors import InputValueError
 from .._support.types import Array, Number
 
@@ -16,6 +17,7 @@ INFINITE_BOUND = 9e18  # about the largest 64-bit integer, which programs write 
 INFINITE_LIMIT = 1e20  # as in HiGHS
 NOISE = 1e-12  # the share of a limit that adding up floats may have changed
 DENSE = 0.3  # the share of entries from which a matrix is written out
+_NEAR_OVERFLOW = 1e300  # from which a sum of floats may be too large for a float
 
 
 class IntegerProgramme(NamedTuple):
@@ -83,6 +85,16 @@ def matrix_of(rows: Array, variables: Array, amounts: Array, shape: tuple[int, i
     from scipy.sparse import csr_array
 
     return csr_array((amounts, (rows, variables)), shape)
+
+
+def exact_sum(one: int | float, other: int | float) -> int | float:
+    """Without the error that floats would bring to decimals. Either may be infinite."""
+    if isinstance(one, int) and (one == 0 or isinstance(other, int)):
+        return one + other
+    if abs(one) + abs(other) >= _NEAR_OVERFLOW:
+        return one + other
+    exact = as_fraction(one) + as_fraction(other)
+    return int(exact) if exact.denominator == 1 else float(exact)
 
 
 def are_small(numbers: Array) -> bool:

@@ -12,14 +12,13 @@ from .._formulation.choice import formulate
 from .._formulation.copies import NothingLimits
 from .._input.column import column_of, total_of
 from .._input.data import InstanceData
-from .._input.numbers import as_fraction
 from .._input.rows import Rows
 from .._support.errors import InputValueError
 from .._support.types import Array, Integers, Number
 from ..instance import Instance
 from ..rules import Constant, Linear, Rule
 from .bounds import WIDE, bounded, narrowed
-from .programme import DENSE, NOISE, IntegerProgramme, are_small, matrix_of
+from .programme import DENSE, NOISE, IntegerProgramme, are_small, exact_sum, matrix_of
 
 _Stated = TypeVar("_Stated")
 
@@ -107,14 +106,11 @@ def _shifted(programme: IntegerProgramme, is_shifted: Array) -> tuple[IntegerPro
     return shifted, Origins(base, signs)
 
 
-def _less(number: Number, other: Number) -> Number:
-    """Without the error that floats would bring to decimals."""
-    if abs(number) == math.inf:
-        return number
-    difference = as_fraction(number) - as_fraction(other)
-    if difference.denominator == 1:
-        return int(difference)
-    return 0 if abs(difference) < NOISE * abs(as_fraction(number)) else float(difference)
+def _less(number: Any, other: Any) -> Number:
+    """0 if all that is left is the error from adding up floats."""
+    difference = exact_sum(number, -other)
+    is_noise = isinstance(difference, float) and abs(difference) < NOISE * abs(number)
+    return 0 if is_noise else difference
 
 
 def _as_integers(numbers: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from .._model.model import NO_LOW
 from .._model.restriction import restricted
 from .._model.units import Units
+from .._one_constraint.bounded import pieces
 from .._support.types import Array, Number
 from .inquiry import Inquiry
 from .pareto import ParetoStates, steps_in
@@ -97,7 +98,7 @@ class LimitSweep:
             if not np.array_equal(own // divisors[0], weights // divisors[1]):
                 return
             room = min(room, int(model.high[0]) // divisors[0] * divisors[1])
-        variables, copies = _pieces(model.upper)
+        variables, copies = pieces(model.upper)
         states = ParetoStates()
         for weight, value in zip(
             (weights[variables] * copies).tolist(), (model.values[variables] * copies).tolist(), strict=True
@@ -115,16 +116,3 @@ class LimitSweep:
         self.points.totals[:] = totals
         self.points.points[:] = map(FrontierPoint, totals, values, selections)
         self.is_complete = True
-
-
-def _pieces(upper: Array) -> tuple[Array, Array]:
-    """Each variable's copies in lots of 1, 2, 4 and so on, from which any number of them can be made up."""
-    variables, copies = [], []
-    for variable, left in enumerate(upper.tolist()):
-        lot = 1
-        while left:
-            variables.append(variable)
-            copies.append(min(lot, left))
-            left -= copies[-1]
-            lot *= 2
-    return np.array(variables, np.intp), np.array(copies, np.int64)

@@ -127,6 +127,10 @@ cdef class Watch:
         """Whether the run must end."""
         return self.halted()
 
+    def is_interrupted(self):
+        """Then the caller is waiting for the run to end, and no engine should be set up."""
+        return self.halted() and self.stop == INTERRUPTED
+
     def record(self, int64_t value, int64_t iteration):
         self.improved(value, iteration)
 

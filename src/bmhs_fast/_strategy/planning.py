@@ -135,7 +135,7 @@ def _presolve_model(whole: Run[Model]) -> tuple[Run[Any], Structure] | None:
     whole.settings.ledger.switch(names.PRESOLVE)
     memory_limit = memory_limit_of(whole)
     run: Run[Model] | None = presolve.simplified(whole)
-    if run is None or (run.watch.poll() and run.watch.reason == "interrupted"):
+    if run is None or run.watch.is_interrupted():
         return None
     model = run.problem
     if model.m > 1:

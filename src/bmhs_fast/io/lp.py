@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._input.numbers import as_fraction
+from .._programmes.programme import exact_sum
 from ..instance import Instance
 from .errors import ReadError, shown
 from .model_parts import FileNumber, ModelParts, check_length, finite, number_in
@@ -124,13 +124,6 @@ def _make_binary(parts: ModelParts, name: str) -> None:
     variable.lower, variable.upper = max(0, variable.lower or 0), min(1, upper)
 
 
-def _sum(one: FileNumber, other: FileNumber) -> FileNumber:
-    """Without the error that floats would bring to decimals."""
-    if not one or (isinstance(one, int) and isinstance(other, int)) or not abs(one) + abs(other) < 1e300:
-        return one + other
-    return float(as_fraction(one) + as_fraction(other))
-
-
 class _LpReader:
     """Of one section, whose last token is of the kind "end"."""
 
@@ -192,11 +185,11 @@ class _LpReader:
             has_times = number is not None and self._take("times") is not None
             if name := self._take("name"):
                 self.parts.variable(name.text, name.line)
-                terms[name.text] = finite(_sum(terms.get(name.text, 0), amount), name.line)
+                terms[name.text] = finite(exact_sum(terms.get(name.text, 0), amount), name.line)
             elif number is None or has_times:
                 raise self.unexpected("a number or a variable")
             else:
-                constant = finite(_sum(constant, amount), number.line)
+                constant = finite(exact_sum(constant, amount), number.line)
 
     def objective(self) -> None:
         self._label()
@@ -241,7 +234,7 @@ class _LpReader:
             problem = "the constant on the left of {} is moved to the right; HiGHS would ignore it"
             self.parts.doubt(problem, name, line)
         low, high = limits.get("low", -math.inf), limits.get("high", math.inf)
-        row = self.parts.add_row(name, _sum(-constant, low), _sum(-constant, high))
+        row = self.parts.add_row(name, exact_sum(-constant, low), exact_sum(-constant, high))
         for variable, amount in terms.items():
             self.parts.add_entry(row, self.parts.variables[variable], amount)
 

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 
-from .._input.numbers import as_fraction
+from .._programmes.programme import exact_sum
 from ..instance import Instance
 from .errors import ReadError, shown
 from .model_parts import FileNumber, FileVariable, ModelParts, check_length, finite, number_in
@@ -248,10 +248,5 @@ def _limits(kind: str, side: FileNumber, width: FileNumber | None) -> tuple[File
         width = 0 if kind == "E" else math.inf
     is_upwards = kind == "G" or (kind == "E" and width > 0)
     width = abs(width) if is_upwards else -abs(width)
-    other = width
-    if abs(side) < math.inf and abs(width) < 1e300:
-        exact = as_fraction(side) + as_fraction(width)
-        other = int(exact) if exact.denominator == 1 else float(exact)
-    elif abs(width) < 1e300:
-        other = side
+    other = width if math.isinf(width) else exact_sum(side, width)
     return (side, other) if is_upwards else (other, side)
