@@ -85,6 +85,7 @@ def test_float32_is_read_as_it_was_typed(kind, copies):
     weights = pd.Series(list(weights.to_numpy()), dtype=object) if kind == "scalars" else weights.astype(kind)
     frame = pd.DataFrame({"value": [5, 5, 6] * copies, "weight": weights})
     assert bf.read(frame, capacity=0.3).weights.tolist() == [0.1, 0.2, 0.3] * copies
+    assert bf.Instance(frame.value, weights, 0.3).weights.tolist() == [0.1, 0.2, 0.3] * copies
 
 
 @pytest.mark.parametrize("copies", [1, 200])

@@ -102,7 +102,9 @@ def array_or_none(data: Any) -> Array | None:
 
 
 def as_array(data: Any) -> Array:
-    """As `numpy.asarray`, which fails on polars' integers of 128 bits."""
+    """As `numpy.asarray`, which fails on polars' integers of 128 bits, and before pandas 2.2 widens its `Float32`."""
+    if type(getattr(data, "dtype", None)).__name__ == "Float32Dtype":
+        return np.asarray(data.to_numpy(np.float32, na_value=np.nan))
     if type(data).__module__.startswith("polars"):
         is_frame = hasattr(data, "rows")
         if "Int128" in str(data.dtypes if is_frame else data.dtype):
