@@ -96,7 +96,7 @@ def test_the_command_reads_plain_rows_and_names_them(tmp_path, bmhs):
 
 
 def test_memory_follows_the_entries():
-    chain = sparse.eye_array(99_999, 100_000, k=1, dtype=int) - sparse.eye_array(99_999, 100_000, dtype=int)
+    chain = sparse.eye(99_999, 100_000, k=1, dtype=int) - sparse.eye(99_999, 100_000, dtype=int)
     tracemalloc.start()
     bf.Instance(np.ones(100_000, int), rules=[bf.Linear(chain, at_most=0)])
     peak = tracemalloc.get_traced_memory()[1]

@@ -1,6 +1,7 @@
 """Tables as people have them: with summaries, columns that nobody needs, and labels that mislead."""
 
 import io
+import warnings
 
 import pandas as pd
 import pytest
@@ -36,7 +37,8 @@ def test_a_last_row_that_adds_up_the_others_is_a_total_whatever_its_word(word, c
 
 @pytest.mark.parametrize("how", ["sum", "mean"])
 def test_the_margins_of_a_pivot_table(how):
-    table = pd.read_csv(io.StringIO(SHOPS)).pivot_table(index="shop", aggfunc=how, margins=True)
+    with warnings.catch_warnings(action="ignore"):  # pandas 2.0 calls a deprecated function of NumPy
+        table = pd.read_csv(io.StringIO(SHOPS)).pivot_table(index="shop", aggfunc=how, margins=True)
     with pytest.raises(bf.ReadError, match="row All: the row 'All'"):
         bf.read(table, capacity=20)
     assert bf.read(table, capacity=20, total_row="skip").names == ("North", "South", "West")

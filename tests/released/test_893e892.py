@@ -4,6 +4,7 @@ import importlib
 import json
 import pickle
 import shutil
+from enum import EnumType
 from functools import reduce
 from pathlib import Path
 
@@ -117,8 +118,9 @@ def test_every_name_is_still_there_and_takes_the_same_calls():
     for path, then in INTERFACE.items():
         module, _, name = path.partition(":")
         if name:
-            now = parameters(reduce(getattr, name.split("."), importlib.import_module(module)))
-            assert then is None or takes_the_same_calls(now, then), path
+            found = reduce(getattr, name.split("."), importlib.import_module(module))
+            if then is not None and not isinstance(found, EnumType):  # an enum's call is Python's own, and varies
+                assert takes_the_same_calls(parameters(found), then), path
 
 
 @pytest.mark.parametrize(

@@ -48,14 +48,14 @@ def sites(seed, count=10, customers=30):
     """With capacities: the costs, the rows and their limits."""
     draw = np.random.default_rng(seed)
     costs = np.append(draw.integers(1, 100, count * customers), draw.integers(100, 300, count))
-    one_for_each, demands = sparse.eye_array(count, dtype=int), draw.integers(5, 30, customers)
+    one_for_each, demands = sparse.eye(count, dtype=int), draw.integers(5, 30, customers)
     blocks = [
-        [sparse.hstack([sparse.eye_array(customers, dtype=int)] * count), None],
+        [sparse.hstack([sparse.eye(customers, dtype=int)] * count), None],
         [sparse.kron(one_for_each, [demands]), None],
-        [sparse.eye_array(count * customers, dtype=int), -sparse.kron(one_for_each, np.ones((customers, 1), int))],
+        [sparse.eye(count * customers, dtype=int), -sparse.kron(one_for_each, np.ones((customers, 1), int))],
     ]
     sizes = [customers, count, count * customers]
-    return costs, sparse.block_array(blocks), np.repeat([1, 0, -1], sizes), np.repeat([1, 130, 0], sizes)
+    return costs, sparse.coo_array(sparse.bmat(blocks)), np.repeat([1, 0, -1], sizes), np.repeat([1, 130, 0], sizes)
 
 
 @pytest.mark.parametrize("seed", range(3))

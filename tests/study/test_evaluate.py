@@ -67,7 +67,7 @@ def test_a_limit_is_kept_as_solve_keeps_it(weights, capacity, fits):
 
 
 def test_sparse_weights():
-    instance = bf.Instance(np.arange(600), sparse.eye_array(600) + sparse.eye_array(600, k=1), np.ones(600))
+    instance = bf.Instance(np.arange(600), sparse.eye(600) + sparse.eye(600, k=1), np.ones(600))
     assert Evaluate(instance)([np.arange(600) % 2, np.arange(600) < 2]).tolist() == [300**2, -math.inf]
 
 
