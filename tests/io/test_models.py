@@ -176,6 +176,8 @@ def test_rows_that_highs_reads_otherwise_or_not_at_all():
         (MPS, "-10.0", "  nan", "line 11: 'nan' is not a number"),
         (MPS, "ENDATA", "QUADOBJ\n a a 2\nENDATA", "QUADOBJ states more than linear rows"),
         (MPS, " BV BND", " XX BND", "line 18: .* is no bound"),
+        (MPS, "ROWS", "BOUNDS a\nROWS", "line 3: BOUNDS must stand alone"),
+        (MPS, "ROWS", "COLUMNS 'INTORG'\nROWS", "line 3: COLUMNS must stand alone"),
         (MPS, " G  some", " G  room", "two rows called 'room'"),
         (LP, "End\n", "", "without End"),
         (LP, "a >= 1", "a >= inf", "'some' must be infinite"),

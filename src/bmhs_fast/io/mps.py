@@ -87,6 +87,8 @@ class _MpsReader:
                     return self._finished(next(lines, None) is not None)
                 if section in _BEYOND:
                     raise self._error(f"the section {section} states more than linear rows, which is all that is read")
+                if section in _SECTIONS and words:
+                    raise self._error(f"{section} must stand alone on its line")
             elif section is None or (len(words) == 1 and section not in _HEADINGS):
                 raise self._error(f"{shown(line.strip())} is no section of an MPS file, and no line of one")
             elif self.has_fixed_columns and section not in _HEADINGS and "'MARKER'" not in words:
