@@ -217,7 +217,9 @@ def is_clear(error):
     frame, line = [*traceback.walk_tb(error.__traceback__)][-1]
     file = frame.f_code.co_filename
     is_ours = re.search(r"bmhs_fast[/\\]", file) and source_lines(file)[line - 1].lstrip().startswith("raise ")
-    return bool(is_ours) and isinstance(error, TypeError | ValueError | IndexError | bf.NoSelection)
+    may_be_plain = re.search(r"bmhs_fast[/\\](study|plot|ortools)[/\\]", file)
+    expected = TypeError | ValueError if may_be_plain else bf.InputError
+    return bool(is_ours) and isinstance(error, expected | IndexError | bf.NoSelection)
 
 
 def fault_of(function, arguments, changes):

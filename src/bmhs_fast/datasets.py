@@ -8,6 +8,7 @@ import numpy as np
 
 from ._support.checks import brief, real, whole
 from ._support.draws import Draws
+from ._support.errors import InputTypeError, InputValueError
 from ._support.types import Integers
 from .families import FAMILIES as FAMILIES
 from .instance import MAX_ITEMS, Instance, check_size
@@ -61,7 +62,7 @@ NAMES = (*_SMALL, *_LARGE)
 def load(name: str) -> Instance:
     """One of the paper's problems, ``"KP1"`` to ``"KP14"``."""
     if not isinstance(name, str):
-        raise TypeError(f"name must be a string such as 'KP1', not {brief(name)}")
+        raise InputTypeError(f"name must be a string such as 'KP1', not {brief(name)}").at("name")
     key = name.upper()
     if key in _SMALL:
         optimum, capacity, *columns = _SMALL[key]
@@ -71,7 +72,7 @@ def load(name: str) -> Instance:
         items, capacity, iterations, optimum = _LARGE[key]
         recipe = _paper(Draws(int(key[2:])), items, 0)
         return Instance(*recipe, capacity, optimum=optimum, name=key, iterations=iterations)
-    raise ValueError(f"unknown instance {name!r}; the built-in ones are KP1 to KP14")
+    raise InputValueError(f"unknown instance {name!r}; the built-in ones are KP1 to KP14").at("name")
 
 
 _Recipe = Callable[[Draws, int, int], tuple[Integers, Integers]]  # to values and weights
@@ -154,10 +155,10 @@ def generate(
         How many constraints, for ``"chu-beasley"`` (5 by default); limits, knapsacks or pairs, for a family.
     """
     if not isinstance(kind, str) or (kind not in KINDS and kind not in FAMILIES):
-        raise ValueError(f"unknown kind {brief(kind)}; choose from {', '.join([*KINDS, *FAMILIES])}")
+        raise InputValueError(f"unknown kind {brief(kind)}; choose from {', '.join([*KINDS, *FAMILIES])}").at("kind")
     if kind in FAMILIES:
         if tightness is not None or whole(data_range, "data_range", 1) != 1000:
-            raise ValueError(f"the recipe for {kind} fixes the tightness and the range")
+            raise InputValueError(f"the recipe for {kind} fixes the tightness and the range")
         n = whole(items, "items", 1)
         draw = Draws(whole(seed, "seed", 0, 2**64 - 1))
         constraints = None if constraints is None else whole(constraints, "constraints", 1, MAX_ITEMS)
@@ -168,7 +169,7 @@ def generate(
     r = whole(data_range, "data_range", 1, 10**15)
     m = (5 if several else 1) if constraints is None else whole(constraints, "constraints", 1)
     if m > 1 and not several:
-        raise ValueError(f"constraints must be 1 for {kind}; only chu-beasley has several")
+        raise InputValueError(f"constraints must be 1 for {kind}; only chu-beasley has several").at("constraints")
     check_size(n, m)
     share = (0.8 if kind == "paper" else 0.5) if tightness is None else real(tightness, "tightness", 0, 1)
     draw = Draws(whole(seed, "seed", 0, 2**64 - 1))

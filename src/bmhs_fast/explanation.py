@@ -19,6 +19,7 @@ from ._input.numbers import is_sequence
 from ._input.terms import value_type
 from ._model.placement import totals
 from ._support.checks import brief, file_path
+from ._support.errors import InputTypeError
 from ._support.extras import require
 from ._support.types import Array, OrNone, OwnNumber, Selection, StopReason
 from .instance import Instance
@@ -89,7 +90,7 @@ class Explanation:
     def alternative(self, item: int | str) -> Result | OrNone:
         """The best selection found with the opposite decision on this item, by index or name. None if there is none."""
         if is_sequence(item):
-            raise TypeError(f"alternative takes one item, by its index or its name, not {brief(item)}")
+            raise InputTypeError(f"alternative takes one item, by its index or its name, not {brief(item)}").at("item")
         (index,) = self.instance.items.indices(as_references(item, "alternative"), "alternative").tolist()
         selection = self._selection(index)
         if selection is None:

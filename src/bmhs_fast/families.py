@@ -14,6 +14,7 @@ import numpy as np
 
 from ._input.weights import check_size
 from ._support.draws import Draws
+from ._support.errors import InputValueError
 from .rules import Conflicts, Groups, Requires, Total
 
 Arguments = dict[str, Any]
@@ -49,7 +50,7 @@ def _one_of_each(draw: Draws, n: int, limits: int | None) -> Arguments:
 def _squad(draw: Draws, n: int, _: int | None) -> Arguments:
     needed = {"GK": 2, "DEF": 5, "MID": 5, "FWD": 3}
     if n < 15:
-        raise ValueError("a squad needs at least 15 items")
+        raise InputValueError("a squad needs at least 15 items").at("items")
     price = draw(40, 130, n)
     position = np.resize(np.repeat(list(needed), list(needed.values())), n)
     rules = [Groups(position, exactly=needed, name="position"), Groups(draw(1, 20, n), at_most=3, name="club")]

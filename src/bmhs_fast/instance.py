@@ -18,6 +18,7 @@ from ._input.weights import MAX_WEIGHTS as MAX_WEIGHTS
 from ._input.weights import check_size as check_size
 from ._input.weights import items_in
 from ._support.checks import printable_name, spelled_out, whole
+from ._support.errors import InputTypeError
 from ._support.types import Number, OrNone, OwnNumber
 from .objective import Objective, as_objective
 
@@ -223,6 +224,7 @@ def _item_count(objective: Objective, weights: Any, capacity: Any, columns: list
     lengths.append(items_in(weights, capacity))
     count = next((length for length in lengths if length is not None), None)
     if count is None:
-        raise TypeError("nothing tells how many items the function has; give Objective(function, items=...)")
+        problem = "nothing tells how many items the function has; give Objective(function, items=...)"
+        raise InputTypeError(problem).at("values")
     check_size(count)
     return count

@@ -7,6 +7,7 @@ from typing import Any
 
 from ._input.signature import Signature, is_compiled, signature_of
 from ._support.checks import brief, printable_name, whole
+from ._support.errors import InputTypeError, InputValueError
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,17 @@ class Objective:
 
     def __post_init__(self) -> None:
         if not (callable(self.function) or is_compiled(self.function)):
-            raise TypeError(f"function must be callable or a scipy.LowLevelCallable, not {brief(self.function)}")
+            raise InputTypeError(
+                f"function must be callable or a scipy.LowLevelCallable, not {brief(self.function)}"
+            ).at("function")
         if not isinstance(self.vectorized, bool):
-            raise TypeError(f"vectorized must be True or False, not {brief(self.vectorized)}")
+            raise InputTypeError(f"vectorized must be True or False, not {brief(self.vectorized)}").at("vectorized")
         if not isinstance(self.nogil, bool | None):
-            raise TypeError(f"nogil must be True, False or None, not {brief(self.nogil)}")
+            raise InputTypeError(f"nogil must be True, False or None, not {brief(self.nogil)}").at("nogil")
         printable_name(self.name, "name")
         if self.signature is not None and self.vectorized:
-            raise ValueError("a compiled function takes one selection at a time, so it cannot be vectorized")
+            problem = "a compiled function takes one selection at a time, so it cannot be vectorized"
+            raise InputValueError(problem).at("vectorized")
         if self.items is not None:
             object.__setattr__(self, "items", whole(self.items, "items", 0))
 

@@ -9,6 +9,7 @@ from ._questions.explaining import explained
 from ._questions.frontiers import traced
 from ._questions.inquiry import Inquiry
 from ._support.checks import flag
+from ._support.errors import InputTypeError, InputValueError
 from ._support.types import OwnNumber
 from .explanation import Explanation
 from .instance import Instance
@@ -95,6 +96,8 @@ def frontier(
 
 def _check_instance(instance: Any, call: str) -> None:
     if not isinstance(instance, Instance):
-        raise TypeError(f"{call} needs an Instance, not {type(instance).__name__}")
+        raise InputTypeError(f"{call} needs an Instance, not {type(instance).__name__}").at("instance")
     if instance.objective is not None:
-        raise ValueError(f"{call} needs items with values, not a function; Bonus and penalty= state many functions")
+        raise InputValueError(
+            f"{call} needs items with values, not a function; Bonus and penalty= state many functions"
+        ).at("instance")

@@ -22,6 +22,7 @@ from ._lp.duals import relax
 from ._model.problem import Problem
 from ._run.state import Run
 from ._support.checks import affordable
+from ._support.errors import InputValueError
 from ._support.types import Number
 from .methods import BMHS, Method
 from .result import Result
@@ -157,10 +158,10 @@ def solve(
     """Like `bmhs_fast.solve`, with ``"bmhs"`` as the only method."""
     settings = checked_settings(method, seed, iterations, time_limit, target, workers)
     if not isinstance(settings.method, BMHS):
-        raise ValueError(f"the reference has only the method 'bmhs', not {settings.method.name!r}")
+        raise InputValueError(f"the reference has only the method 'bmhs', not {settings.method.name!r}").at("method")
     instance = as_instance(values, weights, capacity, None, None, None, None)
     if instance.objective is not None:
-        raise ValueError("the reference takes items with values, not a function")
+        raise InputValueError("the reference takes items with values, not a function").at("values")
     return find_best(instance, settings, initial, callback, progress, partial(_search, settings.method), repair)
 
 

@@ -18,6 +18,7 @@ from ._reliability.network import Network
 from ._reliability.search import NetworkSearch
 from ._reliability.system import System, checked_system
 from ._support.checks import real
+from ._support.errors import InputValueError
 from .result import Infeasible
 
 
@@ -89,7 +90,8 @@ def allocate(
             return _in_series(system, calls)
         return _in_a_network(system, Network(system, *diagram(routes)), calls)
     except Infeasible:
-        raise ValueError("the limits are too low, together, for one component in each subsystem") from None
+        problem = "the limits are too low, together, for one component in each subsystem"
+        raise InputValueError(problem).at("limits") from None
 
 
 def _in_series(system: System, calls: Calls) -> Design:

@@ -19,6 +19,7 @@ from ._input.labels import have_moved
 from ._model.placement import contents
 from ._model.placement import placement as as_placement
 from ._support.checks import brief, spelled_out, warn
+from ._support.errors import InputTypeError, InputValueError
 from ._support.types import Array, Integers, Number, OrNone, OwnNumber, Selection, StopReason
 
 FORMAT_VERSION = 6  # each result is written in the earliest version that can hold it
@@ -403,9 +404,9 @@ def items_of(result: Result) -> tuple[tuple[str, ...] | None, Any]:
 def check_result(result: Any, name: str, instance: InstanceData) -> None:
     """That it is one for these items, and in their order, as far as their names or labels tell."""
     if not isinstance(result, Result):
-        raise TypeError(f"{name} must be a Result, not {brief(result)}")
+        raise InputTypeError(f"{name} must be a Result, not {brief(result)}").at(name)
     if len(result.x) != instance.n:
-        raise ValueError(f"{name} is a Result for {len(result.x):,} items, but there are {instance.n:,}")
+        raise InputValueError(f"{name} is a Result for {len(result.x):,} items, but there are {instance.n:,}").at(name)
     if have_moved(*items_of(result), instance.names, instance.item_labels):
         warn(
             f"{name} is a Result for items whose names or labels were in another order, but it is paired with these "

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ._call import course
 from ._call.settings import checked_settings
 from ._support.checks import whole
+from ._support.errors import InputTypeError
 from ._support.types import Number
 from .instance import Instance
 from .methods import Method, MethodName
@@ -142,7 +143,7 @@ def top(
     """
     settings = checked_settings(method, seed, None, time_limit, None, workers)
     if not isinstance(instance, Instance):
-        raise TypeError(f"top needs an Instance, not {type(instance).__name__}")
+        raise InputTypeError(f"top needs an Instance, not {type(instance).__name__}").at("instance")
     count = whole(k, "k", 1, MOST_SELECTIONS)
     return course.find_top(instance, count, differ_by, exposure, settings, callback, progress).results
 

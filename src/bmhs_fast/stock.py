@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from ._input.numbers import as_number, is_sequence
 from ._input.sequences import as_sequence
 from ._support.checks import brief, printable_name, spelled_out, whole
+from ._support.errors import InputValueError, blamed
 from ._support.types import LARGEST, Number
 from .rules import Include
 
@@ -50,14 +51,15 @@ class Bin:
         if self.cost is not None:
             kept["cost"] = _amount(self.cost, "cost")
             if self.cost == math.inf:
-                raise ValueError("the cost of a Bin is infinite")
+                raise InputValueError("the cost of a Bin is infinite").at("cost")
         available = _amount(self.available, "available")
         kept["available"] = math.inf if available >= LARGEST else whole(self.available, "available of a Bin", 0)
         if self.only is not None:
             try:
                 kept["listed"] = listed = Include(self.only)
             except (TypeError, ValueError) as error:
-                raise type(error)(str(error).replace("the items of Include", "only of a Bin")) from None
+                problem = str(error).replace("the items of Include", "only of a Bin")
+                raise blamed(type(error)(problem), "only") from None
             kept["only"] = listed.items
 
     def _values(self) -> tuple[Any, ...]:
@@ -83,5 +85,5 @@ def _amount(given: Any, name: str) -> Number:
     where = "available of a Bin" if name == "available" else f"the {name} of a Bin"
     number = as_number(given, where)
     if number < 0:
-        raise ValueError(f"{where} is negative ({spelled_out(number)})")
+        raise InputValueError(f"{where} is negative ({spelled_out(number)})").at(where)
     return number

@@ -22,6 +22,7 @@ from .._model.placement import placement
 from .._run.state import NOTHING, Run, Settings
 from .._strategy.planning import search_bins
 from .._support.checks import spelled_out, whole
+from .._support.errors import InputTypeError, InputValueError
 from .._support.types import Number
 from ..result import Result, Stock
 from .bin_arguments import copies_in, with_rules
@@ -63,14 +64,15 @@ def _checked_speeds(bins: Any, speeds: Any) -> tuple[list[Number], int]:
     count = None if bins is None else whole(bins, "bins", 1, MOST_BINS)
     if speeds is None:
         if count is None:
-            raise TypeError("balance needs the number of bins, or their speeds")
+            raise InputTypeError("balance needs the number of bins, or their speeds").at("bins")
         return [], count
     listed = converted(speeds, "speeds").tolist()
     if count not in (None, len(listed)) or not listed:
-        raise ValueError(f"speeds has {len(listed)} entries" + (f" for {count} bins" if count else ""))
+        problem = f"speeds has {len(listed)} entries" + (f" for {count} bins" if count else "")
+        raise InputValueError(problem).at("speeds")
     for at, speed in enumerate(listed):
         if speed <= 0:
-            raise ValueError(f"speeds[{at}] must be above 0, not {spelled_out(speed)}")
+            raise InputValueError(f"speeds[{at}] must be above 0, not {spelled_out(speed)}").at("speeds")
     return listed, len(listed)
 
 

@@ -18,7 +18,7 @@ from .._input.numbers import as_number, is_sequence
 from .._input.sequences import as_list, reusable
 from .._input.to_pack import items_to_pack
 from .._support.checks import spelled_out
-from .._support.errors import InputValueError, blamed
+from .._support.errors import InputTypeError, InputValueError, blamed
 from .._support.types import LARGEST, Integers
 from ..rules import Conflicts, Count, Distinct, Groups, Rule, Total
 from ..stock import Bin
@@ -34,7 +34,7 @@ def packing_task(weights: Any, capacity: Any, quantity: Any, names: Any, kerf: A
     types = [BinType(instance.capacities, 1, UNLIMITED)] if stock is None else _checked_types(stock, instance)
     kerf = 0 if kerf is None else as_number(kerf, "kerf")
     if not 0 <= kerf < math.inf:
-        raise ValueError(f"kerf must be a finite number from 0 up, not {spelled_out(kerf)}")
+        raise InputValueError(f"kerf must be a finite number from 0 up, not {spelled_out(kerf)}").at("kerf")
     return with_rules(BinTask(instance, copies_in(instance), tuple(types), kerf, stock is not None), "pack", **keywords)
 
 
@@ -51,7 +51,9 @@ def stock_in(capacity: Any) -> list[Bin] | None:
     listed = as_list(capacity, "capacity")
     are_bins = [isinstance(one, Bin) for one in listed]
     if any(are_bins) and not all(are_bins):
-        raise TypeError(f"capacity[{are_bins.index(False)}] is no Bin, but others are; give each type of bin as a Bin")
+        raise InputTypeError(
+            f"capacity[{are_bins.index(False)}] is no Bin, but others are; give each type of bin as a Bin"
+        ).at("capacity")
     return listed if any(are_bins) else None
 
 
@@ -60,7 +62,8 @@ def largest_of(stock: Sequence[Bin]) -> Any:
     rows = [one.capacity if isinstance(one.capacity, tuple) else (one.capacity,) for one in stock]
     for at, row in enumerate(rows):
         if len(row) != len(rows[0]):
-            raise ValueError(f"capacity[{at}] has {len(row)} number(s), but capacity[0] has {len(rows[0])}")
+            problem = f"capacity[{at}] has {len(row)} number(s), but capacity[0] has {len(rows[0])}"
+            raise InputValueError(problem).at("capacity")
     largest = [max(column) for column in zip(*rows, strict=True)]
     return largest if isinstance(stock[0].capacity, tuple) else largest[0]
 
@@ -69,7 +72,9 @@ def _checked_types(stock: list[Bin], instance: InstanceData) -> list[BinType]:
     have_costs = [one.cost is not None for one in stock]
     if any(have_costs) and not all(have_costs):
         at = have_costs.index(False)
-        raise ValueError(f"capacity[{at}], {stock[at]}, has no cost, but others have; give a cost for all or for none")
+        raise InputValueError(
+            f"capacity[{at}], {stock[at]}, has no cost, but others have; give a cost for all or for none"
+        ).at("capacity")
     labelled = {f"capacity[{at}]": vars(one).get("capacity_labels") for at, one in enumerate(stock)}
     check_order({"the weights": instance.constraint_names} | labelled)
     check_item_labels({}, instance.names, [one.listed for one in stock if one.listed], instance.item_labels)
@@ -78,7 +83,9 @@ def _checked_types(stock: list[Bin], instance: InstanceData) -> list[BinType]:
         capacity = one.capacity if isinstance(one.capacity, tuple) else (one.capacity,)
         cost = capacity[0] if one.cost is None else one.cost
         if cost == math.inf:
-            raise ValueError(f"capacity[{at}] is infinite, so it cannot be the cost of that Bin; give each a cost")
+            raise InputValueError(
+                f"capacity[{at}] is infinite, so it cannot be the cost of that Bin; give each a cost"
+            ).at("capacity")
         takes = None
         if one.listed is not None:
             takes = np.zeros(instance.n, bool)
@@ -122,12 +129,15 @@ def with_rules(task: BinTask, call: str, each_bin: Any, keep_together: Any, sepa
 def _check_kind(rule: Rule, where: str, call: str, items: Items) -> None:
     kind = type(rule).__name__
     if not isinstance(rule, Count | Groups | Total | Distinct | Conflicts):
-        raise ValueError(f"{where} is {kind}, but a bin takes only Count, Groups, Total, Distinct and Conflicts")
+        raise InputValueError(
+            f"{where} is {kind}, but a bin takes only Count, Groups, Total, Distinct and Conflicts"
+        ).at(where)
     if rule.arguments().get("penalty") is not None:
-        raise ValueError(f"{where} is {kind} with a penalty, but the rules in a bin must be kept")
+        raise InputValueError(f"{where} is {kind} with a penalty, but the rules in a bin must be kept").at(where)
     for side in ("at_least", "exactly"):
         if getattr(rule, side, None) is not None and not (call == "balance" and isinstance(rule, Count)):
-            raise ValueError(f"{where} is {kind} with {side}, but in {call} that rule takes only at_most")
+            problem = f"{where} is {kind} with {side}, but in {call} that rule takes only at_most"
+            raise InputValueError(problem).at(where)
     if isinstance(rule, Total) and (rule.amounts[: items.n] < 0).any():
         item = int(np.argmax(rule.amounts < 0))
         problem = f"{where} is Total with a negative amount, that of {items.called(item)}, which a bin does not take"
@@ -140,7 +150,7 @@ def _in_each_bin(rule: Rule, instance: InstanceData) -> InEachBin:
         assert rule.at_most is not None
         return InEachBin(rule, rule.label_rows, rule.each, int(min(rule.at_most, LARGEST)))
     if min(rows.highs, default=0) < 0:
-        raise ValueError(f"no bin can keep {rule}, since its limit is negative")
+        raise InputValueError(f"no bin can keep {rule}, since its limit is negative").at("each_bin")
     return InEachBin(rule, rows)
 
 
@@ -153,7 +163,7 @@ def _labels(given: Any, name: str, task: BinTask) -> ItemLabels | None:
     except (TypeError, ValueError) as error:
         raise blamed(type(error)(f"{name}: {error}"), name) from None
     if labels.has_lists:
-        raise TypeError(f"{name} takes one label for each item, not a list of them")
+        raise InputTypeError(f"{name} takes one label for each item, not a list of them").at(name)
     if len(labels.of_items) != task.instance.n:
         raise InputValueError(f"{name} has {len(labels.of_items)} labels for {task.instance.n} items").at(name)
     numbers = np.where(task.counts > 0, labels.groups.array, NO_LABEL)

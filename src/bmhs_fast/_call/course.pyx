@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 
+from bmhs_fast._support.errors import InputTypeError
 from bmhs_fast.instance import Instance
 from bmhs_fast.objective import as_objective
 
@@ -41,13 +42,15 @@ cpdef InstanceData as_instance(values, weights, capacity, quantity, knapsacks, r
     cdef bint has_more = quantity is not None or knapsacks is not None or rules is not None or minimize is not False
     if isinstance(values, InstanceData):
         if weights is not None or capacity is not None:
-            raise TypeError("an Instance has its own weights and capacity; use instance.replace() to change them")
+            problem = "an Instance has its own weights and capacity; use instance.replace() to change them"
+            raise InputTypeError(problem).at("capacity" if weights is None else "weights")
         return with_more(values, quantity, knapsacks, rules, minimize) if has_more else values
     if type(values) is not ndarray and type(values) is not list and as_objective(values) is not None:
         more = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
         return Instance(values, weights, capacity, **more)
     if not has_more and (weights is None or capacity is None):
-        raise TypeError("solve needs an Instance (see load and read), or values, weights and capacity")
+        problem = "solve needs an Instance (see load and read), or values, weights and capacity"
+        raise InputTypeError(problem).at("weights" if weights is None else "capacity")
     instance = InstanceData.__new__(InstanceData)
     instance.read(values, weights, capacity, quantity, knapsacks, rules, minimize, None, None)
     return instance
@@ -57,7 +60,7 @@ cdef object with_more(instance, quantity, knapsacks, rules, minimize):
     given = {"quantity": quantity, "knapsacks": knapsacks, "rules": rules, "minimize": minimize}
     given = {key: one for key, one in given.items() if one is not None and one is not False}
     for key in given.keys() & instance.extras.keys():
-        raise TypeError(f"the Instance has its own {key}; use instance.replace() to change that")
+        raise InputTypeError(f"the Instance has its own {key}; use instance.replace() to change that").at(key)
     return instance.replace(**given)
 
 

@@ -14,6 +14,7 @@ from .._run.function import FunctionRun
 from .._run.refinement import Refinement
 from .._run.state import Run, Settings
 from .._strategy import dispatch, published
+from .._support.errors import InputValueError
 from ..methods import BMHS, DEFAULT_ITERATIONS, Exact, Published
 from ..rules import Exclude, Rule
 
@@ -44,15 +45,17 @@ def _search_function(run: FunctionRun) -> None:
 
 def check_covered(method: Published, instance: InstanceData) -> None:
     if instance.objective is not None and not isinstance(method, BMHS):
-        raise ValueError(f"the method {method.name!r} does not take a function; use 'auto', 'exact', 'bmhs+' or 'bmhs'")
+        raise InputValueError(
+            f"the method {method.name!r} does not take a function; use 'auto', 'exact', 'bmhs+' or 'bmhs'"
+        ).at("method")
     extras = {"quantity": instance.copies, "knapsacks": instance.knapsack_capacities, "minimize": instance.minimize}
     beyond = [name for name, given in extras.items() if given]
     beyond += [type(rule).__name__ for rule in instance.rules if not _excludes_the_worthless(rule, instance)]
     if beyond:
-        raise ValueError(
+        raise InputValueError(
             f"the method {method.name!r} is published for the 0-1 problem only, and does not cover "
             f"{', '.join(dict.fromkeys(beyond))}; use 'auto', 'exact' or 'bmhs+'"
-        )
+        ).at("method")
 
 
 def _excludes_the_worthless(rule: Rule, instance: InstanceData) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 from .._run.state import Run
 from .._support.checks import flag, spelled_out
+from .._support.errors import InputTypeError
 from ..result import Progress, relative_gap
 
 Callback = Callable[[Progress], object]
@@ -28,7 +29,7 @@ class StopCheck:
 @contextmanager
 def listening(run: Run[Any], callback: Callback | None, progress: bool, is_logged: bool) -> Iterator[None]:
     if callback is not None and not callable(callback):
-        raise TypeError(f"callback must be callable, not {type(callback).__name__}")
+        raise InputTypeError(f"callback must be callable, not {type(callback).__name__}").at("callback")
     listeners, watch = [] if callback is None else [callback], run.watch
 
     def report() -> bool:

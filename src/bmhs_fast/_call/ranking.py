@@ -23,6 +23,7 @@ from .._run.pool import Pool
 from .._run.refinement import Refinement
 from .._run.state import Settings
 from .._strategy.planning import search_top
+from .._support.errors import InputValueError
 from ..methods import Published
 from ..result import Result
 from .checking import checked_result
@@ -53,11 +54,13 @@ def ranked(
     progress: bool,
 ) -> Selections:
     if instance.objective is not None:
-        raise ValueError(
+        raise InputValueError(
             "top needs items with values; with a function, keep the best selections in the function itself"
-        )
+        ).at("instance")
     if isinstance(settings.method, Published):
-        raise ValueError(f"the method {settings.method.name!r} is published for the best selection only, not the top k")
+        raise InputValueError(
+            f"the method {settings.method.name!r} is published for the best selection only, not the top k"
+        ).at("method")
     variety = None if differ_by is None and exposure is None else Variety(instance, k, differ_by, exposure)
     call = _TopCall(instance, k, settings, callback, progress)
     try:
@@ -127,7 +130,7 @@ class _TopCall:
             if not self.results and pool.has_all and further:
                 raise variety.infeasible()
             if variety.mistake:
-                raise ValueError(variety.mistake)
+                raise InputValueError(variety.mistake).at("exposure")
             if len(self.results) == self.k or pool.has_all or pool.watch.reason in _ASKED_TO_STOP:
                 return
             if not gained and (was_last_try or not is_timed):

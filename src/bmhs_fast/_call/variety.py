@@ -18,6 +18,7 @@ from .._input.rows import Rows, single_row
 from .._input.sequences import as_sequence
 from .._run.pool import packed
 from .._support.checks import real, warn, whole
+from .._support.errors import InputValueError
 from .._support.types import Array, Integers, Selection
 from ..result import Infeasible
 
@@ -119,7 +120,7 @@ def _most_uses(instance: InstanceData, k: int, exposure: Any) -> tuple[Integers,
     elif is_sequence(exposure):
         shares = as_sequence(exposure, "exposure")
         if len(shares) != instance.n:
-            raise ValueError(f"exposure has {len(shares)} shares for {instance.n} items")
+            raise InputValueError(f"exposure has {len(shares)} shares for {instance.n} items").at("exposure")
         most[:] = [uses(share, f"exposure[{item}]") for item, share in enumerate(shares)]
     elif exposure is not None:
         most[:] = uses(exposure, "exposure")

@@ -15,6 +15,7 @@ from .._input.sequences import converted
 from .._model.balancing import Balancing
 from .._model.bins import BinProblem
 from .._model.units import Units
+from .._support.errors import InputValueError
 from .._support.types import Integers, Number
 from .bins import BinEncoding, encode_bins
 from .integer_rows import whole_column
@@ -35,7 +36,8 @@ def least_cost(task: BinTask, encoding: BinEncoding) -> tuple[BinProblem, Units]
     total = sum(cost * number for cost, number in zip(costs, supply, strict=True))
     is_exact = total < _MOST * unit
     if not is_exact and column.number_type is not float:
-        raise ValueError("the costs could add up to more than 2**62 once scaled to integers; use fewer digits")
+        message = "the costs could add up to more than 2**62 once scaled to integers; use fewer digits"
+        raise InputValueError(message).at("capacity")
     if not is_exact:
         unit = Fraction(total) / (_MOST // 2)
     whole = np.array([cost // unit for cost in costs], np.int64)

@@ -5,6 +5,7 @@ import numpy as np
 from bmhs_fast._input.column import total_of
 from bmhs_fast._input.numbers import as_fraction
 from bmhs_fast._model.units import FLOAT_MARGIN, FLOAT_SLACK
+from bmhs_fast._support.errors import InputValueError
 
 cimport cython
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
@@ -181,7 +182,7 @@ cdef Scaled scale(Column numbers, Column copies, bint upwards, name):
     else:
         problem, advice = " once scaled to integers", "round them to fewer digits"
     problem = f"{name} add up to more than 2**63 - 1{problem}, which would overflow 63 bits"
-    raise ValueError(f"{problem}: {advice}, or pass floats")
+    raise InputValueError(f"{problem}: {advice}, or pass floats").at(name)
 
 
 cdef list binding_constraints(Packing packing, tuple rows, tuple capacities, Py_ssize_t count, Column copies):

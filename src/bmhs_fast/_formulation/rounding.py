@@ -18,6 +18,7 @@ from .._input.rows import Rows, single_row
 from .._input.sequences import as_floats
 from .._model.model import NO_HIGH, NO_LOW
 from .._model.units import FLOAT_SLACK
+from .._support.errors import InputValueError
 from .._support.types import Array, Integers, Number
 
 _BITS = 61  # for a row's sum, which leaves room for a unit more on every copy
@@ -49,7 +50,7 @@ def _room(limit: Number, unit: Fraction, allowance: Fraction = Fraction(0)) -> i
 
 
 def _too_fine(name: str) -> ValueError:
-    return ValueError(
+    return InputValueError(
         f"{name} has floats that 63 bits cannot hold to 1e-9 for so many copies; round them to fewer digits"
     )
 

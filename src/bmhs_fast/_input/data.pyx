@@ -10,7 +10,7 @@ from bmhs_fast._input.labels import check_item_labels, item_texts, with_the_name
 from bmhs_fast._input.sequences import MAX_ITEMS, as_list, as_sequence
 from bmhs_fast._input.weights import MAX_CONSTRAINTS, SparseRows, check_orientation, check_size, unpacked
 from bmhs_fast._support.checks import brief, spelled_out
-from bmhs_fast._support.errors import InputValueError, blamed
+from bmhs_fast._support.errors import InputTypeError, InputValueError, blamed
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, floor
@@ -298,7 +298,7 @@ cpdef tuple checked_rules(rules, str name="rules"):
     listed = () if rules is None else as_rules(rules, name) if is_sequence(rules) else (rules,)
     for index, rule in enumerate(listed):
         if not hasattr(type(rule), "as_rows"):
-            raise TypeError(f"{name}[{index}] must be a rule such as Count(at_most=3), not {brief(rule)}")
+            raise InputTypeError(f"{name}[{index}] must be a rule such as Count(at_most=3), not {brief(rule)}").at(name)
     return listed
 
 
@@ -335,15 +335,15 @@ cdef tuple checked_knapsacks(knapsacks, Py_ssize_t constraints):
 
 cpdef tuple as_texts(labels, str name, Py_ssize_t count, str what):
     if not is_sequence(labels):
-        raise TypeError(f"{name} must be a sequence of strings, not {type(labels).__name__}")
+        raise InputTypeError(f"{name} must be a sequence of strings, not {type(labels).__name__}").at(name)
     listed = labels if type(labels) is list or type(labels) is tuple else as_list(labels, name)
     cdef tuple texts
     try:
         texts = tuple([label if type(label) is str else str(label) for label in listed])
     except (RecursionError, ValueError) as error:
-        raise ValueError(f"{name} has an entry that cannot be written as text: {error}") from None
+        raise InputValueError(f"{name} has an entry that cannot be written as text: {error}").at(name) from None
     if len(texts) != count:
-        raise ValueError(f"{name} has {len(texts)} entries for {count} {what}")
+        raise InputValueError(f"{name} has {len(texts)} entries for {count} {what}").at(name)
     return texts
 
 

@@ -54,7 +54,7 @@ cdef class Labels:
             given = plain(given)
             is_list = isinstance(given, SEVERAL)
             if is_list and type(given) is not list:
-                check_count(given, "an item's list of labels")
+                check_count(given, "an entry of labels")
             listed = sorted(given, key=repr) if isinstance(given, set) else given if is_list else [given]
             length = len(listed) if is_list else 0
             self.width = length if item == 0 or length == self.width else 0

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import brief, spelled_out, warn
-from .._support.errors import InputError, InputValueError
+from .._support.errors import InputError, InputTypeError, InputValueError
 from .._support.types import LARGEST, Array, Integers
 from .numbers import as_number, is_sequence
 from .sequences import array_or_none, as_sequence
@@ -117,7 +117,7 @@ def as_references(data: Any, name: str, width: int | None = None, *, is_mask_all
         data = as_sequence(data.tolist(), name, what)
     array = array_or_none(data) if len(data) else np.zeros((0, width) if width else 0, np.int64)
     if array is None or array.shape[1:] != ((width,) if width else ()):
-        raise ValueError(f"{name} must be a sequence of {what}")
+        raise InputValueError(f"{name} must be a sequence of {what}").at(name)
     if array.dtype.kind == "i" or (array.dtype == bool and is_mask_allowed):
         array = array.copy() if array is data else array
     else:
@@ -125,7 +125,7 @@ def as_references(data: Any, name: str, width: int | None = None, *, is_mask_all
         for at, one in np.ndenumerate(array):
             is_whole = width and isinstance(one, float) and one.is_integer()  # in a flat list, floats may be a mask
             if not is_whole and (isinstance(one, bool | np.timedelta64) or not isinstance(one, str | int | np.integer)):
-                raise TypeError(f"{name}[{at[0]}] has {brief(one)}, which is neither an index nor a name")
+                raise InputTypeError(f"{name}[{at[0]}] has {brief(one)}, which is neither an index nor a name").at(name)
             array[at] = str(one) if isinstance(one, str) else int(one)
     array.flags.writeable = False
     return array

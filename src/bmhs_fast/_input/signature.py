@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._support.errors import InputTypeError, InputValueError
+
 # NumPy's codes for the types as C, Cython and ctypes spell them, without spaces, signs, prefixes or "_t".
 _TYPES = {
     **dict.fromkeys(["bool", "_Bool"], "?"),
@@ -32,9 +34,9 @@ class Signature(NamedTuple):
     def check_holds(self, copies: float) -> None:
         most = {"f": 2**53, "b": 1}.get(self.entry.kind) or np.iinfo(self.entry).max
         if copies > most:
-            raise ValueError(
+            raise InputValueError(
                 f"the compiled function takes {self.entry}, which cannot hold {copies:,.0f} copies of an item"
-            )
+            ).at("quantity")
 
 
 def entry_type(signature: Signature | None, gets_counts: bool) -> np.dtype[Any]:
@@ -96,7 +98,7 @@ def signature_of(function: Any) -> Signature:
         counts = length is not None and length.kind in "iu" and length.itemsize >= 4
         if entry is not None and counts and getattr(_type_of(returned), "kind", None) == "f":
             return Signature(entry, length_first, may_use_python)
-    raise TypeError(
+    raise InputTypeError(
         f"the compiled function has the signature {text!r}, but needs 'double (T *x, intptr_t n)' or "
         "'double (int n, T *x)', perhaps with a 'void *' at the end, where T is a type of integer or double"
-    )
+    ).at("function")

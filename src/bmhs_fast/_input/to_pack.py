@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support.checks import brief
+from .._support.errors import InputTypeError, InputValueError
 from .data import InstanceData
 from .frames import row_labels
 from .labels import check_order
@@ -21,16 +22,18 @@ def items_to_pack(weights: Any, capacity: Any, quantity: Any, names: Any) -> Ins
     if isinstance(weights, InstanceData):
         if beyond := weights.extras.keys() & {"rules", "knapsacks"}:
             advice = "; give rules for the bins as each_bin" if "rules" in beyond else ""
-            raise ValueError(f"only items can be packed, but this problem has {' and '.join(sorted(beyond))}{advice}")
+            raise InputValueError(
+                f"only items can be packed, but this problem has {' and '.join(sorted(beyond))}{advice}"
+            ).at("weights")
         given = {"capacity": capacity, "quantity": quantity, "names": names}
         arguments = weights.arguments | {key: one for key, one in given.items() if one is not None}
         instance = InstanceData.labelled(weights.item_labels, **arguments)
     elif capacity is None:
-        raise TypeError("pack needs the capacity of a bin")
+        raise InputTypeError("pack needs the capacity of a bin").at("capacity")
     else:
         instance = _from_arguments(weights, capacity, quantity, names)
     if not instance.m:
-        raise ValueError("pack needs weights")
+        raise InputValueError("pack needs weights").at("weights")
     return instance
 
 
@@ -63,10 +66,10 @@ def _by_item(mapping: Mapping[Any, Any], capacity: Any, names: Any) -> tuple[lis
     ]
     for key, column in zip(mapping, columns, strict=True):
         if len(column) != count:
-            raise ValueError(
+            raise InputValueError(
                 f"weights[{brief(key)}] has {len(column)} number(s), but capacity has {count}; a mapping gives each "
                 "item's weights, one for each constraint"
-            )
+            ).at("weights")
     labelled = {f"weights[{brief(key)}]": one.index for key, one in mapping.items() if row_labels(one) is not None}
     check_order({"capacity": row_labels(capacity)} | labelled)
     return list(zip(*columns, strict=True)), names
@@ -80,5 +83,6 @@ def items_to_balance(weights: Any, quantity: Any, names: Any) -> InstanceData:
             raise
         instance = None
     if instance is None or instance.m != 1:
-        raise ValueError("balance takes one weight for each item; limit any other with Total in each_bin")
+        problem = "balance takes one weight for each item; limit any other with Total in each_bin"
+        raise InputValueError(problem).at("weights")
     return instance

@@ -27,7 +27,7 @@ def check_size(items: int, constraints: int = 1) -> None:
         (items * constraints, MAX_WEIGHTS, "weights (items times constraints)"),
     ):
         if count > limit:
-            raise ValueError(f"{count:,} {what} are more than the limit of {limit:,}")
+            raise InputValueError(f"{count:,} {what} are more than the limit of {limit:,}")
 
 
 class SparseRows(Sequence[Array]):

@@ -121,9 +121,8 @@ def _rules(listed: list[Any]) -> list[Rule]:
         fields = _lower_keys(given, f"a rule, as rules[{at}]")
         kind = str(fields.pop("rule", None)).lower()
         if kind not in RULES:
-            raise ReadError(f"each rule needs the key 'rule', with one of {', '.join(RULES)}; rules[{at}] has not").at(
-                "rules"
-            )
+            problem = f"each rule needs the key 'rule', with one of {', '.join(RULES)}; rules[{at}] has not"
+            raise ReadError(problem).at("rules")
         try:
             rules.append(_rule(RULES[kind], fields))
         except (TypeError, ValueError) as error:

@@ -7,6 +7,7 @@ import numpy as np
 from bmhs_fast._input.numbers import as_number, is_sequence
 from bmhs_fast._input.sequences import as_sequence
 from bmhs_fast._input.signature import ctypes_function
+from bmhs_fast._support.errors import InputValueError
 
 cimport cython
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
@@ -187,7 +188,8 @@ cdef list as_numbers(returned, Py_ssize_t count):
         numbers = as_sequence(returned, "what the function returned")
         shape = numbers.shape if isinstance(numbers, np.ndarray) else (len(numbers),)
     if shape != (count,):
-        raise ValueError(f"the function is vectorized, but gave shape {shape} for {count} selections")
+        problem = f"the function is vectorized, but gave shape {shape} for {count} selections"
+        raise InputValueError(problem).at("vectorized")
     return numbers.tolist() if isinstance(numbers, np.ndarray) else list(numbers)
 
 

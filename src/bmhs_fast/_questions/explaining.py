@@ -9,6 +9,7 @@ from typing import Any
 
 from .._call.checking import breach_in, result_for
 from .._run.budget import SECOND
+from .._support.errors import InputValueError
 from ..explanation import Explanation
 from ..instance import Instance
 from ..result import Result, check_result
@@ -59,16 +60,16 @@ def _checked(result: Any, instance: Instance) -> Result:
     check_result(result, "result", instance)
     knapsacks = len(instance.knapsack_capacities or ())
     if knapsacks != (0 if result.placement is None else result.placement[1]):
-        raise ValueError(f"result is for another number of knapsacks than the instance's {knapsacks}")
+        raise InputValueError(f"result is for another number of knapsacks than the instance's {knapsacks}").at("result")
     selection = result.counts if result.placement is None else result.placement[0]
     if instance.copies is None and result.counts.max(initial=0) > 1:
-        raise ValueError("result has several copies of an item, but the instance has one of each")
+        raise InputValueError("result has several copies of an item, but the instance has one of each").at("result")
     if (breach := breach_in(instance, selection)) is not None:
-        raise ValueError(f"result is not feasible for this instance: {breach}")
+        raise InputValueError(f"result is not feasible for this instance: {breach}").at("result")
     own = result_for(instance, selection, None, None, 0)
     if not math.isclose(own.value, result.value, rel_tol=1e-9):
-        raise ValueError(
+        raise InputValueError(
             f"result has the value {result.value}, but its selection is worth {own.value} in this instance"
-        )
+        ).at("result")
     checked: Result = result
     return checked

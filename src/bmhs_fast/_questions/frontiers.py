@@ -19,6 +19,7 @@ from .._input.numbers import as_number, is_sequence
 from .._input.sequences import as_sequence
 from .._model.units import FLOAT_MARGIN
 from .._support.checks import warn, whole
+from .._support.errors import InputValueError
 from .._support.types import Number
 from ..instance import Instance
 from ..result import Result
@@ -79,7 +80,7 @@ def traced(instance: Instance, given: Any, minimize: bool, at: Any, points: Any,
 def _checked_amounts(given: Any, instance: Instance) -> Column:
     amounts = read_column(given, "amounts")
     if amounts.n != instance.n:
-        raise ValueError(f"amounts has {amounts.n:,} numbers for {instance.n:,} items")
+        raise InputValueError(f"amounts has {amounts.n:,} numbers for {instance.n:,} items").at("amounts")
     if (labels := row_labels(given)) is not None:
         own = instance.item_labels
         check_item_labels({"amounts": labels} | ({} if own is None else {"the items": own}), instance.names, (), own)
@@ -88,7 +89,7 @@ def _checked_amounts(given: Any, instance: Instance) -> Column:
 
 def _checked_choice(at: Any, points: Any) -> tuple[list[Number] | None, int | None]:
     if at is not None and points is not None:
-        raise ValueError("give at or points, not both")
+        raise InputValueError("give at or points, not both").at("points")
     if at is None:
         return None, None if points is None else whole(points, "points", 2, MOST_POINTS)
     listed = as_sequence(at, "at") if is_sequence(at) else [at]
@@ -103,7 +104,7 @@ def _with_finite_quantities(instance: Instance, amounts: Column, minimize: bool)
     try:
         for_the_total = possible_copies(variant(instance, values=amounts.array, minimize=minimize)).array
     except NothingLimits as error:
-        raise ValueError(f"the second total has no best, since as a value, {error}") from None
+        raise InputValueError(f"the second total has no best, since as a value, {error}").at("amounts") from None
     return variant(instance, quantity=np.maximum(possible_copies(instance).array, for_the_total))
 
 
@@ -170,10 +171,10 @@ def _refuse_too_many(sweep: LimitSweep) -> None:
 
 def _check_count(count: float, qualifier: str = "") -> None:
     if count > MOST_POINTS:
-        raise ValueError(
+        raise InputValueError(
             f"the frontier has {qualifier or 'at least '}{count:,.0f} points, more than the {MOST_POINTS:,} that are "
             "listed; give points= for some that are spread evenly, or at= for those within your own limits"
-        )
+        ).at("points")
 
 
 def _spread(sweep: LimitSweep, count: int) -> list[int]:

@@ -17,6 +17,7 @@ from .._formulation.choice import formulate
 from .._input.data import InstanceData
 from .._run.state import Run, Settings
 from .._support.checks import flag
+from .._support.errors import InputTypeError
 from .._support.types import Array, StopReason
 from ..result import Progress, Result
 from .trees import ExpectantTrees
@@ -38,7 +39,7 @@ class Inquiry:
     def __init__(self, time_limit: Any, workers: Any, callback: Callback | None, progress: Any) -> None:
         self.settings = checked_settings("auto", None, None, time_limit, None, workers)
         if callback is not None and not callable(callback):
-            raise TypeError(f"callback must be callable, not {type(callback).__name__}")
+            raise InputTypeError(f"callback must be callable, not {type(callback).__name__}").at("callback")
         self.callback = callback
         self.shows_progress = flag(progress, "progress")
         self.time_limit = math.inf if self.settings.time_limit is None else self.settings.time_limit

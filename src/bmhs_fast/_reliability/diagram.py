@@ -8,6 +8,7 @@ import numpy as np
 
 from .._input.sequences import as_sequence
 from .._support.checks import whole
+from .._support.errors import InputValueError
 from .._support.types import Array
 
 #: The most subsystems of a network.
@@ -22,18 +23,20 @@ Paths = frozenset[int]  # each as a bit set
 
 def checked_paths(paths: Any, size: int) -> set[frozenset[int]]:
     if not len(listed := as_sequence(paths, "paths")):
-        raise ValueError("paths is empty, so the system could never work")
+        raise InputValueError("paths is empty, so the system could never work").at("paths")
     found = set()
     for at, path in enumerate(listed):
         entries = as_sequence(sorted(path) if isinstance(path, set | frozenset) else path, f"paths[{at}]")
         members = [whole(one, f"each subsystem of paths[{at}]", -(2**63)) for one in entries]
         if not members:
-            raise ValueError(f"paths[{at}] names no subsystem")
+            raise InputValueError(f"paths[{at}] names no subsystem").at("paths")
         for member in (one for one in members if not 0 <= one < size):
-            raise ValueError(f"paths[{at}] names subsystem {member}, but the subsystems are 0 to {size - 1}")
+            problem = f"paths[{at}] names subsystem {member}, but the subsystems are 0 to {size - 1}"
+            raise InputValueError(problem).at("paths")
         found.add(frozenset(members))
     if size > MOST_SUBSYSTEMS and found != {frozenset(range(size))}:
-        raise ValueError(f"a network of {size} subsystems is too large; the limit is {MOST_SUBSYSTEMS}")
+        problem = f"a network of {size} subsystems is too large; the limit is {MOST_SUBSYSTEMS}"
+        raise InputValueError(problem).at("paths")
     return found
 
 
@@ -49,7 +52,9 @@ def diagram(paths: set[frozenset[int]]) -> tuple[Array, Array, Array]:
             return WORKS if left else FAILS
         if left not in numbers:
             if len(nodes) > MOST_NODES or steps > _MOST_STEPS:
-                raise ValueError(f"the network is too large to evaluate exactly; the limit is {MOST_NODES:,} nodes")
+                raise InputValueError(
+                    f"the network is too large to evaluate exactly; the limit is {MOST_NODES:,} nodes"
+                ).at("paths")
             used = 0
             for path in left:
                 used |= path

@@ -11,6 +11,7 @@ import numpy as np
 from .._input.numbers import as_fraction, as_number, is_sequence
 from .._input.sequences import as_floats, as_sequence
 from .._support.checks import brief, spelled_out, whole
+from .._support.errors import InputTypeError, InputValueError
 from .._support.types import Array, Number
 
 TOLERANCE = 1e-9  # of a limit, for sums of floats that only rule designs out
@@ -42,9 +43,9 @@ def _listed(data: Any, name: str, length: int | None = None, what: str = "") -> 
     """One number stands for a list of one."""
     entries = as_sequence(data, name) if is_sequence(data) or length != 1 else [data]
     if length is not None and len(entries) != length:
-        raise ValueError(f"{name} has {len(entries)} entries for {length} {what}")
+        raise InputValueError(f"{name} has {len(entries)} entries for {length} {what}").at(name)
     if not len(entries):
-        raise ValueError(f"{name} is empty")
+        raise InputValueError(f"{name} is empty").at(name)
     return entries
 
 
@@ -52,13 +53,13 @@ def _amount(number: Any, where: str, most: float) -> Number:
     amount = as_number(number, where)
     if not 0 <= amount <= most:
         expected = "between 0 and 1" if most == 1 else "finite and not negative"
-        raise ValueError(f"{where} must be {expected}, not {spelled_out(number)}")
+        raise InputValueError(f"{where} must be {expected}, not {spelled_out(number)}").at(where)
     return amount
 
 
 def checked_system(reliability: Any, uses: Any, limits: Any, most: Any, mixing: Any) -> System:
     if not isinstance(mixing, bool | np.bool_):
-        raise TypeError(f"mixing must be True or False, not {brief(mixing)}")
+        raise InputTypeError(f"mixing must be True or False, not {brief(mixing)}").at("mixing")
     limits = _listed(limits if is_sequence(limits) else [limits], "limits")
     limits = as_floats([_amount(limit, f"limits[{k}]", math.inf) for k, limit in enumerate(limits)]).tolist()
     reliability = _listed(reliability, "reliability")
@@ -78,7 +79,9 @@ def checked_system(reliability: Any, uses: Any, limits: Any, most: Any, mixing: 
             if most[at] == math.inf and not any(
                 one and limit < math.inf for one, limit in zip(row, limits, strict=True)
             ):
-                raise ValueError(f"type {kind} of subsystem {at} is free, so nothing limits its number; give `most`")
+                raise InputValueError(
+                    f"type {kind} of subsystem {at} is free, so nothing limits its number; give `most`"
+                ).at("most")
             owners.append(at)
             chances.append(as_fraction(_amount(chance, f"reliability[{at}][{kind}]", 1)))
             rows.append(row)
@@ -86,7 +89,7 @@ def checked_system(reliability: Any, uses: Any, limits: Any, most: Any, mixing: 
     system = System(np.array(owners, np.intp), works, fails, np.array(rows), limits, most, bool(mixing))
     for k, (needed, limit) in enumerate(zip(system.least_uses.sum(axis=0), limits, strict=True)):
         if needed > limit * (1 + TOLERANCE):
-            raise ValueError(
+            raise InputValueError(
                 f"limits[{k}] is {limit:g}, too low for one component in each subsystem, which takes {needed:g}"
-            )
+            ).at("limits")
     return system

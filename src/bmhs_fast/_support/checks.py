@@ -109,7 +109,7 @@ def affordable(size: int, what: str) -> None:
     except (AttributeError, ValueError, OSError):  # Windows
         memory = 16 << 30
     if size > memory // 2:
-        raise ValueError(
+        raise InputValueError(
             f"{what} needs {size / 2**30:,.0f} GiB of memory, more than half of the {memory / 2**30:.0f} GiB here"
         )
 

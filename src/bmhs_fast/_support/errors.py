@@ -6,7 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Self
 
-_ARGUMENT = re.compile(r"(?:the \w+ of (?=[a-z])|the |each of |an entry of )*(\w+)")
+# The word that counts in "the cost of a Bin", "each of Distinct", "each subsystem of paths[0]" and so on.
+_ARGUMENT = re.compile(r"(?:(?:the .+?|each|each \w+|an entry) of (?=[a-z])(?!a [A-Z])|the |a )*(?!what )(\w+)")
 
 
 class InputError(Exception):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
 from .checks import affordable, brief, real, whole
+from .errors import InputTypeError, InputValueError
 
 _MOST = 1e12  # of a coefficient that has no natural limit
 
@@ -36,9 +37,9 @@ class Method:
             if "check" in parameter.metadata and not (given is None and parameter.default is None):
                 object.__setattr__(self, parameter.name, parameter.metadata["check"](given, parameter.name))
             elif isinstance(parameter.default, bool) and not isinstance(given, bool):
-                raise TypeError(f"{parameter.name} must be True or False, not {brief(given)}")
+                raise InputTypeError(f"{parameter.name} must be True or False, not {brief(given)}").at(parameter.name)
         if getattr(self, "par_min", 0) > getattr(self, "par_max", 1):
-            raise ValueError(f"par_min must not exceed par_max in {self}")
+            raise InputValueError(f"par_min must not exceed par_max in {self}").at("par_min")
 
     def check_memory(self, items: int, constraints: int) -> None:
         """Refuse parameters that would take too much memory on a problem of this size."""

@@ -17,6 +17,7 @@ from .._input.data import InstanceData
 from .._input.numbers import as_fraction
 from .._model.placement import knapsack_loads, knapsack_starts, placement
 from .._support.checks import spelled_out
+from .._support.errors import InputValueError
 from .._support.types import Integers, Number
 from ..result import Result, Stock, check_result, plain
 
@@ -44,7 +45,7 @@ class BinPlan:
 
     def __init__(self, instance: InstanceData, result: Result) -> None:
         if isinstance(result, Result) and (result.placement is None or len(result.x) != instance.n):
-            raise ValueError("the result is not a packing of these items")
+            raise InputValueError("the result is not a packing of these items").at("result")
         check_result(result, "result", instance)
         assert result.placement is not None
         self.instance = instance

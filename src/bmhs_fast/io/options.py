@@ -13,6 +13,7 @@ from .._input.frames import is_frame, row_labels
 from .._input.numbers import is_sequence
 from .._input.sequences import as_list, as_sequence, length_of, reusable
 from .._support.checks import brief, flag
+from .._support.errors import InputTypeError, InputValueError
 from .._support.types import LARGEST
 from .errors import ReadError, ReadWarning, option
 from .headings import key, spellings
@@ -71,22 +72,23 @@ class Options:
         choices = {"format": FORMATS, "decimal": (".", ","), "total_row": ("skip", "keep"), "empty": ("skip", "zero")}
         for name in ("skip_unusable", "category_budgets", "weights_only"):
             if not isinstance(getattr(self, name), bool):
-                raise TypeError(f"{name} must be True or False, not {brief(getattr(self, name))}")
+                raise InputTypeError(f"{name} must be True or False, not {brief(getattr(self, name))}").at(name)
         vars(self)["minimize"] = flag(self.minimize, "minimize")
         self._check_names()
         self._keep_sequences()
         for name in ("at_least", "at_most", "exactly"):
             if not isinstance(getattr(self, name), Mapping | None):
-                raise TypeError(f"{name} must map 'items' or columns to numbers, as in {{'items': 5}}")
+                raise InputTypeError(f"{name} must map 'items' or columns to numbers, as in {{'items': 5}}").at(name)
         if not isinstance(self.slots, Mapping | None):
-            raise TypeError("slots must map 'column:slot' to numbers, as in {'position:GK': 1}")
+            raise InputTypeError("slots must map 'column:slot' to numbers, as in {'position:GK': 1}").at("slots")
         for pair in (("capacity", "knapsacks"), ("quantity", "quantity_column")):
             if all(getattr(self, name) is not None for name in pair):
-                raise ValueError(f"give {option(pair[0])} or {option(pair[1])}, not both")
+                raise InputValueError(f"give {option(pair[0])} or {option(pair[1])}, not both").at(pair[1])
         for name, allowed in choices.items():
             given = getattr(self, name)
             if given is not None and not (isinstance(given, str) and given in allowed):
-                raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {brief(given)}")
+                problem = f"{name} must be one of {', '.join(map(repr, allowed))}, not {brief(given)}"
+                raise InputValueError(problem).at(name)
 
     def _check_names(self) -> None:
         """Of columns, a sheet and an encoding. A frame's heading may be a number, a date or a tuple too."""
@@ -99,7 +101,7 @@ class Options:
         for name in ("value_column", "name_column", "quantity_column", "requires_column", "conflicts_column", "sheet"):
             _check_name(getattr(self, name), name)
         if not isinstance(self.encoding, str | None):
-            raise TypeError(f"encoding must be a name such as 'cp1252', not {brief(self.encoding)}")
+            raise InputTypeError(f"encoding must be a name such as 'cp1252', not {brief(self.encoding)}").at("encoding")
 
     def _keep_sequences(self) -> None:
         """They are gone through more than once, which a generator does not allow."""
@@ -220,4 +222,4 @@ def _check_name(given: Any, name: str) -> None:
         is_sequence(part) or isinstance(part, np.ndarray) or (isinstance(part, int) and abs(part) > LARGEST)
         for part in parts
     ):
-        raise TypeError(f"{name} must be a heading, a name or a number, not {brief(given)}")
+        raise InputTypeError(f"{name} must be a heading, a name or a number, not {brief(given)}").at(name)

@@ -10,6 +10,7 @@ import sys
 from typing import IO, Any, TypeAlias
 
 from .._support.checks import file_path
+from .._support.errors import InputTypeError, InputValueError
 from . import code_pages
 from .errors import CodePageWarning, ReadError, option, shown
 from .options import Options
@@ -31,7 +32,8 @@ def name_of(source: Source) -> str:
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else file_path(source)
     if not hasattr(source, "read"):
-        raise TypeError(f"path must be a path, '-', an open file or a data frame, not {type(source).__name__}")
+        problem = f"path must be a path, '-', an open file or a data frame, not {type(source).__name__}"
+        raise InputTypeError(problem).at("path")
     return str(getattr(source, "name", "the input"))
 
 
@@ -96,7 +98,7 @@ def _decode_as(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
     except (LookupError, UnicodeEncodeError):
-        raise ValueError(f"encoding {encoding!r} is unknown") from None
+        raise InputValueError(f"encoding {encoding!r} is unknown").at("encoding") from None
     except UnicodeDecodeError as error:
         problem = f"the text is not valid {encoding}, or is cut short; name another with {option('encoding')}"
         raise ReadError(problem, data.count(b"\n", 0, error.start) + 1) from None

@@ -20,6 +20,7 @@ from .._input.sequences import as_list
 from .._input.weights import SparseRows
 from .._json.writing import refuse_a_function, to_json
 from .._support.checks import file_path, one_of
+from .._support.errors import InputTypeError, InputValueError
 from .._support.extras import require
 from .._support.types import Array
 from ..instance import Instance
@@ -68,7 +69,7 @@ def write(instance: Instance, path: str | os.PathLike[str] | IO[Any], format: st
     is_open = not isinstance(path, str | os.PathLike) and hasattr(path, "write")
     name = str(getattr(path, "name", "")) if is_open else file_path(path)
     if format is None and Path(name).suffix.lower() in (".csv", ".tsv", ".xlsx"):
-        raise ValueError(f"{name}: a table has no place for the capacity; write a .json file instead")
+        raise InputValueError(f"{name}: a table has no place for the capacity; write a .json file instead").at("path")
     is_default = format is None or (isinstance(format, str) and not format)
     text = instance_text(instance, format_of(name) or "json" if is_default else format)
     if is_open:
@@ -97,7 +98,7 @@ def _write_into(file: Any, text: str) -> None:
 
 def _check_instance(instance: Any) -> None:
     if not isinstance(instance, Instance):
-        raise TypeError(f"instance must be an Instance, not {type(instance).__name__}")
+        raise InputTypeError(f"instance must be an Instance, not {type(instance).__name__}").at("instance")
 
 
 def instance_text(instance: Instance, format: Any) -> str:
@@ -112,7 +113,7 @@ def instance_text(instance: Instance, format: Any) -> str:
         or math.inf in instance.capacities
         or (instance.m != 1 if format == "pisinger" else not instance.m * instance.n)
     ):
-        raise ValueError(f"the {format} layout cannot hold {instance}; use json")
+        raise InputValueError(f"the {format} layout cannot hold {instance}; use json").at("format")
     values = plain(instance.values)
     rows = plain(instance.rows)
     capacities = plain(instance.capacities)
@@ -126,7 +127,8 @@ def instance_text(instance: Instance, format: Any) -> str:
 def check_selection_path(path: Path) -> None:
     """Raise now what `write_selection` would raise after a long run."""
     if path.suffix.lower() not in SELECTION_SUFFIXES:
-        raise ValueError(f"{path}: the output's name must end in one of {', '.join(SELECTION_SUFFIXES)}")
+        problem = f"{path}: the output's name must end in one of {', '.join(SELECTION_SUFFIXES)}"
+        raise InputValueError(problem).at("path")
     if path.suffix.lower() == ".xlsx":
         require("openpyxl", "xlsx", "writing a workbook")
     check_writable(path)
@@ -134,9 +136,9 @@ def check_selection_path(path: Path) -> None:
 
 def check_writable(path: Path) -> None:
     if path.is_dir():
-        raise ValueError(f"{path} is a folder")
+        raise InputValueError(f"{path} is a folder").at("path")
     if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise ValueError(f"{path}: the folder {path.parent} does not exist or is not writable")
+        raise InputValueError(f"{path}: the folder {path.parent} does not exist or is not writable").at("path")
 
 
 def weight_headings(instance: InstanceData) -> list[str]:
@@ -230,7 +232,7 @@ def write_selection(instance: Instance, result: Result | list[Result], path: str
         return
     if isinstance(result, list):
         if not result:
-            raise ValueError("result is an empty list, so there is no table to write")
+            raise InputValueError("result is an empty list, so there is no table to write").at("result")
         tables = [selection_rows(instance, one) for one in result]
         table: list[list[Any]] = [
             ["rank", *tables[0][0]],
@@ -273,7 +275,7 @@ def _workbook(sheets: Mapping[str, list[list[Any]]]) -> bytes:
     from openpyxl.cell import WriteOnlyCell
 
     if max(map(len, sheets.values())) > _WORKBOOK_ROWS:
-        raise ValueError(f"a workbook holds {_WORKBOOK_ROWS:,} rows at most; write a .csv file instead")
+        raise InputValueError(f"a workbook holds {_WORKBOOK_ROWS:,} rows at most; write a .csv file instead").at("path")
     workbook = Workbook(write_only=True)
 
     def cell(content: Any) -> Any:

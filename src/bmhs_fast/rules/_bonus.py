@@ -16,6 +16,7 @@ from .._input.rows import Rows
 from .._input.sequences import as_list
 from .._input.terms import Bonuses, common_type
 from .._support.checks import brief, printable_name
+from .._support.errors import InputTypeError, InputValueError
 from .._support.types import Array, Integers
 from ._base import Rule
 
@@ -45,7 +46,7 @@ class Bonus(Rule):
     def __post_init__(self) -> None:
         printable_name(self.name, "name")
         if not (isinstance(self.sets, Mapping) or is_sequence(self.sets)):
-            raise TypeError(f"{_FORM}, in a list, not {brief(self.sets)}")
+            raise InputTypeError(f"{_FORM}, in a list, not {brief(self.sets)}").at("sets")
         given = list(self.sets.items()) if isinstance(self.sets, Mapping) else as_list(self.sets, "the sets of Bonus")
         sets = list(map(_items_in, given))
         amounts = read_column([amount for _, amount in given], "the amounts of Bonus").array
@@ -79,14 +80,14 @@ class Bonus(Rule):
 
 def _items_in(pair: Any) -> Any:
     if not isinstance(pair, tuple | list) or len(pair) != 2:
-        raise ValueError(f"{_FORM}, not {brief(pair)}")
+        raise InputValueError(f"{_FORM}, not {brief(pair)}").at("sets")
     items = pair[0]
     if type(items) is not tuple:
         if isinstance(items, Set):
             items = sorted(items, key=brief)
         elif not is_sequence(items):
-            raise ValueError(f"{_FORM}, not {brief(pair)}")
-        items = as_list(items, "a set of Bonus")
+            raise InputValueError(f"{_FORM}, not {brief(pair)}").at("sets")
+        items = as_list(items, "an entry of sets")
     if not items:
-        raise ValueError(f"Bonus has a set without items, in {brief(pair)}")
+        raise InputValueError(f"Bonus has a set without items, in {brief(pair)}").at("sets")
     return items

@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Iterator, ValuesView
 
 from .._input.groups import Labels
 from .._support.checks import brief, warn
+from .._support.errors import blamed
 
 _SEPARATOR = re.compile(r"\s*[,;|/]\s*")
 _ANY_SEPARATOR = re.compile(r"[\s,;|+&]+")
@@ -14,8 +15,11 @@ _LOOKED_AT = 200  # distinct labels: a mistake of these kinds shows in the first
 _COLLECTIONS = (range, frozenset, Iterator, ValuesView)  # that can be labels, unlike lists and sets
 
 
-def checked_labels(given: object, rule: str, *, splits_text: bool = False) -> Labels:
-    labels = Labels(given)
+def checked_labels(given: object, rule: str, *, splits_text: bool = False, argument: str = "labels") -> Labels:
+    try:
+        labels = Labels(given)
+    except (TypeError, ValueError) as error:
+        raise blamed(error, argument) from None
     if labels.has_lists and _are_indicators(labels):
         warn(
             f"{rule} has only true and false, or 0 and 1, in each item's list of labels, so those two are the labels; "

@@ -15,6 +15,7 @@ from .._input.numbers import is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_sequence
 from .._support.checks import brief, printable_name, warn
+from .._support.errors import InputValueError
 from .._support.types import Array, Integers
 from ._base import LISTED, Rule, listing
 
@@ -75,7 +76,7 @@ class Requires(_Pairs):
             super().__post_init__()
             return
         if not all(_is_pair(pair) and not is_sequence(pair[0]) for pair in self.pairs):
-            raise ValueError(f"{where} must each be an item, and another or a list of alternatives")
+            raise InputValueError(f"{where} must each be an item, and another or a list of alternatives").at(where)
         pairs = [
             (
                 as_references(first, where).item(),
@@ -149,7 +150,7 @@ class _Listed(Rule):
     def indices(self, items: Items, user: str) -> Array:
         """Of the listed items. `user` is what a message calls the list."""
         if self._mask_length not in (None, items.n):
-            raise ValueError(f"{user} has {self._mask_length} entries in its mask for {items.n} items")
+            raise InputValueError(f"{user} has {self._mask_length} entries in its mask for {items.n} items").at("items")
         if self.has_positions and self.items.dtype != object:
             distinct = set(self.items.tolist())
             if distinct <= {0, 1} and len(distinct) < len(self.items) and len(self.items) >= min(items.n, 3):

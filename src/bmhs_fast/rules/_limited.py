@@ -13,6 +13,7 @@ from .._input.numbers import as_fraction, as_number, as_type
 from .._input.rows import Rows
 from .._input.terms import SoftRows, common_type
 from .._support.checks import spelled_out
+from .._support.errors import InputValueError
 from .._support.types import Integers, Number
 from ._base import Rule, restore
 from ._limits import Range, limits_in_words, ranges_of, spelled
@@ -111,6 +112,9 @@ def check_penalty(rule: Any) -> None:
     penalty = vars(rule)["penalty"] = as_number(rule.penalty, f"penalty of {kind}")
     if not 0 <= penalty < math.inf:
         advice = "it always worsens the value" if penalty < 0 else "leave it out for a limit that must be kept"
-        raise ValueError(f"penalty of {kind} must be a finite number from 0 up, not {spelled_out(penalty)}; {advice}")
+        raise InputValueError(
+            f"penalty of {kind} must be a finite number from 0 up, not {spelled_out(penalty)}; {advice}"
+        ).at("penalty")
     if any(low == math.inf or high == -math.inf for low, high in rule.ranges()):
-        raise ValueError(f"{kind} has a penalty for a limit that every selection misses by an infinite amount")
+        problem = f"{kind} has a penalty for a limit that every selection misses by an infinite amount"
+        raise InputValueError(problem).at("penalty")

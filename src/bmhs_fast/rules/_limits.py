@@ -8,6 +8,7 @@ from typing import Any
 
 from .._input.numbers import as_number
 from .._support.checks import spelled_out
+from .._support.errors import InputValueError
 from .._support.types import Number
 from ._base import abridged
 
@@ -19,7 +20,7 @@ Range = tuple[Number, Number]
 def as_count(number: Any, where: str) -> Number:
     count = as_number(number, where)
     if count < 0 or (count < math.inf and count != int(count)):
-        raise ValueError(f"{where} must be a whole number from 0 up, not {spelled_out(number)}")
+        raise InputValueError(f"{where} must be a whole number from 0 up, not {spelled_out(number)}").at(where)
     return count if count == math.inf else int(min(count, _BEYOND_ANY_COUNT))
 
 
@@ -28,7 +29,7 @@ def check_limits(rule: Any, checked: Callable[[Any, str], Number], labels: Colle
     name = type(rule).__name__
     given = [side for side in SIDES if getattr(rule, side) is not None]
     if not given:
-        raise ValueError(f"{name} needs at_least, at_most or exactly")
+        raise InputValueError(f"{name} needs at_least, at_most or exactly")
     for side in given:
         limit, where = getattr(rule, side), f"{side} of {name}"
         if labels is not None and hasattr(limit, "items"):
@@ -36,7 +37,7 @@ def check_limits(rule: Any, checked: Callable[[Any, str], Number], labels: Colle
         else:
             vars(rule)[side] = checked(limit, where)
     if len(given) > 1 and "exactly" in given and not isinstance(rule.exactly, dict):
-        raise ValueError(f"{name} takes exactly, or else at_least and at_most, but not both")
+        raise InputValueError(f"{name} takes exactly, or else at_least and at_most, but not both").at("exactly")
 
 
 def by_label(
@@ -45,7 +46,8 @@ def by_label(
     for label, _ in limits.items():
         if label not in labels:
             known = abridged(tuple(labels))
-            raise ValueError(f"{where} names the label {label!r}, which no item has; the labels are {known}")
+            problem = f"{where} names the label {label!r}, which no item has; the labels are {known}"
+            raise InputValueError(problem).at(where)
     return {label: checked(number, f"{where} for {label!r}") for label, number in limits.items()}
 
 

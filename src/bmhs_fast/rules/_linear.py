@@ -20,6 +20,7 @@ from .._input.rows import Rows
 from .._input.sequences import as_sequence
 from .._input.weights import SparseRows, entries_of
 from .._support.checks import brief, printable_name
+from .._support.errors import InputValueError
 from .._support.types import Array, Integers, Number
 from ._base import LISTED, check_length, listing
 from ._limited import Limited
@@ -80,9 +81,9 @@ class Linear(Limited):
         kept["matrix"] = _as_matrix(given)
         sides = [side for side in SIDES if kept[side] is not None]
         if not sides:
-            raise ValueError("Linear needs at_least, at_most or exactly")
+            raise InputValueError("Linear needs at_least, at_most or exactly")
         if len(sides) > 1 and "exactly" in sides:
-            raise ValueError("Linear takes exactly, or else at_least and at_most, but not both")
+            raise InputValueError("Linear takes exactly, or else at_least and at_most, but not both").at("exactly")
         if is_frame(given):
             self._keep_labels(given, sides)
         for side in sides:
@@ -105,7 +106,7 @@ class Linear(Limited):
             return as_number(given, where)
         limits = as_sequence(given, where)
         if len(limits) != len(self.matrix):
-            raise ValueError(f"{where} has {len(limits):,} entries for {len(self.matrix):,} rows")
+            raise InputValueError(f"{where} has {len(limits):,} entries for {len(self.matrix):,} rows").at(where)
         listed = limits.tolist() if isinstance(limits, np.ndarray) and limits.dtype in (np.int64, float) else limits
         if set(map(type, listed)) <= {int, float} and all(map(eq, listed, listed)):  # none is NaN
             return tuple(listed)
@@ -150,7 +151,7 @@ def _as_matrix(given: Any) -> Matrix:
     if hasattr(given, "tocsr"):
         rows = given.reshape(1, -1) if given.ndim == 1 else given
         if rows.ndim != 2:
-            raise ValueError(f"the matrix of Linear must have two dimensions, not {rows.ndim}")
+            raise InputValueError(f"the matrix of Linear must have two dimensions, not {rows.ndim}").at("matrix")
         return Matrix(rows.shape[1], *entries_of(rows, "matrix"))
     if is_frame(given):  # column by column, so that whole numbers beside floats stay exact
         columns = [read_column(one, f"the column {one.name!r} of matrix").array for one in columns_of_frame(given)]
@@ -160,7 +161,7 @@ def _as_matrix(given: Any) -> Matrix:
         rows = [rows]
     if not len(rows):
         if np.ndim(rows) != 2:
-            raise ValueError("the matrix of Linear is empty, so it does not tell the number of items")
+            raise InputValueError("the matrix of Linear is empty, so it does not tell the number of items").at("matrix")
         return Matrix(rows.shape[1], [0], [], [])
     if isinstance(rows, np.ndarray) and rows.ndim == 2 and rows.dtype in (np.int64, float):
         places = np.flatnonzero(rows != 0)
@@ -179,7 +180,7 @@ def _from_rows(rows: Any) -> Matrix:
         if number == 0:
             n = len(row)
         elif len(row) != n:
-            raise ValueError(f"matrix[{number}] has {len(row):,} numbers, but matrix[0] has {n:,}")
+            raise InputValueError(f"matrix[{number}] has {len(row):,} numbers, but matrix[0] has {n:,}").at("matrix")
         items.append(np.flatnonzero(row))
         amounts.append(row[items[-1]])
     is_mixed = len({one.dtype for one in amounts}) > 1
@@ -189,9 +190,12 @@ def _from_rows(rows: Any) -> Matrix:
 
 def _from_stored(parts: Mapping[Any, Any]) -> Matrix:
     if parts.keys() != set(_STORED):
-        raise ValueError(f"a matrix in parts needs just the keys {', '.join(_STORED)}, not {brief(list(parts))}")
+        raise InputValueError(
+            f"a matrix in parts needs just the keys {', '.join(_STORED)}, not {brief(list(parts))}"
+        ).at("matrix")
     for key in _STORED[:3]:
         numbers = [parts[key]] if key == "columns" else parts[key]
         if not isinstance(numbers, list) or not all(type(one) is int and 0 <= one < 2**40 for one in numbers):
-            raise ValueError(f"the matrix is damaged unless its key {key!r} has whole numbers from 0 up")
+            problem = f"the matrix is damaged unless its key {key!r} has whole numbers from 0 up"
+            raise InputValueError(problem).at("matrix")
     return Matrix(*(parts[key] for key in _STORED))

@@ -22,6 +22,7 @@ from .._input.numbers import is_sequence
 from .._input.rows import Rows
 from .._input.sequences import as_list
 from .._support.checks import brief, whole
+from .._support.errors import InputTypeError, InputValueError, blamed
 from .._support.types import Array, Integers
 from ..result import Result
 from ._base import LISTED, Rule, abridged, check_length, keep_column, listing
@@ -77,7 +78,7 @@ class Slots(Rule):
     def filled_by(self, result: Result) -> dict[Any, list[int]]:
         """The indices of the items in each slot, with an index repeated for copies. Other ways may be just as valid."""
         if not isinstance(result, Result):
-            raise TypeError(f"result must be a Result, not {brief(result)}")
+            raise InputTypeError(f"result must be a Result, not {brief(result)}").at("result")
         filled: dict[Any, list[int]] = {slot: [] for slot in self.slots}
         for slot, item, copies in self.places(result.counts):
             filled[slot] += [item] * copies
@@ -88,10 +89,14 @@ class Slots(Rule):
         counts = np.asarray(counts, np.int64)
         names = list(self.slots)
         if counts.shape != self._kind_of.shape:
-            raise ValueError(f"these Slots are for {len(self.labels)} items, but the result is for {counts.size}")
+            raise InputValueError(
+                f"these Slots are for {len(self.labels)} items, but the result is for {counts.size}"
+            ).at("result")
         placed, short = self._fill(counts)
         if short or sum(counts[counts > 0].tolist()) != sum(self.slots.values()):
-            raise ValueError("the result does not fill these Slots; it must come from a problem with this rule")
+            raise InputValueError(
+                "the result does not fill these Slots; it must come from a problem with this rule"
+            ).at("result")
         for item in np.flatnonzero(counts).tolist():
             left, of_its_kind = int(counts[item]), placed[self._kind_of[item]]
             for slot, room in sorted(of_its_kind.items()):
@@ -199,20 +204,25 @@ def _slots_in(label: Hashable) -> Sequence[Hashable]:
 
 def _checked_slots(given: Any, named: dict[Hashable, None]) -> dict[Any, int]:
     if not hasattr(given, "items") and not is_sequence(given):
-        raise TypeError(
+        raise InputTypeError(
             f"the slots of Slots must map each to its number of items, as in {{'C': 1}}, not {brief(given)}"
-        )
+        ).at("slots")
     if hasattr(given, "items"):
         slots = dict(given.items())
     else:
-        listed = Labels(as_list(given, "the slots of Slots"))
+        try:
+            listed = Labels(as_list(given, "the slots of Slots"))
+        except (TypeError, ValueError) as error:
+            raise blamed(error, "slots") from None
         if listed.has_lists:
-            raise TypeError("the slots of Slots must each be one label, not a list")
+            raise InputTypeError("the slots of Slots must each be one label, not a list").at("slots")
         slots = dict(Counter(listed.of_items))
     if not slots:
-        raise ValueError("Slots needs at least one slot")
+        raise InputValueError("Slots needs at least one slot").at("slots")
     for slot in slots:
         if slot not in named:
             hint = "; text is split at '/', so name it in a list" if isinstance(slot, str) and "/" in slot else ""
-            raise ValueError(f"no item can fill the slot {brief(slot)}; the items name {abridged(tuple(named))}{hint}")
-    return {slot: whole(count, f"the number for the slot {brief(slot)}", 0) for slot, count in slots.items()}
+            raise InputValueError(
+                f"no item can fill the slot {brief(slot)}; the items name {abridged(tuple(named))}{hint}"
+            ).at("slots")
+    return {slot: whole(count, f"slots[{brief(slot)}]", 0) for slot, count in slots.items()}

@@ -17,7 +17,7 @@ from .._input.labels import with_the_name
 from .._input.numbers import as_number
 from .._input.rows import Rows, dense_row
 from .._support.checks import printable_name
-from .._support.errors import InputError
+from .._support.errors import InputError, InputTypeError
 from .._support.types import Integers, Number
 from ._base import LISTED, check_length, keep_column, listing
 from ._doubts import checked_labels
@@ -151,10 +151,10 @@ class Total(Limited):
             raise with_the_name(error, None, {"amounts": row_labels(self.amounts)}) from None
         if self.by is None:
             if any(isinstance(limit, Mapping) for limit in (self.at_least, self.at_most, self.exactly)):
-                raise TypeError("Total has limits for labels, but no labels; give each item's as by=")
+                raise InputTypeError("Total has limits for labels, but no labels; give each item's as by=").at("by")
             check_limits(self, as_number)
         else:
-            vars(self)["_groups"] = groups = checked_labels(self.by, "Total")
+            vars(self)["_groups"] = groups = checked_labels(self.by, "Total", argument="by")
             keep_column(self, "by", groups.of_items, "by_name")
             check_limits(self, as_number, groups.numbers)
         check_penalty(self)
