@@ -253,6 +253,14 @@ def test_damaged_files_are_read_or_refused(format):
     assert outcomes == {bf.Instance, bf.ReadError}
 
 
+@pytest.mark.filterwarnings("error")
+def test_numbers_near_the_largest_float():
+    assert optimum(read(LP.replace("a + 2 b", "1e308 a + 2 b"))) is None
+    assert optimum(read(LP.replace("2 b - 3 c", "2 b - 1e308 c").replace("a <= 4", "-inf <= a <= 4"))) == -28
+    with pytest.raises(bf.ReadError, match="more than 1e300"):
+        read(LP.replace("12.5 c", "1e308 c + 1"))
+
+
 def with_terms(problem, rng):
     n = len(problem["values"])
     sets = [(rng.choices(range(n), k=rng.randint(1, 3)), rng.randint(-20, 20) / 2) for _ in range(3)]

@@ -124,7 +124,7 @@ def _upper_limits(name: str, amounts: Array, most: Integers, limit: Number) -> I
         is_large = np.abs(units) >= _RESOLVED * (1 + tiny)
         if coarser is None and not is_large.any():
             raise _too_fine(name)
-        most_of_small = float((np.maximum(amounts, 0) * most)[~is_large].sum()) * (1 + 1e-9)
+        most_of_small = float((np.maximum(amounts[~is_large], 0) * most[~is_large]).sum()) * (1 + 1e-9)
         if most_of_small <= limit:
             return
         lifting = 2 * (most_of_small + max(0, -float(limit)))  # so much that the row no longer binds

@@ -99,7 +99,8 @@ def _common_unit(scaled: list[_Multiples]) -> Fraction:
 
 
 def _size(numbers: Array, most: Integers) -> float:
-    return float((np.abs(as_floats(numbers)) * most).sum())
+    with np.errstate(over="ignore"):
+        return float((np.abs(as_floats(numbers)) * most).sum())
 
 
 def _exactly(

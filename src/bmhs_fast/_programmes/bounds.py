@@ -72,15 +72,16 @@ def propagated(programme: IntegerProgramme) -> IntegerProgramme:
     nearest_to_0 = np.minimum(np.maximum(0, programme.lower), programme.upper)
     lower, upper = (np.where(is_idle, nearest_to_0, side) for side in (programme.lower, programme.upper))
     for _ in range(_MOST_ROUNDS):
-        least = amounts * np.where(amounts > 0, lower[variables], upper[variables])
-        is_open = np.isinf(least)
-        least[is_open] = 0
-        sums, sizes, opens = (np.bincount(row_of, one, len(rows.limits)) for one in (least, np.abs(least), is_open))
-        room = (rows.limits - sums + _SAFETY * (sizes + np.abs(rows.limits)))[row_of] + least
-        reach = np.where(opens[row_of] > is_open, math.inf, np.floor(room / np.abs(amounts)))
+        with np.errstate(over="ignore", invalid="ignore"):  # a sum that overflows may give NaN, which `fmin` skips
+            least = amounts * np.where(amounts > 0, lower[variables], upper[variables])
+            is_open = np.isinf(least)
+            least[is_open] = 0
+            sums, sizes, opens = (np.bincount(row_of, one, len(rows.limits)) for one in (least, np.abs(least), is_open))
+            room = (rows.limits - sums + _SAFETY * (sizes + np.abs(rows.limits)))[row_of] + least
+            reach = np.where(opens[row_of] > is_open, math.inf, np.floor(room / np.abs(amounts)))
         highest, deepest = upper.copy(), -lower
-        np.minimum.at(highest, variables[amounts > 0], reach[amounts > 0])
-        np.minimum.at(deepest, variables[amounts < 0], reach[amounts < 0])
+        np.fmin.at(highest, variables[amounts > 0], reach[amounts > 0])
+        np.fmin.at(deepest, variables[amounts < 0], reach[amounts < 0])
         highest = np.where(upper > WIDE, np.maximum(highest, np.maximum(lower, -INFINITE_BOUND / 2)), upper)
         lowest = np.where(lower < -WIDE, np.minimum(-deepest, np.minimum(highest, INFINITE_BOUND / 2)), lower)
         highest, lowest = without_large(highest, INFINITE_BOUND), without_large(lowest, INFINITE_BOUND)
