@@ -142,7 +142,7 @@ def test_varied_selections_of_a_problem_too_hard_to_prove(options):
     [
         (lambda: bf.Slots(POSITIONS, {"PF": 1}), ValueError, "no item can fill the slot 'PF'"),
         (lambda: bf.Slots(["C/1B"], {"C/1B": 1}), ValueError, "name it in a list"),
-        (lambda: bf.Slots(POSITIONS, {"C": 1.5}), TypeError, "the slot 'C' must be a whole number"),
+        (lambda: bf.Slots(POSITIONS, {"C": 1.5}), TypeError, r"slots\['C'\] must be a whole number"),
         (lambda: bf.Slots(POSITIONS, 3), TypeError, "must map each"),
         (lambda: bf.Slots(POSITIONS, {}), ValueError, "at least one slot"),
         (lambda: bf.solve([1], rules=[SLOTS]), ValueError, "Slots has 6 labels for 1 items"),
